@@ -1,0 +1,18 @@
+find_package(Boost 1.74 REQUIRED)
+
+ramify_add_library(kernel
+  calendar.cpp
+  distributions.cpp
+  engine.cpp
+  guards.cpp
+  heap_watch.cpp
+  level.cpp
+  measures.cpp
+  parameters.cpp
+  process.cpp
+  resource.cpp
+  simulation.cpp
+  text.cpp
+  value.cpp
+  ziggurat.cpp)
+target_link_libraries(ramify_kernel PUBLIC Boost::headers)

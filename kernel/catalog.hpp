@@ -1,0 +1,77 @@
+#pragma once
+
+#include <ramify/measures.hpp>
+
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace ramify::detail {
+
+enum class MeasureKind : std::uint8_t { time_share, rate, ratio, tally, gauge, hit };
+
+/// Every measure is the ratio of two accumulators in Core::sums.
+struct MeasureEntry {
+    std::string name;
+    MeasureKind kind = MeasureKind::time_share;
+    std::size_t numerator = 0;
+    std::size_t denominator = 0;
+    std::string about, unit, importance;
+    bool is_default = false;
+    Reading condition; // of a time share, or the target of a hit probability
+    Until until;
+    std::unique_ptr<QuantityData> quantity; // of a tally or a gauge
+    Gauge* gauge = nullptr;
+};
+
+struct NamedReading {
+    std::string name;
+    Reading read;
+};
+
+inline constexpr std::size_t time_slot = 0;
+inline constexpr std::size_t trial_slot = 1;
+
+/// The name under which a model's member `importance()` is listed.
+inline constexpr std::string_view member_importance = "default";
+
+/// What a model's constructor declared.
+struct Catalog {
+    std::deque<MeasureEntry> measures; // a deque, because handles point into it
+    std::vector<NamedReading> observables;
+    std::vector<NamedReading> offered;     // by stores and resources
+    std::vector<NamedReading> importances; // the default first
+    std::size_t slots = 2;
+
+    /// Checks the declarations against each other, once all are made.
+    void finish();
+
+    [[nodiscard]] std::size_t default_measure() const;
+};
+
+template <class Entries>
+std::vector<std::string_view> names_of(const Entries& entries) {
+    std::vector<std::string_view> names;
+    names.reserve(entries.size());
+    for (const auto& entry : entries) {
+        names.emplace_back(entry.name);
+    }
+    return names;
+}
+
+/// Null if no entry has that name.
+template <class Entries>
+auto* find_named(Entries& entries, std::string_view name) {
+    for (auto& entry : entries) {
+        if (entry.name == name) {
+            return &entry;
+        }
+    }
+    return static_cast<decltype(&entries.front())>(nullptr);
+}
+
+} // namespace ramify::detail

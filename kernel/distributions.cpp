@@ -1,0 +1,195 @@
+#include <ramify/detail/core.hpp>
+#include <ramify/distributions.hpp>
+
+#include <boost/math/special_functions/erf.hpp>
+#include <boost/math/special_functions/gamma.hpp>
+#include <boost/random/binomial_distribution.hpp>
+#include <boost/random/gamma_distribution.hpp>
+#include <boost/random/normal_distribution.hpp>
+#include <boost/random/poisson_distribution.hpp>
+#include <boost/random/uniform_int_distribution.hpp>
+
+#include <algorithm>
+#include <mutex>
+#include <numbers>
+#include <set>
+#include <vector>
+
+namespace ramify {
+namespace {
+
+using detail::checked;
+using InDoubles = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+
+// Boost's samplers spend longer on setting up than inversion takes for a mean below this.
+constexpr double small_mean = 10;
+
+double positive(double value, std::string_view rule) {
+    return checked(value, value > 0 && std::isfinite(value), rule);
+}
+
+double probability_of(double value, std::string_view rule) {
+    return checked(value, value >= 0 && value <= 1, rule);
+}
+
+/// Uniform on (0, 1), and as fine near 0 as a far tail needs.
+double open_uniform(Generator& generator) {
+    return std::exp(-detail::unit_exponential(generator));
+}
+
+/// Rejection while the age is ordinary, and inversion of the tail, which is slow, when that fails.
+template <class D, class Invert>
+double draw_beyond(const D& distribution, Generator& generator, double age, Invert invert) {
+    for (int attempt = 0; attempt < 16; ++attempt) {
+        if (const double value = distribution(generator); value > age) {
+            return value;
+        }
+    }
+    return std::max(age, invert());
+}
+
+double tail_share(double tail, Generator& generator) {
+    return std::max(tail * open_uniform(generator), std::numeric_limits<double>::min());
+}
+
+/// Walks up from 0, where `ratio(k)` is P(k + 1) / P(k).
+template <class Ratio>
+int invert_from_zero(Generator& generator, double none, Ratio ratio) {
+    double rest = generator.uniform();
+    int count = 0;
+    for (double chance = none; rest >= chance; ++count) {
+        rest -= chance;
+        chance *= ratio(count);
+        if (chance <= 0) {
+            break;
+        }
+    }
+    return count;
+}
+
+} // namespace
+
+Geometric::Geometric(double success)
+    : scale_(1 / std::abs(std::log1p(-probability_of(success, "a Geometric's probability must be from 0 to 1")))) {}
+
+UniformInteger::UniformInteger(int low, int high) : low_(low), high_(high) {
+    checked(high, low <= high, "a UniformInteger's upper end must be at least its lower end");
+}
+
+int UniformInteger::operator()(Generator& generator) const {
+    return boost::random::uniform_int_distribution<int>{low_, high_}(generator);
+}
+
+Binomial::Binomial(int trials, double probability)
+    : trials_(trials), probability_(probability_of(probability, "a Binomial's probability must be from 0 to 1")),
+      none_(std::pow(std::max(probability, 1 - probability), trials)) {
+    checked(trials, trials >= 0, "a Binomial's number of trials must be 0 or more");
+}
+
+int Binomial::operator()(Generator& generator) const {
+    const double rarer = std::min(probability_, 1 - probability_);
+    if (trials_ * rarer >= small_mean) {
+        return boost::random::binomial_distribution<int>{trials_, probability_}(generator);
+    }
+    const double odds = rarer / (1 - rarer);
+    const int count = invert_from_zero(generator, none_, [&](int k) { return odds * (trials_ - k) / (k + 1); });
+    return probability_ <= 0.5 ? count : trials_ - count;
+}
+
+Poisson::Poisson(double mean)
+    : mean_(checked(mean, mean >= 0 && mean <= 1e9, "a Poisson's mean must be from 0 to 1e9")), none_(std::exp(-mean)) {}
+
+int Poisson::operator()(Generator& generator) const {
+    if (mean_ >= small_mean) {
+        return boost::random::poisson_distribution<int>{mean_}(generator);
+    }
+    return invert_from_zero(generator, none_, [&](int k) { return mean_ / (k + 1); });
+}
+
+Discrete::Discrete(std::span<const double> weights) {
+    const detail::KernelHeap unwatched;
+    std::vector<double> cumulative;
+    double total = 0;
+    for (const double weight : weights) {
+        total += checked(weight, weight >= 0, "a Discrete's weights must be 0 or more");
+        cumulative.push_back(total);
+    }
+    positive(total, "a Discrete's weights must add up to a finite number above 0");
+    for (double& sum : cumulative) {
+        sum /= total;
+    }
+    // Shared tables keep the distribution a plain value that is safe in snapshots and in temporaries.
+    constexpr std::size_t most_weights = std::size_t{1} << 22U;
+    static std::mutex mutex;
+    static std::set<std::vector<double>> tables;
+    static std::size_t stored = 0;
+    const std::lock_guard lock{mutex};
+    auto table = tables.find(cumulative);
+    if (table == tables.end()) {
+        if (stored + cumulative.size() > most_weights) {
+            detail::fail("too many different Discrete distributions; for weights that change, use a Uniform draw");
+        }
+        stored += cumulative.size();
+        table = tables.insert(std::move(cumulative)).first;
+    }
+    cumulative_ = *table;
+}
+
+int Discrete::operator()(Generator& generator) const {
+    const double share = generator.uniform();
+    const auto chosen = cumulative_.size() <= 8 ? std::ranges::find_if(cumulative_, [&](double sum) { return share < sum; })
+                                                : std::ranges::upper_bound(cumulative_, share);
+    return static_cast<int>(chosen - cumulative_.begin());
+}
+
+Gamma::Gamma(double shape, double rate)
+    : shape_(positive(shape, "the shape of a Gamma, or the phases of an Erlang, must be above 0")),
+      rate_(positive(rate, "the rate of a Gamma or an Erlang must be above 0")) {}
+
+double Gamma::operator()(Generator& generator) const {
+    if (shape_ <= 16 && shape_ == std::floor(shape_)) {
+        double sum = 0;
+        for (int phase = 0; phase < static_cast<int>(shape_); ++phase) {
+            sum += detail::unit_exponential(generator);
+        }
+        return sum / rate_;
+    }
+    return boost::random::gamma_distribution<double>{shape_, 1 / rate_}(generator);
+}
+
+double Gamma::beyond(Generator& generator, double age) const {
+    return draw_beyond(*this, generator, age, [&] {
+        const double tail = boost::math::gamma_q(shape_, age * rate_, InDoubles{});
+        return boost::math::gamma_q_inv(shape_, tail_share(tail, generator), InDoubles{}) / rate_;
+    });
+}
+
+Weibull::Weibull(double shape, double scale)
+    : shape_(positive(shape, "a Weibull's shape must be above 0")), scale_(positive(scale, "a Weibull's scale must be above 0")) {}
+
+double Weibull::beyond(Generator& generator, double age) const {
+    const double hazard_so_far = age > 0 ? std::pow(age / scale_, shape_) : 0;
+    return scale_ * std::pow(hazard_so_far + detail::unit_exponential(generator), 1 / shape_);
+}
+
+Normal::Normal(double mean, double deviation)
+    : mean_(checked(mean, std::isfinite(mean), "the mean of a Normal or Lognormal must be finite")),
+      deviation_(checked(deviation, deviation >= 0 && std::isfinite(deviation),
+                         "the deviation of a Normal or Lognormal must be 0 or more")) {}
+
+double Normal::operator()(Generator& generator) const {
+    return boost::random::normal_distribution<double>{mean_, deviation_}(generator);
+}
+
+double Normal::beyond(Generator& generator, double age) const {
+    return draw_beyond(*this, generator, age, [&] {
+        const double spread = deviation_ * std::numbers::sqrt2;
+        const double tail = spread > 0 ? std::erfc((age - mean_) / spread) : 1;
+        return mean_ + spread * boost::math::erfc_inv(tail_share(tail, generator), InDoubles{});
+    });
+}
+
+Pareto::Pareto(double shape, double minimum)
+    : shape_(positive(shape, "a Pareto's shape must be above 0")), minimum_(positive(minimum, "a Pareto's minimum must be above 0")) {}
+
+} // namespace ramify

@@ -1,0 +1,117 @@
+#include "kernel/heap_watch.hpp"
+
+#include "kernel/engine.hpp"
+#include "kernel/text.hpp"
+
+#include <cstdint>
+#include <cstdlib>
+#include <cstring>
+#include <new>
+
+namespace ramify::detail {
+namespace {
+
+thread_local bool allocation_seen = false;
+
+void* allocate(std::size_t bytes) noexcept {
+    allocation_seen = true;
+    void* const block = std::malloc(bytes != 0 ? bytes : 1);
+    Core* const kernel = current_core;
+    if (block != nullptr && kernel != nullptr && kernel->heap_watched &&
+        (kernel->running != nullptr || kernel->building)) {
+        kernel->engine->heap_watch().note(*kernel, block, bytes);
+    }
+    return block;
+}
+
+void release(void* block) noexcept {
+    if (Core* const kernel = current_core; kernel != nullptr && kernel->heap_blocks != 0 && kernel->heap_watched) {
+        kernel->engine->heap_watch().forget(*kernel, block);
+    }
+    std::free(block);
+}
+
+} // namespace
+
+bool HeapWatch::works() {
+    allocation_seen = false;
+    void* volatile const block = ::operator new(1);
+    ::operator delete(block);
+    return allocation_seen;
+}
+
+void HeapWatch::note(Core& kernel, const void* block, std::size_t bytes) {
+    const KernelHeap unwatched;
+    blocks_[block] = {bytes, kernel.running != nullptr ? kernel.running->name : nullptr};
+    kernel.heap_blocks = static_cast<std::uint32_t>(blocks_.size());
+}
+
+void HeapWatch::forget(Core& kernel, const void* block) {
+    const KernelHeap unwatched;
+    blocks_.erase(block);
+    kernel.heap_blocks = static_cast<std::uint32_t>(blocks_.size());
+}
+
+void HeapWatch::refuse_all() const {
+    if (!blocks_.empty()) {
+        refuse(blocks_.begin()->second);
+    }
+}
+
+void HeapWatch::refuse_reachable(Core& kernel, std::span<const std::byte> state) {
+    for (std::size_t offset = 0; !blocks_.empty() && offset < state.size(); offset += sizeof(void*)) {
+        const void* word = nullptr;
+        std::memcpy(static_cast<void*>(&word), &state[offset], sizeof word);
+        if (auto after = blocks_.upper_bound(word); after != blocks_.begin()) {
+            const auto& [start, block] = *--after;
+            if (reinterpret_cast<std::uintptr_t>(word) - reinterpret_cast<std::uintptr_t>(start) < block.bytes) {
+                refuse(block);
+            }
+        }
+    }
+    const KernelHeap unwatched;
+    blocks_.clear();
+    kernel.heap_blocks = 0;
+}
+
+void HeapWatch::refuse(const Block& block) {
+    throw ModelError{
+        (block.process != nullptr ? "process " + quoted(readable_name(block.process)) : "the model's constructor") +
+        " keeps " + std::to_string(block.bytes) +
+        " bytes of heap memory across an event, where a snapshot cannot restore them. In place of std::vector, "
+        "std::string, std::map and new, use ramify::Vector, String, Map and make_owned; for a table that never "
+        "changes, ramify::constant()."};
+}
+
+} // namespace ramify::detail
+
+// These are weak so that a program can still bring its own. The array forms of the standard library call them.
+
+[[gnu::weak]] void* operator new(std::size_t bytes) {
+    for (;;) {
+        if (void* const block = ramify::detail::allocate(bytes)) {
+            return block;
+        }
+        const std::new_handler handler = std::get_new_handler();
+        if (handler == nullptr) {
+            throw std::bad_alloc{};
+        }
+        handler();
+    }
+}
+
+[[gnu::weak]] void* operator new(std::size_t bytes, const std::nothrow_t& /*tag*/) noexcept {
+    try {
+        return ::operator new(bytes);
+    } catch (const std::bad_alloc&) {
+        return nullptr;
+    }
+}
+
+[[gnu::weak]] void operator delete(void* block) noexcept {
+    ramify::detail::release(block);
+}
+
+[[gnu::weak]] void operator delete(void* block, std::size_t /*bytes*/) noexcept {
+    ::operator delete(block);
+}

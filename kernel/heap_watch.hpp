@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <span>
+#include <string>
+
+namespace ramify::detail {
+
+struct Core;
+
+/// The heap blocks that model code has allocated and not freed. A snapshot does not cover them.
+class HeapWatch {
+public:
+    /// False if the program has its own `operator new`, which hides allocations from us.
+    static bool works();
+
+    void note(Core& kernel, const void* block, std::size_t bytes);
+    void forget(Core& kernel, const void* block);
+
+    /// Fails if there is any such block.
+    void refuse_all() const;
+
+    /// Fails if `state` points into such a block, and forgets the others: they belong to the caller's own logs.
+    void refuse_reachable(Core& kernel, std::span<const std::byte> state);
+
+private:
+    struct Block {
+        std::size_t bytes;
+        const char* process; // null in the constructor
+    };
+
+    [[noreturn]] static void refuse(const Block& block);
+
+    std::map<const void*, Block> blocks_;
+};
+
+} // namespace ramify::detail

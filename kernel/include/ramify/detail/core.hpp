@@ -1,0 +1,162 @@
+#pragma once
+
+#include <ramify/detail/arena.hpp>
+#include <ramify/detail/calendar.hpp>
+#include <ramify/detail/record.hpp>
+#include <ramify/errors.hpp>
+#include <ramify/generator.hpp>
+
+#include <cstddef>
+#include <cstdint>
+
+namespace ramify::detail {
+
+class Engine;
+
+/// The kernel's share of what a snapshot copies. The arena's memory follows it directly.
+struct alignas(arena_alignment) State {
+    State(std::byte* begin, std::byte* end) : arena(begin, end) {}
+
+    Time now = 0;
+    std::uint64_t scheduled = 0;
+    std::uint64_t spawned = 0;
+    ProcessRecord* made = nullptr;
+    ProcessRecord* spare = nullptr;
+    Calendar calendar;
+    Arena arena;
+};
+
+/// What the running process asks of the scheduler when it suspends.
+enum class Handover : std::uint8_t { none, resume, end };
+
+/// More waits and spawns than this at one instant mean that the clock will never move again.
+inline constexpr std::uint32_t most_steps_in_an_instant = 50'000'000;
+
+/// What model code reaches through one thread-local pointer. Only `state` is restored by a snapshot.
+struct alignas(64) Core {
+    Core(Engine& owner, std::byte* begin, std::byte* end) : engine(&owner), limit(end), state(begin, end) {}
+
+    Generator generator;
+    ProcessRecord* running = nullptr;
+    double weight = 1;      // what a score counts for on this path
+    double* sums = nullptr; // the measures' accumulators
+    std::uint64_t events = 0;
+    std::uint32_t steps_in_instant = 0;
+    Handover handover = Handover::none;
+    bool unawaited = false; // a wait or a task was made and not awaited yet
+    bool on_first_path = true;
+    bool building = false;    // model code is running outside any process, as its constructor does
+    bool heap_watched = true; // false while the kernel allocates on behalf of model code
+    std::uint32_t heap_blocks = 0;
+    void* newest_frame = nullptr;
+    const void* stack_entry = nullptr; // stack memory deeper than this is gone by the next event
+    Engine* engine;
+    std::byte* limit;
+    State state;
+
+    [[nodiscard]] bool owns(const void* address) const {
+        const auto place = reinterpret_cast<std::uintptr_t>(address);
+        return place >= reinterpret_cast<std::uintptr_t>(&state) && place < reinterpret_cast<std::uintptr_t>(limit);
+    }
+
+    void schedule(ProcessRecord& process, Time time) {
+        const auto rank = static_cast<std::uint64_t>(process.priority + 0x8000);
+        state.calendar.add({time, rank << 48U | ++state.scheduled, &process}, state.arena);
+    }
+
+    /// Ends the wait of `process`, which then runs in the present instant.
+    void wake(ProcessRecord& process) {
+        if (process.order != 0) {
+            state.calendar.remove(process);
+        }
+        process.status = Status::ready;
+        process.redraw = nullptr;
+        schedule(process, state.now);
+    }
+
+    /// Wakes a waiter whose request was met.
+    void serve(Waiter& waiter) {
+        waiter.unlink();
+        wake(*waiter.process);
+    }
+
+    /// Call before each wait and spawn: catches a forgotten `co_await` and a loop that takes no time.
+    void count_step() {
+        if (unawaited || ++steps_in_instant > most_steps_in_an_instant) [[unlikely]] {
+            refuse_step();
+        }
+    }
+
+    [[noreturn, gnu::cold]] void refuse_step();
+
+    /// Runs the earliest event, whose time the clock must already show.
+    void run_event() {
+        ProcessRecord& process = state.calendar.pop();
+        ++events;
+        running = &process;
+        process.active.resume();
+        if (handover != Handover::none) [[unlikely]] {
+            hand_over(process);
+        }
+        running = nullptr;
+    }
+
+    /// Moves the clock to `time`, the calendar's next, and runs everything that happens then.
+    void run_instant(Time time) {
+        state.now = time;
+        steps_in_instant = 0;
+        do {
+            run_event();
+        } while (state.calendar.next_time() == time);
+    }
+
+    void hand_over(ProcessRecord& process);
+};
+
+inline constinit thread_local Core* current_core = nullptr;
+
+[[noreturn, gnu::cold]] void fail_outside_simulation();
+
+inline Core& core() {
+    if (current_core == nullptr) [[unlikely]] {
+        fail_outside_simulation();
+    }
+    return *current_core;
+}
+
+/// While one exists, heap memory that is allocated is not counted as the model's.
+class KernelHeap {
+public:
+    KernelHeap() : core_(current_core), watched_(core_ != nullptr && core_->heap_watched) {
+        if (watched_) {
+            core_->heap_watched = false;
+        }
+    }
+    ~KernelHeap() {
+        if (watched_) {
+            core_->heap_watched = true;
+        }
+    }
+    KernelHeap(const KernelHeap&) = delete;
+    KernelHeap& operator=(const KernelHeap&) = delete;
+
+private:
+    Core* core_;
+    bool watched_;
+};
+
+/// True if `address` is a local variable of model code that is not a coroutine.
+bool is_passing_local(const void* address);
+
+/// Base of the parts that processes wait on or score with. They are linked to by address, so they stay in place.
+class InArena {
+public:
+    InArena(const InArena&) = delete;
+    InArena& operator=(const InArena&) = delete;
+
+protected:
+    explicit InArena(const char* kind);
+    ~InArena() = default;
+};
+
+} // namespace ramify::detail

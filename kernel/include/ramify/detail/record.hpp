@@ -1,0 +1,91 @@
+#pragma once
+
+#include <ramify/generator.hpp>
+
+#include <boost/intrusive/list.hpp>
+
+#include <coroutine>
+#include <cstdint>
+
+namespace ramify {
+
+/// Simulated time. Whole numbers are exact up to 2^53, so slotted models use it too.
+using Time = double;
+
+namespace detail {
+
+/// A suspended coroutine.
+struct Frame {
+    std::coroutine_handle<> handle;
+
+#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ < 13
+    // In a coroutine without locals, GCC 12 puts the condition of `if (co_await x)` ahead of the frame's two function
+    // pointers, and its handles then point past the start that those functions expect. So we call them ourselves.
+    void* start = nullptr;
+
+    Frame() = default;
+    Frame(std::coroutine_handle<> coroutine, void* allocation) : handle(coroutine), start(allocation) {}
+    void resume() const { static_cast<void (**)(void*)>(handle.address())[0](start); }
+    void destroy() const { static_cast<void (**)(void*)>(handle.address())[1](start); }
+#else
+    Frame() = default;
+    Frame(std::coroutine_handle<> coroutine, void* /*allocation*/) : handle(coroutine) {}
+    void resume() const { handle.resume(); }
+    void destroy() const { handle.destroy(); }
+#endif
+};
+
+template <class Tag>
+using Hook = boost::intrusive::list_base_hook<boost::intrusive::tag<Tag>,
+                                              boost::intrusive::link_mode<boost::intrusive::auto_unlink>>;
+
+/// A list whose members can leave without knowing which list they are in.
+template <class Node, class Tag>
+using HookedList = boost::intrusive::list<Node, boost::intrusive::base_hook<Hook<Tag>>,
+                                          boost::intrusive::constant_time_size<false>>;
+
+/// A process's place in a line. Each kind of wait derives its request from it.
+struct Waiter : Hook<Waiter> {
+    struct ProcessRecord* process = nullptr;
+};
+using WaitList = HookedList<Waiter, Waiter>;
+
+/// Something that a process holds, and gives back when it ends.
+struct Holding : Hook<Holding> {
+    void (*give_back)(Holding&) = nullptr;
+};
+
+/// Draws a duration anew, given that it exceeds `age`. It may return `present`, the duration in force.
+using Redraw = Time (*)(const void* distribution, Generator& generator, Time age, Time present);
+
+/// `ready` and `cut_short` are due in the present instant, after a wait that was met or interrupted. A process that its
+/// timer wakes keeps the status of its wait, which tells it so.
+enum class Status : std::uint8_t { ended, ready, cut_short, holding, passive, waiting };
+enum class Ending : std::uint8_t { completed, timed_out, interrupted };
+
+/// All that the kernel knows of a process. Records are reused only as records, so a stale pointer is safe to read.
+struct ProcessRecord {
+    Frame active;            // the innermost coroutine, which the next event resumes
+    std::uint64_t order = 0; // of its entry in the calendar; 0 without one
+    Time due = 0;
+    Redraw redraw = nullptr; // set while the timer's duration is a draw that the model has not seen
+    const void* distribution = nullptr;
+    Time since = 0;
+    Time remaining = 0;       // of the timer that an interrupt cut short
+    Waiter* waiter = nullptr; // set while the status is `waiting`
+    std::int16_t priority = 0;
+    Status status = Status::ended;
+    bool interruptible = false;
+    bool interrupted = false; // while it was not blocked, so its next wait must report it
+    bool in_equilibrium = false;
+    std::uint64_t id = 0;     // 0 once it has ended
+    const char* name = nullptr;
+    Frame root;
+    WaitList joiners;
+    HookedList<Holding, Holding> holdings;
+    ProcessRecord* next_made = nullptr;
+    ProcessRecord* next_spare = nullptr;
+};
+
+} // namespace detail
+} // namespace ramify

@@ -1,0 +1,179 @@
+#pragma once
+
+#include <ramify/detail/ziggurat.hpp>
+#include <ramify/errors.hpp>
+#include <ramify/generator.hpp>
+
+#include <cmath>
+#include <concepts>
+#include <cstdint>
+#include <initializer_list>
+#include <span>
+
+namespace ramify {
+
+/// Anything that draws a number from a generator. Add `double beyond(Generator&, double age) const`, a draw given that
+/// the value exceeds `age`, and timers are redrawn with it; without it they are redrawn by rejection.
+template <class D>
+concept Distribution = std::copy_constructible<D> && requires(const D& distribution, Generator& generator) {
+    { distribution(generator) } -> std::convertible_to<double>;
+};
+
+class Exponential {
+public:
+    /// A rate of 0 never fires.
+    explicit Exponential(double rate)
+        : mean_(1 / std::abs(detail::checked(rate, rate >= 0, "an Exponential's rate must be 0 or more"))) {}
+    static Exponential with_mean(double mean) {
+        return Exponential{1 / detail::checked(mean, mean >= 0, "an Exponential's mean must be 0 or more")};
+    }
+    double operator()(Generator& generator) const { return detail::unit_exponential(generator) * mean_; }
+    double beyond(Generator& generator, double age) const { return age + (*this)(generator); }
+
+private:
+    double mean_;
+};
+
+/// The number of trials up to and including the first success: 1, 2, ... Infinite if `success` is 0.
+class Geometric {
+public:
+    explicit Geometric(double success);
+    double operator()(Generator& generator) const { return std::floor(detail::unit_exponential(generator) * scale_) + 1; }
+    double beyond(Generator& generator, double age) const { return std::floor(age) + (*this)(generator); }
+
+private:
+    double scale_;
+};
+
+/// Uniform on [low, high).
+class Uniform {
+public:
+    Uniform(double low, double high)
+        : low_(low), high_(detail::checked(high, low <= high, "a Uniform's upper end must be at least its lower end")) {}
+    double operator()(Generator& generator) const { return low_ + (high_ - low_) * generator.uniform(); }
+    double beyond(Generator& generator, double age) const {
+        return Uniform{std::fmin(std::fmax(low_, age), high_), high_}(generator);
+    }
+
+private:
+    double low_, high_;
+};
+
+/// Uniform on the whole numbers from `low` to `high`, both included.
+class UniformInteger {
+public:
+    UniformInteger(int low, int high);
+    int operator()(Generator& generator) const;
+
+private:
+    int low_, high_;
+};
+
+class Bernoulli {
+public:
+    explicit Bernoulli(double probability)
+        : probability_(detail::checked(probability, probability >= 0 && probability <= 1,
+                                       "a Bernoulli's probability must be from 0 to 1")) {}
+    bool operator()(Generator& generator) const { return generator.uniform() < probability_; }
+
+private:
+    double probability_;
+};
+
+class Binomial {
+public:
+    Binomial(int trials, double probability);
+    int operator()(Generator& generator) const;
+
+private:
+    int trials_;
+    double probability_;
+    double none_; // the chance of no rarer outcome at all
+};
+
+class Poisson {
+public:
+    explicit Poisson(double mean);
+    int operator()(Generator& generator) const;
+
+private:
+    double mean_;
+    double none_;
+};
+
+/// 0, 1, 2, ... with chances in proportion to the weights. Equal tables are stored once, for the life of the program,
+/// so keep one as a member rather than making it from changing weights at each draw.
+class Discrete {
+public:
+    explicit Discrete(std::span<const double> weights);
+    Discrete(std::initializer_list<double> weights) : Discrete(std::span{weights.begin(), weights.size()}) {}
+    int operator()(Generator& generator) const;
+
+private:
+    std::span<const double> cumulative_;
+};
+
+class Gamma {
+public:
+    Gamma(double shape, double rate);
+    double operator()(Generator& generator) const;
+    double beyond(Generator& generator, double age) const;
+
+private:
+    double shape_, rate_;
+};
+
+/// The sum of `phases` exponentials, each with the given rate.
+class Erlang : public Gamma {
+public:
+    Erlang(int phases, double rate) : Gamma(phases, rate) {}
+};
+
+/// P(X > x) = exp(-(x / scale)^shape).
+class Weibull {
+public:
+    Weibull(double shape, double scale);
+    double operator()(Generator& generator) const { return beyond(generator, 0); }
+    double beyond(Generator& generator, double age) const;
+
+private:
+    double shape_, scale_;
+};
+
+class Normal {
+public:
+    Normal(double mean, double deviation);
+    double operator()(Generator& generator) const;
+    double beyond(Generator& generator, double age) const;
+
+private:
+    double mean_, deviation_;
+};
+
+/// exp(X) for a normal X with the given mean and standard deviation.
+class Lognormal {
+public:
+    Lognormal(double log_mean, double log_deviation) : logarithm_(log_mean, log_deviation) {}
+    double operator()(Generator& generator) const { return std::exp(logarithm_(generator)); }
+    double beyond(Generator& generator, double age) const {
+        return std::exp(logarithm_.beyond(generator, std::log(age)));
+    }
+
+private:
+    Normal logarithm_;
+};
+
+/// P(X > x) = (minimum / x)^shape.
+class Pareto {
+public:
+    Pareto(double shape, double minimum);
+    double operator()(Generator& generator) const { return beyond(generator, 0); }
+    double beyond(Generator& generator, double age) const {
+        return std::fmax(minimum_, age) * std::exp(detail::unit_exponential(generator) / shape_);
+    }
+
+private:
+    double shape_, minimum_;
+};
+
+} // namespace ramify

@@ -1,0 +1,15 @@
+#pragma once
+
+// All that a model needs.
+
+#include <ramify/containers.hpp>
+#include <ramify/distributions.hpp>
+#include <ramify/errors.hpp>
+#include <ramify/level.hpp>
+#include <ramify/measures.hpp>
+#include <ramify/parameters.hpp>
+#include <ramify/process.hpp>
+#include <ramify/random.hpp>
+#include <ramify/resource.hpp>
+#include <ramify/simulation.hpp>
+#include <ramify/store.hpp>

@@ -1,0 +1,159 @@
+#pragma once
+
+#include <ramify/detail/item_order.hpp>
+#include <ramify/reading.hpp>
+#include <ramify/wait.hpp>
+
+#include <functional>
+#include <limits>
+#include <optional>
+#include <type_traits>
+#include <utility>
+
+namespace ramify {
+
+inline constexpr int unbounded = std::numeric_limits<int>::max();
+
+/// A queue of items, first come first served, that processes can wait on at both ends.
+template <class T, class Order = detail::Ring<T>>
+class Store : detail::InArena {
+    struct Take : detail::Waiter {
+        explicit Take(Store& from) : store(&from) {}
+        bool try_now(detail::Core& /*kernel*/) { return (item = store->try_get()).has_value(); }
+        void enlist(detail::Core& /*kernel*/) { store->getters_.push_back(*this); }
+        T take() { return std::move(*item); } // NOLINT(bugprone-unchecked-optional-access): set before it is woken
+
+        Store* store;
+        std::optional<T> item;
+    };
+
+    struct Peek : Take {
+        using Take::Take;
+        bool try_now(detail::Core& /*kernel*/) {
+            if (this->store->empty()) {
+                return false;
+            }
+            this->item.emplace(this->store->front());
+            return true;
+        }
+        void enlist(detail::Core& /*kernel*/) { this->store->peekers_.push_back(*this); }
+    };
+
+    struct Put : detail::Waiter {
+        Put(Store& into, T offered) : store(&into), item(std::move(offered)) {}
+        bool try_now(detail::Core& /*kernel*/) { return store->accept(item); }
+        void enlist(detail::Core& /*kernel*/) { store->putters_.push_back(*this); }
+        void take() const {}
+
+        Store* store;
+        T item;
+    };
+
+public:
+    /// With a capacity of 0, an item passes only straight to a process that is waiting for it.
+    explicit Store(int capacity = unbounded) : InArena("Store"), capacity_(capacity) {
+        detail::checked(capacity, capacity >= 0, "a Store's capacity must be 0 or more");
+        detail::offer_observable("store", size_);
+    }
+
+    /// Adds the item unless the store is full. False means that it was lost.
+    bool try_put(T item) { return accept(item); }
+
+    /// Waits for room, then adds the item.
+    auto put(T item) {
+        static_assert(std::is_trivially_destructible_v<T> || !std::is_aggregate_v<T>,
+                      "GCC 12 destroys a temporary aggregate twice inside co_await: give the item type a constructor");
+        return detail::Wait<Put>{Put{*this, std::move(item)}};
+    }
+
+    /// Removes the first item, if there is one.
+    std::optional<T> try_get() {
+        if (size_ == 0 && putters_.empty()) {
+            return std::nullopt;
+        }
+        return size_ == 0 ? take_from_putter() : pop();
+    }
+
+    /// Waits for an item, and removes it.
+    auto get() { return detail::Wait<Take>{Take{*this}}; }
+
+    /// Waits for an item, and gives a copy of the first. It keeps its place until `pop()`, as one in service does.
+    auto peek()
+        requires std::is_copy_constructible_v<T>
+    {
+        return detail::Wait<Peek>{Peek{*this}};
+    }
+
+    /// Removes the first item, which must exist.
+    T pop() {
+        require_item();
+        T item = items_.pop();
+        --size_;
+        if (!putters_.empty()) [[unlikely]] {
+            items_.push(take_from_putter());
+            ++size_;
+        }
+        return item;
+    }
+
+    [[nodiscard]] const T& front() const {
+        require_item();
+        return items_.front();
+    }
+
+    [[nodiscard]] int size() const { return size_; }
+    [[nodiscard]] int capacity() const { return capacity_; }
+    [[nodiscard]] bool empty() const { return size_ == 0; }
+    [[nodiscard]] bool full() const { return size_ >= capacity_; }
+
+private:
+    friend Reading;
+
+    void require_item() const {
+        if (size_ == 0) [[unlikely]] {
+            detail::fail("the Store is empty; wait with co_await get() or peek(), or use try_get()");
+        }
+    }
+
+    bool accept(T& item) {
+        if (!getters_.empty()) {
+            give(getters_, std::move(item));
+            return true;
+        }
+        if (full()) {
+            return false;
+        }
+        if constexpr (std::is_copy_constructible_v<T>) {
+            while (!peekers_.empty()) {
+                give(peekers_, item);
+            }
+        }
+        items_.push(std::move(item));
+        ++size_;
+        return true;
+    }
+
+    static void give(detail::WaitList& line, T item) {
+        auto& taker = static_cast<Take&>(line.front());
+        taker.item.emplace(std::move(item));
+        detail::core().serve(taker);
+    }
+
+    T take_from_putter() {
+        auto& putter = static_cast<Put&>(putters_.front());
+        detail::core().serve(putter);
+        return std::move(putter.item);
+    }
+
+    int size_ = 0;
+    int capacity_;
+    Order items_;
+    detail::WaitList getters_, peekers_, putters_;
+};
+
+/// A store whose first item is the least; equal items are first come first served. An arrival can overtake a peeked
+/// item, so serve from it with `get()`.
+template <class T, class Less = std::less<T>>
+using PriorityStore = Store<T, detail::StableHeap<T, Less>>;
+
+} // namespace ramify

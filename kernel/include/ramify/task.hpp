@@ -1,0 +1,148 @@
+#pragma once
+
+#include <ramify/detail/core.hpp>
+
+#include <coroutine>
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <source_location>
+#include <type_traits>
+#include <utility>
+
+namespace ramify {
+
+template <class T>
+class Task;
+
+namespace detail {
+
+void check_frame(const void* promise);
+void check_argument(const void* address);
+void keep_exception();
+[[noreturn]] void rethrow_kept_exception();
+
+struct PromiseBase {
+    Frame caller; // empty for the root of a process
+    bool threw = false;
+
+    // The frame's size comes back with its sized `operator delete`.
+    static void* operator new(std::size_t bytes) { // NOLINT(misc-new-delete-overloads)
+        Core& kernel = core();
+        kernel.count_step();
+        return kernel.newest_frame = kernel.state.arena.allocate(bytes);
+    }
+    static void operator delete(void* frame, std::size_t bytes) { current_core->state.arena.deallocate(frame, bytes); }
+
+    // Control goes back through the scheduler: symmetric transfer would overflow the stack in unoptimised builds.
+    struct Return : std::suspend_always {
+        const PromiseBase* promise;
+
+        void await_suspend(std::coroutine_handle<> /*self*/) const noexcept {
+            Core& kernel = *current_core;
+            kernel.running->active = promise->caller;
+            kernel.handover = promise->caller.handle ? Handover::resume : Handover::end;
+        }
+    };
+
+    [[nodiscard]] std::suspend_always initial_suspend() const noexcept { return {}; }
+    [[nodiscard]] Return final_suspend() const noexcept { return {{}, this}; }
+
+    void unhandled_exception() {
+        threw = true;
+        keep_exception();
+    }
+};
+
+template <class T>
+struct Returns : PromiseBase {
+    std::optional<T> value;
+
+    void return_value(T result) { value.emplace(std::move(result)); }
+    T take() { return std::move(*value); } // NOLINT(bugprone-unchecked-optional-access): it returned or threw
+};
+
+template <>
+struct Returns<void> : PromiseBase {
+    void return_void() const {}
+    void take() const {}
+};
+
+struct TaskAccess;
+
+} // namespace detail
+
+/// A coroutine that returns a `T`. Awaiting it runs it as part of the calling process.
+template <class T = void>
+class [[nodiscard("co_await this task, or spawn() it")]] Task {
+public:
+    struct promise_type : detail::Returns<T> {
+        // Arguments taken by value are in the frame by now, so any that is on the stack was taken by reference.
+        template <class... Arguments>
+        explicit promise_type(Arguments&... arguments) {
+            detail::check_frame(this);
+            ((std::is_empty_v<Arguments> ? void() : check(arguments)), ...);
+        }
+
+        Task get_return_object(std::source_location coroutine = std::source_location::current()) {
+            const auto handle = std::coroutine_handle<promise_type>::from_promise(*this);
+            return Task{{handle, detail::current_core->newest_frame}, this, coroutine.function_name()};
+        }
+
+    private:
+        template <class Argument>
+        static void check(Argument& argument) {
+            if constexpr (std::is_object_v<Argument>) {
+                detail::check_argument(std::addressof(argument));
+            }
+        }
+    };
+
+    Task(Task&& other) noexcept
+        : frame_(std::exchange(other.frame_, {})), promise_(other.promise_), name_(other.name_) {}
+    Task& operator=(Task&&) = delete;
+
+    ~Task() {
+        if (frame_.handle) {
+            if (!promise_->caller.handle) {
+                detail::current_core->unawaited = true;
+            }
+            frame_.destroy();
+        }
+    }
+
+    [[nodiscard]] bool await_ready() const {
+        if (!frame_.handle || promise_->caller.handle) [[unlikely]] {
+            detail::fail("a task can be awaited or spawned only once");
+        }
+        return false;
+    }
+
+    void await_suspend(std::coroutine_handle<> /*caller*/) const {
+        detail::Core& kernel = *detail::current_core;
+        promise_->caller = std::exchange(kernel.running->active, frame_);
+        kernel.handover = detail::Handover::resume;
+    }
+
+    T await_resume() const { // NOLINT(modernize-use-nodiscard): a caller may not need the value
+        if (promise_->threw) [[unlikely]] {
+            detail::rethrow_kept_exception();
+        }
+        return promise_->take();
+    }
+
+private:
+    friend detail::TaskAccess;
+
+    Task(detail::Frame frame, promise_type* promise, const char* name)
+        : frame_(frame), promise_(promise), name_(name) {}
+
+    detail::Frame frame_;
+    promise_type* promise_;
+    const char* name_;
+};
+
+/// A coroutine without a result: spawn it, or await it from another process.
+using Process = Task<>;
+
+} // namespace ramify

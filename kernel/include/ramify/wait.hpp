@@ -1,0 +1,230 @@
+#pragma once
+
+#include <ramify/detail/core.hpp>
+#include <ramify/distributions.hpp>
+
+#include <concepts>
+#include <coroutine>
+#include <optional>
+#include <type_traits>
+#include <utility>
+
+namespace ramify {
+
+/// How a wait with a timeout, or one that can be interrupted, ended. True if it got what it waited for.
+template <class T = void>
+class Outcome;
+
+template <>
+class Outcome<void> {
+public:
+    Outcome(detail::Ending ending, Time remaining) : ending_(ending), remaining_(remaining) {}
+
+    explicit operator bool() const { return ending_ == detail::Ending::completed; }
+    [[nodiscard]] bool timed_out() const { return ending_ == detail::Ending::timed_out; }
+    [[nodiscard]] bool interrupted() const { return ending_ == detail::Ending::interrupted; }
+
+    /// What was left of the hold or the timeout when it was interrupted; otherwise 0.
+    [[nodiscard]] Time remaining() const { return remaining_; }
+
+private:
+    detail::Ending ending_;
+    Time remaining_;
+};
+
+template <class T>
+class Outcome : public Outcome<void> {
+public:
+    using Outcome<void>::Outcome;
+    explicit Outcome(T value) : Outcome<void>(detail::Ending::completed, 0), value_(std::move(value)) {}
+
+    T& operator*() {
+        if (!value_) [[unlikely]] {
+            detail::fail("a wait that timed out or was interrupted has no value; test its outcome first");
+        }
+        return *value_;
+    }
+    T* operator->() { return &**this; }
+
+private:
+    std::optional<T> value_;
+};
+
+namespace detail {
+
+template <class D>
+concept Duration = Distribution<D> || (std::is_arithmetic_v<D> && !std::same_as<D, bool>);
+
+template <class D>
+concept DrawsBeyond = requires(const D& distribution, Generator& generator) { distribution.beyond(generator, 0.0); };
+
+template <Distribution D>
+Time redraw_duration(const void* address, Generator& generator, Time age, [[maybe_unused]] Time present) {
+    const D& distribution = *static_cast<const D*>(address);
+    if constexpr (DrawsBeyond<D>) {
+        return distribution.beyond(generator, age);
+    } else {
+        // The draw in force has the wanted law too, so keeping it when rejection fails adds no bias.
+        for (int attempt = 0; attempt < 32; ++attempt) {
+            if (const auto duration = static_cast<Time>(distribution(generator)); duration > age) {
+                return duration;
+            }
+        }
+        return present;
+    }
+}
+
+/// A point in time, where a duration is expected.
+struct Moment {
+    Time time;
+};
+
+struct NoTimer {};
+
+/// Puts `process` in the calendar. `limit` must stay in place until the timer ends.
+template <class Limit>
+void start_timer(Core& kernel, ProcessRecord& process, const Limit& limit) {
+    const Time now = kernel.state.now;
+    if constexpr (std::same_as<Limit, Moment>) {
+        process.redraw = nullptr;
+        kernel.schedule(process, checked(limit.time, limit.time >= now, "hold_until() needs a time that is not past"));
+    } else {
+        Time duration = 0;
+        if constexpr (Distribution<Limit>) {
+            duration = static_cast<Time>(limit(kernel.generator));
+            process.redraw = &redraw_duration<Limit>;
+            process.distribution = &limit;
+            process.since = now;
+        } else {
+            duration = static_cast<Time>(limit);
+            process.redraw = nullptr;
+        }
+        kernel.schedule(process, now + checked(duration, duration >= 0, "a duration must be 0 or more"));
+    }
+}
+
+[[noreturn, gnu::cold]] void fail_wait_outside_process();
+
+/// Ends the wait of a blocked process early, or fails if the wait is not interruptible.
+void deliver_interrupt(Core& kernel, ProcessRecord& process);
+
+/// The request of a wait that only time or `activate()` ends.
+template <Status Blocked>
+struct Idle {
+    static constexpr Status status = Blocked;
+
+    [[nodiscard]] bool try_now(Core& /*kernel*/) const { return false; }
+    void take() const {}
+};
+
+/// What `co_await` is applied to.
+///
+/// A `Request` says how to finish at once (`try_now`), how to join a line (`enlist`, if it is a Waiter) and what the
+/// result is (`take`). The timer and interrupts are the same for all requests, and are handled here.
+template <class Request, class Limit = NoTimer, bool Interruptible = false>
+class [[nodiscard("put co_await before this")]] Wait {
+    static constexpr bool in_line = std::derived_from<Request, Waiter>;
+    static constexpr bool timed = !std::same_as<Limit, NoTimer>;
+    static constexpr Status status = [] {
+        if constexpr (in_line) {
+            return Status::waiting;
+        } else {
+            return Request::status;
+        }
+    }();
+    static constexpr bool may_time_out = timed && status != Status::holding;
+    using Result = decltype(std::declval<Request&>().take());
+
+public:
+    explicit Wait(Request request, Limit limit = {}) : request_(std::move(request)), limit_(std::move(limit)) {
+        Core& kernel = core();
+        if (kernel.running == nullptr) [[unlikely]] {
+            fail_wait_outside_process();
+        }
+        kernel.count_step();
+        kernel.unawaited = true;
+    }
+
+    /// Gives up after `timeout`, a time or a distribution. The result becomes an Outcome.
+    template <Duration Timeout>
+        requires(!timed)
+    auto within(Timeout timeout) && {
+        current_core->unawaited = false;
+        return Wait<Request, Timeout, Interruptible>{std::move(request_), std::move(timeout)};
+    }
+
+    /// Lets `interrupt()` and preemption end the wait. The result becomes an Outcome.
+    auto interruptible() && {
+        current_core->unawaited = false;
+        return Wait<Request, Limit, true>{std::move(request_), std::move(limit_)};
+    }
+
+    bool await_ready() {
+        Core& kernel = *current_core;
+        kernel.unawaited = false;
+        if constexpr (Interruptible) {
+            if (kernel.running->interrupted) {
+                return false;
+            }
+        }
+        return met_at_once_ = request_.try_now(kernel);
+    }
+
+    void await_suspend(std::coroutine_handle<> /*frame*/) {
+        Core& kernel = *current_core;
+        ProcessRecord& process = *kernel.running;
+        process.status = status;
+        process.interruptible = Interruptible;
+        if constexpr (timed) {
+            start_timer(kernel, process, limit_);
+        }
+        if constexpr (in_line) {
+            request_.process = &process;
+            process.waiter = &request_;
+        }
+        if (process.interrupted) [[unlikely]] {
+            deliver_interrupt(kernel, process);
+        } else if constexpr (in_line) {
+            request_.enlist(kernel);
+        }
+    }
+
+    auto await_resume() {
+        if constexpr (!Interruptible && !may_time_out) {
+            return request_.take();
+        } else {
+            ProcessRecord& process = *current_core->running;
+            const Ending ending = met_at_once_ ? Ending::completed : conclude(process);
+            if (ending != Ending::completed) {
+                return Outcome<Result>{ending, ending == Ending::interrupted ? process.remaining : 0};
+            }
+            if constexpr (std::is_void_v<Result>) {
+                request_.take();
+                return Outcome<>{ending, 0};
+            } else {
+                return Outcome<Result>{request_.take()};
+            }
+        }
+    }
+
+private:
+    Ending conclude(ProcessRecord& process) {
+        if (process.status == Status::cut_short) {
+            return Ending::interrupted;
+        }
+        if (!may_time_out || process.status == Status::ready) {
+            return Ending::completed;
+        }
+        if constexpr (in_line) {
+            request_.unlink();
+        }
+        return Ending::timed_out;
+    }
+
+    Request request_;
+    [[no_unique_address]] Limit limit_;
+    bool met_at_once_ = false;
+};
+
+} // namespace detail
+} // namespace ramify

@@ -1,0 +1,196 @@
+#include "kernel/engine.hpp"
+#include "kernel/text.hpp"
+
+#include <algorithm>
+#include <cctype>
+
+namespace ramify {
+namespace detail {
+
+struct MeasureAccess {
+    static std::size_t slot(const Counter& counter) { return counter.slot_; }
+};
+
+namespace {
+
+template <class Entries>
+void check_name(const Entries& entries, std::string_view name, const std::string& kind) {
+    const auto allowed = [](unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; };
+    if (name.empty() || std::isdigit(static_cast<unsigned char>(name[0])) != 0 || !std::ranges::all_of(name, allowed)) {
+        fail("the " + kind + " " + quoted(name) + " needs a name of letters, digits and underscores, without a digit first");
+    }
+    if (find_named(entries, name) != nullptr) {
+        fail("the " + kind + " " + quoted(name) + " is declared twice");
+    }
+}
+
+MeasureEntry& add_measure(std::string_view name, MeasureKind kind, std::size_t numerator, std::size_t denominator) {
+    const KernelHeap unwatched;
+    Catalog& catalog = core().engine->declaring("a measure");
+    check_name(catalog.measures, name, "measure");
+    MeasureEntry& entry = catalog.measures.emplace_back();
+    entry.name = name;
+    entry.kind = kind;
+    entry.numerator = numerator;
+    entry.denominator = denominator;
+    return entry;
+}
+
+std::size_t new_slot() {
+    const KernelHeap unwatched;
+    core().engine->declaring("a measure or a Counter");
+    return core().engine->add_slot();
+}
+
+MeasureEntry& add_quantity(std::string_view name, MeasureKind kind, const QuantityOptions& options) {
+    const KernelHeap unwatched;
+    auto data = std::make_unique<QuantityData>();
+    data->sum = new_slot();
+    data->count = new_slot();
+    data->exceeding = new_slot();
+    data->grid = TailGrid{checked(options.step, options.step >= 0, "the step of a tail must be 0 or more")};
+    const Aim target = aim();
+    const bool aimed = target.measure == name;
+    data->polled = aimed && kind == MeasureKind::gauge;
+    data->threshold = aimed ? target.above.value_or(HUGE_VAL) : HUGE_VAL;
+    MeasureEntry& entry = add_measure(name, kind, data->sum, data->count);
+    entry.unit = options.unit;
+    entry.about = options.about;
+    entry.quantity = std::move(data);
+    return entry;
+}
+
+} // namespace
+
+void Histogram::widen(std::size_t bin) {
+    const KernelHeap unwatched;
+    if (weights_.empty()) {
+        first_ = bin;
+    }
+    if (bin < first_) {
+        weights_.insert(weights_.begin(), first_ - bin, 0);
+        first_ = bin;
+    } else {
+        weights_.resize(bin - first_ + 1);
+    }
+}
+
+void offer_observable(const char* kind, const int& count) {
+    const KernelHeap unwatched;
+    Engine& engine = *core().engine;
+    if (engine.is_declaring()) {
+        engine.declaring(kind).offered.push_back({kind, count});
+    }
+}
+
+void declare_member_importance(const Reading& value) {
+    declare::importance(member_importance, value);
+    auto& importances = core().engine->declaring("an importance function").importances;
+    std::rotate(importances.begin(), importances.end() - 1, importances.end());
+}
+
+void Catalog::finish() {
+    for (const MeasureEntry& measure : measures) {
+        if (!measure.importance.empty() && find_named(importances, measure.importance) == nullptr) {
+            throw ModelError{"the measure " + quoted(measure.name) + " asks for the importance function " +
+                             quoted(measure.importance) + ", which is not declared"};
+        }
+    }
+    if (observables.empty()) {
+        std::map<std::string, int> counts;
+        for (const NamedReading& part : offered) {
+            observables.push_back({part.name + std::to_string(++counts[part.name]), part.read});
+        }
+    }
+    offered.clear();
+}
+
+std::size_t Catalog::default_measure() const {
+    const auto marked = std::ranges::find(measures, true, &MeasureEntry::is_default);
+    return marked == measures.end() ? 0 : static_cast<std::size_t>(marked - measures.begin());
+}
+
+} // namespace detail
+
+using detail::MeasureKind;
+
+Measure Measure::about(std::string_view text) {
+    const detail::KernelHeap unwatched;
+    entry_->about = text;
+    return *this;
+}
+
+Measure Measure::importance(std::string_view name) {
+    const detail::KernelHeap unwatched;
+    entry_->importance = name;
+    return *this;
+}
+
+Measure Measure::by_default() {
+    entry_->is_default = true;
+    return *this;
+}
+
+Counter::Counter() : slot_(detail::new_slot()) {}
+
+Tally::Tally(std::string_view name, const QuantityOptions& options)
+    : Tally(detail::add_quantity(name, MeasureKind::tally, options)) {}
+
+Tally::Tally(detail::MeasureEntry& entry) : Measure(entry), data_(entry.quantity.get()) {}
+
+Gauge::Gauge(std::string_view name, const QuantityOptions& options)
+    : Gauge(detail::add_quantity(name, MeasureKind::gauge, options)) {}
+
+Gauge::Gauge(detail::MeasureEntry& entry) : Measure(entry), InArena("Gauge"), data_(entry.quantity.get()) {
+    entry.gauge = this;
+}
+
+void declare::observable(std::string_view name, const Reading& value) {
+    const detail::KernelHeap unwatched;
+    auto& observables = detail::core().engine->declaring("an observable").observables;
+    detail::check_name(observables, name, "observable");
+    observables.push_back({std::string{name}, value});
+}
+
+void declare::importance(std::string_view name, const Reading& value) {
+    const detail::KernelHeap unwatched;
+    auto& importances = detail::core().engine->declaring("an importance function").importances;
+    detail::check_name(importances, name, "importance function");
+    importances.push_back({std::string{name}, value});
+}
+
+Measure declare::time_share(std::string_view name, const Reading& condition) {
+    const detail::KernelHeap unwatched;
+    detail::MeasureEntry& entry = detail::add_measure(name, MeasureKind::time_share, detail::new_slot(), detail::time_slot);
+    entry.condition = condition;
+    return Measure{entry};
+}
+
+Measure declare::rate(std::string_view name, const Counter& counter) {
+    return Measure{detail::add_measure(name, MeasureKind::rate, detail::MeasureAccess::slot(counter), detail::time_slot)};
+}
+
+Measure declare::ratio(std::string_view name, const Counter& part, const Counter& whole) {
+    using detail::MeasureAccess;
+    return Measure{detail::add_measure(name, MeasureKind::ratio, MeasureAccess::slot(part), MeasureAccess::slot(whole))};
+}
+
+Measure declare::hit_probability(std::string_view name, const Reading& target, const Until& until) {
+    const detail::KernelHeap unwatched;
+    if (!until.stop && !until.deadline) {
+        detail::fail("the hit probability " + detail::quoted(name) + " needs a stop condition or a deadline");
+    }
+    const Time deadline = until.deadline.value_or(0);
+    detail::checked(deadline, deadline >= 0 && std::isfinite(deadline), "a deadline must be finite and 0 or more");
+    detail::MeasureEntry& entry = detail::add_measure(name, MeasureKind::hit, detail::new_slot(), detail::trial_slot);
+    entry.condition = target;
+    entry.until = until;
+    return Measure{entry};
+}
+
+Aim aim() {
+    const detail::ModelSetup& setup = detail::core().engine->setup();
+    return {setup.measure, setup.above};
+}
+
+} // namespace ramify

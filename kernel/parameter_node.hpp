@@ -1,0 +1,44 @@
+#pragma once
+
+#include <ramify/parameters.hpp>
+
+#include <deque>
+#include <functional>
+#include <list>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace ramify::detail {
+
+struct ParameterEntry {
+    std::string name;
+    std::string expected; // type and range, in words
+    std::string unit, about;
+    Value fallback;
+    Value value;   // null if it was left out and has no default
+    bool is_list = false;
+    std::list<ParameterNode> nested;
+};
+
+/// One object of input, and the keys that were read from it.
+struct ParameterNode {
+    ParameterNode(Value input, std::string place);
+
+    /// Runs `reader`, with this node as `parameters()`, and then refuses the keys that it did not read.
+    void read_with(const std::function<void()>& reader);
+
+    /// The input with its defaults filled in.
+    [[nodiscard]] Value filled() const;
+
+    [[nodiscard]] std::string place_of(std::string_view name) const;
+
+    Value given;
+    std::string path;
+    std::deque<ParameterEntry> entries;
+
+private:
+    void refuse_unknown(bool only_misspelt) const;
+};
+
+} // namespace ramify::detail

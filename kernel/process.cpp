@@ -1,0 +1,172 @@
+#include "kernel/engine.hpp"
+#include "kernel/text.hpp"
+
+#include <ramify/process.hpp>
+
+#include <limits>
+
+namespace ramify {
+namespace detail {
+
+struct TaskAccess {
+    static void start(Process& task, ProcessRecord& process) {
+        static_cast<void>(task.await_ready());
+        process.active = process.root = std::exchange(task.frame_, {});
+        process.name = task.name_;
+    }
+};
+
+namespace {
+
+std::int16_t checked_priority(int priority) {
+    using Limits = std::numeric_limits<std::int16_t>;
+    checked(priority, priority >= Limits::min() && priority <= Limits::max(), "a priority must be from -32768 to 32767");
+    return static_cast<std::int16_t>(priority);
+}
+
+ProcessRecord& spare_record(State& state) {
+    if (state.spare != nullptr) {
+        return *std::exchange(state.spare, state.spare->next_spare);
+    }
+    ProcessRecord* const record = std::construct_at(Allocator<ProcessRecord>{}.allocate(1));
+    record->next_made = std::exchange(state.made, record);
+    return *record;
+}
+
+ProcessRecord& running_process() {
+    if (core().running == nullptr) {
+        fail("no process is running here");
+    }
+    return *core().running;
+}
+
+[[noreturn]] void report_uncaught() {
+    try {
+        rethrow_kept_exception();
+    } catch (const ModelError&) {
+        throw;
+    } catch (const std::exception& error) {
+        fail(std::string{"an exception was not caught: "} + error.what());
+    } catch (...) {
+        fail("an exception was not caught");
+    }
+}
+
+} // namespace
+
+void keep_exception() {
+    current_core->unawaited = false;
+    current_core->engine->exception = std::current_exception();
+}
+
+void rethrow_kept_exception() {
+    std::rethrow_exception(std::exchange(current_core->engine->exception, nullptr));
+}
+
+void end_process(Core& kernel, ProcessRecord& process) {
+    process.id = 0;
+    process.status = Status::ended;
+    // Destructors of its locals act in its name, so that one can release a resource.
+    ProcessRecord* const caller = std::exchange(kernel.running, &process);
+    const bool unawaited = kernel.unawaited;
+    process.root.destroy();
+    kernel.unawaited = unawaited;
+    kernel.running = caller;
+    if (process.order != 0) {
+        kernel.state.calendar.remove(process);
+    }
+    while (!process.holdings.empty()) {
+        process.holdings.front().give_back(process.holdings.front());
+    }
+    while (!process.joiners.empty()) {
+        kernel.serve(process.joiners.front());
+    }
+    process.next_spare = std::exchange(kernel.state.spare, &process);
+}
+
+void Core::hand_over(ProcessRecord& process) {
+    struct Done {
+        Core& kernel;
+        ~Done() { kernel.running = nullptr; }
+    } const done{*this};
+    while (handover == Handover::resume) {
+        handover = Handover::none;
+        process.active.resume();
+    }
+    if (std::exchange(handover, Handover::none) == Handover::end) {
+        if (engine->exception) [[unlikely]] {
+            report_uncaught();
+        }
+        if (unawaited) [[unlikely]] {
+            refuse_step();
+        }
+        end_process(*this, process);
+    }
+}
+
+void deliver_interrupt(Core& kernel, ProcessRecord& process) {
+    process.interrupted = false;
+    if (!process.interruptible) {
+        fail("process " + quoted(readable_name(process.name)) +
+             " was interrupted or preempted in a wait that does not expect it. Add .interruptible() to that wait, and "
+             "test its outcome.");
+    }
+    if (process.status == Status::waiting) {
+        process.waiter->unlink();
+    }
+    process.remaining = process.order != 0 ? process.due - kernel.state.now : 0;
+    kernel.wake(process);
+    process.status = Status::cut_short;
+}
+
+} // namespace detail
+
+ProcessRef spawn(Process process, SpawnOptions options) {
+    detail::Core& kernel = detail::core();
+    const std::int16_t priority = detail::checked_priority(options.priority);
+    detail::ProcessRecord& record = detail::spare_record(kernel.state);
+    detail::TaskAccess::start(process, record);
+    if (!options.name.empty()) {
+        const detail::KernelHeap unwatched;
+        record.name = kernel.engine->intern(detail::given_name_mark + std::string{options.name});
+    }
+    record.id = ++kernel.state.spawned;
+    record.priority = priority;
+    record.interrupted = false;
+    record.in_equilibrium = options.in_equilibrium;
+    kernel.wake(record);
+    return ProcessRef{record};
+}
+
+ProcessRef this_process() {
+    return ProcessRef{detail::running_process()};
+}
+
+void set_priority(int priority) {
+    detail::running_process().priority = detail::checked_priority(priority);
+}
+
+void ProcessRef::interrupt() const {
+    if (!alive()) {
+        return;
+    }
+    detail::Core& kernel = detail::core();
+    if (record_ == kernel.running || record_->status == detail::Status::ready ||
+        record_->status == detail::Status::cut_short) {
+        record_->interrupted = true;
+    } else {
+        detail::deliver_interrupt(kernel, *record_);
+    }
+}
+
+void ProcessRef::cancel() const {
+    if (!alive()) {
+        return;
+    }
+    if (record_ == detail::core().running) {
+        detail::fail("a process cannot cancel itself; end it with co_return");
+    }
+    detail::end_process(detail::core(), *record_);
+}
+
+} // namespace ramify

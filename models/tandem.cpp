@@ -1,0 +1,98 @@
+#include "models/tandem.hpp"
+
+#include <algorithm>
+#include <string>
+
+namespace ramify::models {
+
+Tandem::Tandem() {
+    const auto rates = parameter("service_rates", Vector<double>{2, 3},
+                                 {.unit = "customers/time", .above = 0, .about = "one for each server, in order"});
+    if (rates.empty()) {
+        parameters().reject("service_rates", "give at least one rate");
+    }
+    const auto initial = parameter("initial", Vector<int>(rates.size(), 0),
+                                   {.unit = "customers", .min = 0, .max = capacity_, .about = "in each queue at time 0"});
+    if (initial.size() != rates.size()) {
+        parameters().reject("initial", "give one number for each of the " + std::to_string(rates.size()) + " queues");
+    }
+    refuse_overload(rates);
+
+    spawn(arrivals());
+    for (std::size_t station = 0; station < rates.size(); ++station) {
+        add_station(rates[station], initial[station]);
+    }
+    declare_measures();
+}
+
+void Tandem::add_station(double rate, int customers) {
+    last_ = queues_.emplace_back(make_owned<Queue>(capacity_.value_or(unbounded))).get();
+    const std::string number = std::to_string(queues_.size());
+    declare::observable("queue" + number, *last_);
+    spawn(server(*last_, Exponential{rate}, queues_.size()), {.name = "server" + number});
+    for (population_ += customers; customers > 0; --customers) {
+        last_->try_put(0);
+    }
+}
+
+void Tandem::declare_measures() {
+    declare::importance("population", population_);
+    if (capacity_) {
+        const auto last_is_full = [this] { return last_->full(); };
+        declare::time_share("last_full", last_is_full).about("the share of time that the last queue is full").by_default();
+        declare::hit_probability("last_overflow", last_is_full, {.stop = [this] { return last_->empty(); }})
+            .about("from initial, the last queue fills before it becomes empty");
+    } else if (aim().measure.starts_with("last_")) {
+        parameters().reject("capacity", "is needed for the measures last_full and last_overflow");
+    }
+    if (total_) {
+        if (capacity_ && *total_ > static_cast<double>(*capacity_) * static_cast<double>(queues_.size())) {
+            parameters().reject("total", "is more than the queues can hold together");
+        }
+        declare::hit_probability("total_overflow", [this, total = *total_] { return population_ >= total; },
+                                 {.stop = [this] { return population_ == 0; }})
+            .about("from initial, the network holds total customers before it becomes empty")
+            .importance("population")
+            .by_default();
+    } else if (aim().measure == "total_overflow") {
+        parameters().reject("total", "is needed for the measure total_overflow");
+    }
+}
+
+void Tandem::refuse_overload(const Vector<double>& rates) const {
+    if (!capacity_ && aim().measure == "sojourn" && arrival_rate_ >= std::ranges::min(rates)) {
+        parameters().reject("arrival_rate", "is not below the slowest service rate, so a queue is unstable and grows "
+                                            "without end; lower it, or give a capacity");
+    }
+}
+
+Process Tandem::arrivals() {
+    const Exponential gap{arrival_rate_};
+    for (;;) {
+        co_await hold(gap);
+        ++population_;
+        enter(*queues_.front(), now());
+    }
+}
+
+Process Tandem::server(Queue& queue, Exponential service, std::size_t next) {
+    for (;;) {
+        co_await queue.peek();
+        co_await hold(service);
+        const Time arrived = queue.pop();
+        if (&queue != last_) {
+            enter(*queues_[next], arrived);
+        } else {
+            sojourn_.observe(now() - arrived);
+            --population_;
+        }
+    }
+}
+
+void Tandem::enter(Queue& queue, Time arrived) {
+    if (!queue.try_put(arrived)) {
+        --population_;
+    }
+}
+
+} // namespace ramify::models
