@@ -97,7 +97,8 @@ int Binomial::operator()(Generator& generator) const {
 }
 
 Poisson::Poisson(double mean)
-    : mean_(checked(mean, mean >= 0 && mean <= 1e9, "a Poisson's mean must be from 0 to 1e9")), none_(std::exp(-mean)) {}
+    : mean_(checked(mean, mean >= 0 && mean <= 1e9, "a Poisson's mean must be from 0 to 1e9")), none_(std::exp(-mean)) {
+}
 
 int Poisson::operator()(Generator& generator) const {
     if (mean_ >= small_mean) {
@@ -137,8 +138,9 @@ Discrete::Discrete(std::span<const double> weights) {
 
 int Discrete::operator()(Generator& generator) const {
     const double share = generator.uniform();
-    const auto chosen = cumulative_.size() <= 8 ? std::ranges::find_if(cumulative_, [&](double sum) { return share < sum; })
-                                                : std::ranges::upper_bound(cumulative_, share);
+    const auto chosen = cumulative_.size() <= 8
+                            ? std::ranges::find_if(cumulative_, [&](double sum) { return share < sum; })
+                            : std::ranges::upper_bound(cumulative_, share);
     return static_cast<int>(chosen - cumulative_.begin());
 }
 
@@ -165,7 +167,8 @@ double Gamma::beyond(Generator& generator, double age) const {
 }
 
 Weibull::Weibull(double shape, double scale)
-    : shape_(positive(shape, "a Weibull's shape must be above 0")), scale_(positive(scale, "a Weibull's scale must be above 0")) {}
+    : shape_(positive(shape, "a Weibull's shape must be above 0")),
+      scale_(positive(scale, "a Weibull's scale must be above 0")) {}
 
 double Weibull::beyond(Generator& generator, double age) const {
     const double hazard_so_far = age > 0 ? std::pow(age / scale_, shape_) : 0;
@@ -190,6 +193,7 @@ double Normal::beyond(Generator& generator, double age) const {
 }
 
 Pareto::Pareto(double shape, double minimum)
-    : shape_(positive(shape, "a Pareto's shape must be above 0")), minimum_(positive(minimum, "a Pareto's minimum must be above 0")) {}
+    : shape_(positive(shape, "a Pareto's shape must be above 0")),
+      minimum_(positive(minimum, "a Pareto's minimum must be above 0")) {}
 
 } // namespace ramify

@@ -24,7 +24,8 @@ std::size_t mapped_bytes(const SimulationOptions& options) {
 
 /// Pages cost nothing until they are touched, so the whole limit is reserved at once and the arena never moves.
 Core* map_core(Engine& owner, std::size_t bytes) {
-    void* const memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    void* const memory =
+        mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (memory == MAP_FAILED) {
         throw ModelError{"the system refused " + std::to_string(bytes >> 20U) + " MiB of address space for the arena"};
     }
@@ -47,7 +48,9 @@ std::string what_follows(const ProcessRecord& process, std::uint64_t id) {
     if (process.status == Status::cut_short) {
         return "is interrupted";
     }
-    const char* const verb = process.status == Status::holding ? "holds" : process.status == Status::passive ? "sleeps" : "waits";
+    const char* const verb = process.status == Status::holding   ? "holds"
+                             : process.status == Status::passive ? "sleeps"
+                                                                 : "waits";
     return process.order != 0 ? verb + (" until " + number_text(process.due)) : verb;
 }
 
@@ -98,9 +101,10 @@ void Engine::build() {
         core_->count_step();
     });
     catalog_.finish();
-    starts_at_random_ = starts_at_random_ || core_->generator != unused || std::ranges::any_of(streams_, [&](auto& stream) {
-                            return stream.generator != Generator{derive_seed(seed_, stream.key)};
-                        });
+    starts_at_random_ =
+        starts_at_random_ || core_->generator != unused || std::ranges::any_of(streams_, [&](auto& stream) {
+            return stream.generator != Generator{derive_seed(seed_, stream.key)};
+        });
 }
 
 void Engine::demolish() noexcept {

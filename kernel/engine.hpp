@@ -63,7 +63,9 @@ public:
         return {reinterpret_cast<const std::byte*>(&core_->state), core_->state.arena.top()};
     }
 
-    void load(std::span<const std::byte> image) { std::memcpy(static_cast<void*>(&core_->state), image.data(), image.size()); }
+    void load(std::span<const std::byte> image) {
+        std::memcpy(static_cast<void*>(&core_->state), image.data(), image.size());
+    }
 
     /// Call before saving or loading the state of a path.
     void require_cloneable() const {

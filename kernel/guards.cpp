@@ -20,7 +20,9 @@ std::string readable_name(const char* name) {
     if (signature.find("<lambda") != std::string_view::npos || signature.find("operator()") != std::string_view::npos) {
         return "lambda";
     }
-    const auto in_name = [](char letter) { return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_'; };
+    const auto in_name = [](char letter) {
+        return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_';
+    };
     for (std::size_t end = 1; end < signature.size(); ++end) {
         if (signature[end] == '(' && in_name(signature[end - 1])) {
             std::size_t start = end;
@@ -37,9 +39,11 @@ void fail(std::string_view problem) {
     const KernelHeap unwatched;
     std::string place;
     if (const Core* kernel = current_core; kernel != nullptr && kernel->running != nullptr) {
-        place = "process " + quoted(readable_name(kernel->running->name)) + " at time " + number_text(kernel->state.now) + ": ";
+        place = "process " + quoted(readable_name(kernel->running->name)) + " at time " +
+                number_text(kernel->state.now) + ": ";
     } else if (kernel != nullptr) {
-        place = kernel->engine->is_declaring() ? "the model's constructor: " : "at time " + number_text(kernel->state.now) + ": ";
+        place = kernel->engine->is_declaring() ? "the model's constructor: "
+                                               : "at time " + number_text(kernel->state.now) + ": ";
     }
     throw ModelError{place + std::string{problem}};
 }
@@ -88,7 +92,8 @@ InArena::InArena(const char* kind) {
 }
 
 void check_frame(const void* promise) {
-    // A compiler may place a nested coroutine's frame in its caller's, which is in the arena too. Elsewhere is not safe.
+    // A compiler may place a nested coroutine's frame in its caller's, which is in the arena too. Elsewhere is not
+    // safe.
     if (!core().owns(promise)) {
         fail("the compiler placed a coroutine outside the arena; await it from a process, or spawn() it");
     }

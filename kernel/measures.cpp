@@ -17,7 +17,8 @@ template <class Entries>
 void check_name(const Entries& entries, std::string_view name, const std::string& kind) {
     const auto allowed = [](unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; };
     if (name.empty() || std::isdigit(static_cast<unsigned char>(name[0])) != 0 || !std::ranges::all_of(name, allowed)) {
-        fail("the " + kind + " " + quoted(name) + " needs a name of letters, digits and underscores, without a digit first");
+        fail("the " + kind + " " + quoted(name) +
+             " needs a name of letters, digits and underscores, without a digit first");
     }
     if (find_named(entries, name) != nullptr) {
         fail("the " + kind + " " + quoted(name) + " is declared twice");
@@ -161,18 +162,21 @@ void declare::importance(std::string_view name, const Reading& value) {
 
 Measure declare::time_share(std::string_view name, const Reading& condition) {
     const detail::KernelHeap unwatched;
-    detail::MeasureEntry& entry = detail::add_measure(name, MeasureKind::time_share, detail::new_slot(), detail::time_slot);
+    detail::MeasureEntry& entry =
+        detail::add_measure(name, MeasureKind::time_share, detail::new_slot(), detail::time_slot);
     entry.condition = condition;
     return Measure{entry};
 }
 
 Measure declare::rate(std::string_view name, const Counter& counter) {
-    return Measure{detail::add_measure(name, MeasureKind::rate, detail::MeasureAccess::slot(counter), detail::time_slot)};
+    return Measure{
+        detail::add_measure(name, MeasureKind::rate, detail::MeasureAccess::slot(counter), detail::time_slot)};
 }
 
 Measure declare::ratio(std::string_view name, const Counter& part, const Counter& whole) {
     using detail::MeasureAccess;
-    return Measure{detail::add_measure(name, MeasureKind::ratio, MeasureAccess::slot(part), MeasureAccess::slot(whole))};
+    return Measure{
+        detail::add_measure(name, MeasureKind::ratio, MeasureAccess::slot(part), MeasureAccess::slot(whole))};
 }
 
 Measure declare::hit_probability(std::string_view name, const Reading& target, const Until& until) {

@@ -16,7 +16,7 @@ struct ParameterEntry {
     std::string expected; // type and range, in words
     std::string unit, about;
     Value fallback;
-    Value value;   // null if it was left out and has no default
+    Value value; // null if it was left out and has no default
     bool is_list = false;
     std::list<ParameterNode> nested;
 };

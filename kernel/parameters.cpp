@@ -97,7 +97,8 @@ Value conform(const Value& given, const ParameterType& type, const Spec& spec, c
 
 ParameterEntry& declare_key(ParameterNode& node, std::string_view name, std::string_view about, const Value& fallback) {
     if (find_named(node.entries, name) != nullptr) {
-        throw ModelError{"the parameter " + node.place_of(name) + " is declared twice; read it once and keep the value"};
+        throw ModelError{"the parameter " + node.place_of(name) +
+                         " is declared twice; read it once and keep the value"};
     }
     ParameterEntry& entry = node.entries.emplace_back();
     entry.name = name;

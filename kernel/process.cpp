@@ -20,7 +20,8 @@ namespace {
 
 std::int16_t checked_priority(int priority) {
     using Limits = std::numeric_limits<std::int16_t>;
-    checked(priority, priority >= Limits::min() && priority <= Limits::max(), "a priority must be from -32768 to 32767");
+    checked(priority, priority >= Limits::min() && priority <= Limits::max(),
+            "a priority must be from -32768 to 32767");
     return static_cast<std::int16_t>(priority);
 }
 

@@ -58,8 +58,8 @@ void Resource::grant(detail::ProcessRecord& process, int priority) {
     unit.holder = &process;
     unit.priority = priority;
     process.holdings.push_front(unit);
-    const auto ahead = std::find_if(holders_.rbegin(), holders_.rend(),
-                                    [&](const Unit& other) { return other.priority <= priority; });
+    const auto ahead =
+        std::find_if(holders_.rbegin(), holders_.rend(), [&](const Unit& other) { return other.priority <= priority; });
     holders_.insert(ahead.base(), unit);
     ++busy_;
 }
@@ -90,7 +90,8 @@ void Resource::release() {
     detail::ProcessRecord* const process = detail::core().running;
     Unit* const unit = process != nullptr ? unit_of(*process) : nullptr;
     if (unit == nullptr) {
-        detail::fail("release() of a Resource that this process does not hold. After preemption there is nothing to release.");
+        detail::fail(
+            "release() of a Resource that this process does not hold. After preemption there is nothing to release.");
     }
     if (!unit->held()) {
         process->interrupted = false; // it was done with the unit in the instant in which it lost it

@@ -11,8 +11,9 @@ Tandem::Tandem() {
     if (rates.empty()) {
         parameters().reject("service_rates", "give at least one rate");
     }
-    const auto initial = parameter("initial", Vector<int>(rates.size(), 0),
-                                   {.unit = "customers", .min = 0, .max = capacity_, .about = "in each queue at time 0"});
+    const auto initial =
+        parameter("initial", Vector<int>(rates.size(), 0),
+                  {.unit = "customers", .min = 0, .max = capacity_, .about = "in each queue at time 0"});
     if (initial.size() != rates.size()) {
         parameters().reject("initial", "give one number for each of the " + std::to_string(rates.size()) + " queues");
     }
@@ -39,7 +40,9 @@ void Tandem::declare_measures() {
     declare::importance("population", population_);
     if (capacity_) {
         const auto last_is_full = [this] { return last_->full(); };
-        declare::time_share("last_full", last_is_full).about("the share of time that the last queue is full").by_default();
+        declare::time_share("last_full", last_is_full)
+            .about("the share of time that the last queue is full")
+            .by_default();
         declare::hit_probability("last_overflow", last_is_full, {.stop = [this] { return last_->empty(); }})
             .about("from initial, the last queue fills before it becomes empty");
     } else if (aim().measure.starts_with("last_")) {

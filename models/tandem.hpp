@@ -27,7 +27,8 @@ private:
 
     double arrival_rate_ = parameter("arrival_rate", 1.0, {.unit = "customers/time", .above = 0});
     std::optional<int> capacity_ = parameters().optional<int>(
-        "capacity", {.unit = "customers", .min = 1, .about = "of each queue, the one in service included; no bound if absent"});
+        "capacity",
+        {.unit = "customers", .min = 1, .about = "of each queue, the one in service included; no bound if absent"});
     std::optional<int> total_ = parameters().optional<int>(
         "total", {.unit = "customers", .min = 1, .about = "the population that total_overflow asks about"});
 

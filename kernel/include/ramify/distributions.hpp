@@ -38,7 +38,9 @@ private:
 class Geometric {
 public:
     explicit Geometric(double success);
-    double operator()(Generator& generator) const { return std::floor(detail::unit_exponential(generator) * scale_) + 1; }
+    double operator()(Generator& generator) const {
+        return std::floor(detail::unit_exponential(generator) * scale_) + 1;
+    }
     double beyond(Generator& generator, double age) const { return std::floor(age) + (*this)(generator); }
 
 private:
@@ -49,7 +51,8 @@ private:
 class Uniform {
 public:
     Uniform(double low, double high)
-        : low_(low), high_(detail::checked(high, low <= high, "a Uniform's upper end must be at least its lower end")) {}
+        : low_(low), high_(detail::checked(high, low <= high, "a Uniform's upper end must be at least its lower end")) {
+    }
     double operator()(Generator& generator) const { return low_ + (high_ - low_) * generator.uniform(); }
     double beyond(Generator& generator, double age) const {
         return Uniform{std::fmin(std::fmax(low_, age), high_), high_}(generator);

@@ -60,7 +60,8 @@ constexpr ParameterType parameter_type() {
     } else if constexpr (std::same_as<T, Value>) {
         return {};
     } else {
-        static_assert(std::same_as<T, std::string>, "a parameter is a number, a bool, a std::string or a Vector of them");
+        static_assert(std::same_as<T, std::string>,
+                      "a parameter is a number, a bool, a std::string or a Vector of them");
         return {.kind = Value::Kind::text};
     }
 }

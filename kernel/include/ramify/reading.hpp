@@ -32,7 +32,8 @@ public:
     template <class Function>
         requires(!std::same_as<Function, Reading> && std::is_invocable_r_v<double, const Function&>)
     Reading(const Function& function) {
-        if constexpr (std::is_class_v<Function> && std::is_trivially_copyable_v<Function> && !std::is_empty_v<Function>) {
+        if constexpr (std::is_class_v<Function> && std::is_trivially_copyable_v<Function> &&
+                      !std::is_empty_v<Function>) {
             detail::check_captures(&function, sizeof function);
         }
         const detail::KernelHeap unwatched;

@@ -15,7 +15,8 @@ struct Claim {
 /// Identical units, such as servers or repairers, that processes hold one at a time.
 class Resource : detail::InArena {
     struct Request : detail::Waiter {
-        Request(Resource& from, Claim asked, bool was_preempted) : resource(&from), claim(asked), resumes(was_preempted) {}
+        Request(Resource& from, Claim asked, bool was_preempted)
+            : resource(&from), claim(asked), resumes(was_preempted) {}
         Request(Request&&) = default;
         ~Request();
         bool try_now(detail::Core& kernel);

@@ -41,8 +41,8 @@ using Hook = boost::intrusive::list_base_hook<boost::intrusive::tag<Tag>,
 
 /// A list whose members can leave without knowing which list they are in.
 template <class Node, class Tag>
-using HookedList = boost::intrusive::list<Node, boost::intrusive::base_hook<Hook<Tag>>,
-                                          boost::intrusive::constant_time_size<false>>;
+using HookedList =
+    boost::intrusive::list<Node, boost::intrusive::base_hook<Hook<Tag>>, boost::intrusive::constant_time_size<false>>;
 
 /// A process's place in a line. Each kind of wait derives its request from it.
 struct Waiter : Hook<Waiter> {
@@ -78,7 +78,7 @@ struct ProcessRecord {
     bool interruptible = false;
     bool interrupted = false; // while it was not blocked, so its next wait must report it
     bool in_equilibrium = false;
-    std::uint64_t id = 0;     // 0 once it has ended
+    std::uint64_t id = 0; // 0 once it has ended
     const char* name = nullptr;
     Frame root;
     WaitList joiners;

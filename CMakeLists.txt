@@ -1,0 +1,48 @@
+cmake_minimum_required(VERSION 3.25)
+project(ramify VERSION 0.1.0 DESCRIPTION "A discrete-event simulator for rare events" LANGUAGES CXX)
+
+option(RAMIFY_KERNEL_ONLY "Build only the kernel, which needs only Boost" OFF)
+option(RAMIFY_BUILD_PROGRAMS "Build the ramify program and the examples" ${PROJECT_IS_TOP_LEVEL})
+option(RAMIFY_BUILD_TESTS "Build the tests" OFF)
+option(RAMIFY_BUILD_BENCHMARKS "Build the benchmarks and the long studies" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+  endif()
+  set(CMAKE_CXX_EXTENSIONS OFF)
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  add_compile_options(-Wall -Wextra -Wpedantic -Wconversion)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    add_compile_options(-Wno-restrict) # GCC 12 sees an overlap inside std::string that is not there
+  endif()
+endif()
+
+# Public headers are in NAME/include. The others are included from the root, as "NAME/header.hpp".
+function(ramify_add_library name)
+  add_library(ramify_${name} STATIC ${ARGN})
+  add_library(ramify::${name} ALIAS ramify_${name})
+  target_compile_features(ramify_${name} PUBLIC cxx_std_20)
+  target_include_directories(ramify_${name}
+    PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+    PRIVATE ${PROJECT_SOURCE_DIR})
+  # Fused multiply-adds would make the bits of a result depend on the processor.
+  target_compile_options(ramify_${name} PRIVATE -ffp-contract=off)
+endfunction()
+
+add_subdirectory(kernel)
+if(NOT RAMIFY_KERNEL_ONLY)
+  add_subdirectory(splitting)
+  add_subdirectory(runner)
+  add_subdirectory(models)
+  if(RAMIFY_BUILD_PROGRAMS)
+    add_subdirectory(examples)
+  endif()
+endif()
+
+if(RAMIFY_BUILD_TESTS)
+  enable_testing()
+endif()
+if(RAMIFY_BUILD_TESTS OR RAMIFY_BUILD_BENCHMARKS)
+  add_subdirectory(tests)
+endif()

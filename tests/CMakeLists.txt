@@ -1,0 +1,18 @@
+if(RAMIFY_BUILD_TESTS)
+  find_package(doctest 2.4 REQUIRED)
+  include(${doctest_DIR}/doctest.cmake)
+
+  add_library(ramify_test_main STATIC support/main.cpp)
+  target_link_libraries(ramify_test_main PUBLIC doctest::doctest)
+  target_include_directories(ramify_test_main PUBLIC ${PROJECT_SOURCE_DIR})
+  target_compile_definitions(ramify_test_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+
+  # Builds NAME_tests, and gives CTest each of its test cases.
+  function(ramify_add_tests name)
+    add_executable(${name}_tests ${ARGN})
+    target_link_libraries(${name}_tests PRIVATE ramify_test_main)
+    doctest_discover_tests(${name}_tests TEST_PREFIX "${name}: ")
+  endfunction()
+
+  add_subdirectory(kernel)
+endif()
