@@ -1,4 +1,5 @@
 #include <ramify/detail/calendar.hpp>
+#include <ramify/errors.hpp>
 
 #include <algorithm>
 #include <span>
@@ -16,11 +17,22 @@ bool cancelled(const Timer& timer) {
 
 void redraw_timer(Timer& timer, Generator& generator, Time now) {
     ProcessRecord& process = *timer.process;
-    if (process.redraw != nullptr && timer.time > now) {
-        const Time present = timer.time - process.since;
-        const Time duration = process.redraw(process.distribution, generator, now - process.since, present);
-        if (duration != present) {
-            process.due = timer.time = std::max(process.since + duration, now);
+    if (process.redraw == nullptr || timer.time <= now) {
+        return;
+    }
+    const Time age = now - process.since;
+    const Time present = timer.time - process.since;
+    // The age can round to just under a whole number of slots (4.1 - 0.1), and so admit the slot that has just passed.
+    // The draw in force has the wanted law too, so keeping it when every attempt fails adds no bias.
+    for (int attempt = 0; attempt < 32; ++attempt) {
+        const Time duration = process.redraw(process.distribution, generator, age, present);
+        if (duration == present) {
+            return;
+        }
+        checked(duration, duration >= age * (1 - 1e-9), "beyond() must give the whole duration, which exceeds the age");
+        if (process.since + duration > now) {
+            process.due = timer.time = process.since + duration;
+            return;
         }
     }
 }
