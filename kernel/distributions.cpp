@@ -55,16 +55,18 @@ double tail_share(double tail, Generator& generator) {
 /// Walks up from 0, where `ratio(k)` is P(k + 1) / P(k).
 template <class Ratio>
 int invert_from_zero(Generator& generator, double none, Ratio ratio) {
-    double rest = generator.uniform();
-    int count = 0;
-    for (double chance = none; rest >= chance; ++count) {
-        rest -= chance;
-        chance *= ratio(count);
-        if (chance <= 0) {
-            break;
+    // Rounded chances can add up to less than 1. A draw in that gap is made again, or it would be a huge false value.
+    for (;;) {
+        double rest = generator.uniform();
+        double chance = none;
+        for (int count = 0; chance > 0; ++count) {
+            if (rest < chance) {
+                return count;
+            }
+            rest -= chance;
+            chance *= ratio(count);
         }
     }
-    return count;
 }
 
 } // namespace
@@ -82,7 +84,7 @@ int UniformInteger::operator()(Generator& generator) const {
 
 Binomial::Binomial(int trials, double probability)
     : trials_(trials), probability_(probability_of(probability, "a Binomial's probability must be from 0 to 1")),
-      none_(std::pow(std::max(probability, 1 - probability), trials)) {
+      none_(std::exp(trials * std::log1p(-std::min(probability, 1 - probability)))) {
     checked(trials, trials >= 0, "a Binomial's number of trials must be 0 or more");
 }
 
