@@ -49,7 +49,8 @@ MeasureEntry& add_quantity(std::string_view name, MeasureKind kind, const Quanti
     data->sum = new_slot();
     data->count = new_slot();
     data->exceeding = new_slot();
-    data->grid = TailGrid{checked(options.step, options.step >= 0, "the step of a tail must be 0 or more")};
+    data->grid = TailGrid{checked(options.step, options.step >= 0 && std::isfinite(options.step),
+                                  "the step of a tail must be finite and 0 or more")};
     const Aim target = aim();
     const bool aimed = target.measure == name;
     data->polled = aimed && kind == MeasureKind::gauge;

@@ -21,9 +21,9 @@ public:
             return 0;
         }
         if (step_ > 0) {
-            return static_cast<std::size_t>(std::ceil(value < step_ * open_bin ? value / step_ : open_bin));
+            return static_cast<std::size_t>(std::ceil(value < step_ * open_bin ? value / step_ * slack : open_bin));
         }
-        const std::uint64_t bits = std::bit_cast<std::uint64_t>(value > smallest ? value : smallest);
+        const auto bits = std::bit_cast<std::uint64_t>(value > smallest ? value : smallest);
         return ((bits - 1) >> shift) + 1 - (std::bit_cast<std::uint64_t>(smallest) >> shift) + 1;
     }
 
@@ -38,6 +38,7 @@ private:
     static constexpr unsigned shift = 49; // keeps the exponent and three bits of the mantissa
     static constexpr double smallest = 0x1p-40;
     static constexpr double open_bin = 0x1p16;
+    static constexpr double slack = 1 - 0x1p-50; // 3 * 0.1 / 0.1 is just above 3, yet that value is on the third edge
 
     double step_;
 };
