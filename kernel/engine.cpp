@@ -48,9 +48,8 @@ std::string what_follows(const ProcessRecord& process, std::uint64_t id) {
     if (process.status == Status::cut_short) {
         return "is interrupted";
     }
-    const char* const verb = process.status == Status::holding   ? "holds"
-                             : process.status == Status::passive ? "sleeps"
-                                                                 : "waits";
+    const char* const idle = process.status == Status::holding ? "holds" : "sleeps";
+    const char* const verb = process.status == Status::waiting ? "waits" : idle;
     return process.order != 0 ? verb + (" until " + number_text(process.due)) : verb;
 }
 
@@ -119,14 +118,16 @@ void Engine::demolish() noexcept {
         model_.reset();
     } catch (const ModelError&) { // NOLINT(bugprone-empty-catch): a full arena can refuse a last wake-up; it is going
     }
+    // These may hold arena containers, which can be freed only from inside.
+    catalog_ = {};
+    constants_.clear();
     exception = nullptr;
+    core_->unawaited = false;
 }
 
 void Engine::rebuild(std::uint64_t new_seed) {
     demolish();
-    catalog_ = {};
     streams_.clear();
-    constants_.clear();
     auto* const start = reinterpret_cast<std::byte*>(core_.get());
     std::construct_at(&core_->state, start + sizeof(Core), core_->limit);
     core_->steps_in_instant = 0;

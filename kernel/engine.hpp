@@ -141,6 +141,9 @@ inline constexpr char given_name_mark = '=';
 /// A process's given name, or the bare name of its function.
 std::string readable_name(const char* name);
 
+/// Ends the wait of a blocked process early. One that is running or already woken is told at its next wait.
+void interrupt_process(Core& kernel, ProcessRecord& process);
+
 /// Destroys a process and gives back what it holds.
 void end_process(Core& kernel, ProcessRecord& process);
 

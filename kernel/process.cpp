@@ -69,6 +69,9 @@ void end_process(Core& kernel, ProcessRecord& process) {
     process.status = Status::ended;
     // Destructors of its locals act in its name, so that one can release a resource.
     ProcessRecord* const caller = std::exchange(kernel.running, &process);
+    if (caller != nullptr && caller->id != 0) {
+        caller->status = Status::ready; // or those destructors would take it to be still in its last wait
+    }
     const bool unawaited = kernel.unawaited;
     process.root.destroy();
     kernel.unawaited = unawaited;
@@ -106,7 +109,7 @@ void Core::hand_over(ProcessRecord& process) {
 }
 
 void deliver_interrupt(Core& kernel, ProcessRecord& process) {
-    process.interrupted = false;
+    process.interrupted = process.interrupt_asked = false;
     if (!process.interruptible) {
         fail("process " + quoted(readable_name(process.name)) +
              " was interrupted or preempted in a wait that does not expect it. Add .interruptible() to that wait, and "
@@ -118,6 +121,19 @@ void deliver_interrupt(Core& kernel, ProcessRecord& process) {
     process.remaining = process.order != 0 ? process.due - kernel.state.now : 0;
     kernel.wake(process);
     process.status = Status::cut_short;
+    for (auto next = process.holdings.begin(); next != process.holdings.end();) {
+        if (Holding& holding = *next++; holding.lost) {
+            holding.give_back(holding);
+        }
+    }
+}
+
+void interrupt_process(Core& kernel, ProcessRecord& process) {
+    if (&process == kernel.running || process.status == Status::ready || process.status == Status::cut_short) {
+        process.interrupted = true;
+    } else {
+        deliver_interrupt(kernel, process);
+    }
 }
 
 } // namespace detail
@@ -133,7 +149,7 @@ ProcessRef spawn(Process process, SpawnOptions options) {
     }
     record.id = ++kernel.state.spawned;
     record.priority = priority;
-    record.interrupted = false;
+    record.interrupted = record.interrupt_asked = false;
     record.in_equilibrium = options.in_equilibrium;
     kernel.wake(record);
     return ProcessRef{record};
@@ -151,13 +167,8 @@ void ProcessRef::interrupt() const {
     if (!alive()) {
         return;
     }
-    detail::Core& kernel = detail::core();
-    if (record_ == kernel.running || record_->status == detail::Status::ready ||
-        record_->status == detail::Status::cut_short) {
-        record_->interrupted = true;
-    } else {
-        detail::deliver_interrupt(kernel, *record_);
-    }
+    record_->interrupt_asked = true;
+    detail::interrupt_process(detail::core(), *record_);
 }
 
 void ProcessRef::cancel() const {

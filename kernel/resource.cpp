@@ -1,3 +1,5 @@
+#include "kernel/engine.hpp"
+
 #include <ramify/containers.hpp>
 #include <ramify/reading.hpp>
 #include <ramify/resource.hpp>
@@ -25,7 +27,7 @@ Resource::Request::~Request() {
     }
 }
 
-bool Resource::Request::try_now(detail::Core& kernel) {
+bool Resource::Request::try_now(detail::Core& kernel) const {
     if (resource->busy_ == resource->capacity_) {
         if (!claim.preempt) {
             return false;
@@ -67,19 +69,13 @@ void Resource::grant(detail::ProcessRecord& process, int priority) {
 void Resource::preempt(Unit& unit) {
     unit.detail::Hook<Resource>::unlink();
     --busy_;
-    detail::ProcessRecord& holder = *unit.holder;
-    ProcessRef{holder}.interrupt();
-    if (!holder.interrupted) {
-        give_back(unit);
-    }
+    unit.lost = true;
+    detail::interrupt_process(detail::core(), *unit.holder);
 }
 
 Resource::Unit* Resource::unit_of(detail::ProcessRecord& process) const {
-    for (auto next = process.holdings.begin(); next != process.holdings.end();) {
-        auto& unit = static_cast<Unit&>(*next++);
-        if (!unit.held() && !process.interrupted) {
-            give_back(unit); // it has noticed by now
-        } else if (unit.resource == this) {
+    for (detail::Holding& holding : process.holdings) {
+        if (auto& unit = static_cast<Unit&>(holding); unit.resource == this) {
             return &unit;
         }
     }
@@ -93,21 +89,24 @@ void Resource::release() {
         detail::fail(
             "release() of a Resource that this process does not hold. After preemption there is nothing to release.");
     }
-    if (!unit->held()) {
-        process->interrupted = false; // it was done with the unit in the instant in which it lost it
-    }
+    const bool lost = unit->lost;
     give_back(*unit);
+    if (lost) {
+        // It was done with the unit in the instant in which it lost it, so only other news is left to tell.
+        process->interrupted =
+            process->interrupt_asked || std::ranges::any_of(process->holdings, &detail::Holding::lost);
+    }
 }
 
 void Resource::require_preempted() const {
-    if (const Unit* unit = unit_of(*detail::core().running); unit != nullptr && unit->held()) {
+    if (const Unit* unit = unit_of(*detail::core().running); unit != nullptr && !unit->lost) {
         detail::fail("use() was interrupted, and it expects only preemption; write acquire(), hold() and release()");
     }
 }
 
 void Resource::give_back(detail::Holding& holding) {
     auto& unit = static_cast<Unit&>(holding);
-    Resource* const resource = unit.held() ? unit.resource : nullptr;
+    Resource* const resource = unit.lost ? nullptr : unit.resource;
     detail::ArenaDelete<Unit>{}(&unit);
     if (resource == nullptr) {
         return;

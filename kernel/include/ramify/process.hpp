@@ -68,7 +68,8 @@ public:
     /// instant, the next one ends instead. Does nothing to a process that has ended.
     void interrupt() const;
 
-    /// Ends another process now. Its locals are destroyed and its resources released.
+    /// Ends another process now. Its locals are destroyed and its resources released. If its wait has already been met
+    /// in this instant, that stands: an item or an amount that it was given ends with it.
     void cancel() const;
 
     /// Waits until the process has finished or been cancelled.

@@ -19,7 +19,7 @@ class Resource : detail::InArena {
             : resource(&from), claim(asked), resumes(was_preempted) {}
         Request(Request&&) = default;
         ~Request();
-        bool try_now(detail::Core& kernel);
+        bool try_now(detail::Core& kernel) const;
         void enlist(detail::Core& kernel);
         void take() const {}
 
@@ -74,8 +74,6 @@ private:
 
     /// A unit that was taken from a holder who has not noticed yet stays among its holdings, but not in `holders_`.
     struct Unit : detail::Holding, detail::Hook<Resource> {
-        [[nodiscard]] bool held() const { return detail::Hook<Resource>::is_linked(); }
-
         Resource* resource = nullptr;
         detail::ProcessRecord* holder = nullptr;
         int priority = 0;
@@ -93,7 +91,7 @@ private:
         }
     };
 
-    auto resume(Claim claim) { return detail::Wait<Request>{Request{*this, claim, true}}; }
+    detail::Wait<Request> resume(Claim claim) { return detail::Wait<Request>{Request{*this, claim, true}}; }
 
     void grant(detail::ProcessRecord& process, int priority);
     void preempt(Unit& unit);

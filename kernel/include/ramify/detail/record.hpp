@@ -53,6 +53,7 @@ using WaitList = HookedList<Waiter, Waiter>;
 /// Something that a process holds, and gives back when it ends.
 struct Holding : Hook<Holding> {
     void (*give_back)(Holding&) = nullptr;
+    bool lost = false; // to preemption, which the process has not been told of yet
 };
 
 /// Draws a duration anew, given that it exceeds `age`. It may return `present`, the duration in force.
@@ -76,7 +77,8 @@ struct ProcessRecord {
     std::int16_t priority = 0;
     Status status = Status::ended;
     bool interruptible = false;
-    bool interrupted = false; // while it was not blocked, so its next wait must report it
+    bool interrupted = false;     // or preempted, while it was not blocked, so its next wait must report it
+    bool interrupt_asked = false; // by interrupt(), so giving up a lost unit does not settle it
     bool in_equilibrium = false;
     std::uint64_t id = 0; // 0 once it has ended
     const char* name = nullptr;
