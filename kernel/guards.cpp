@@ -11,6 +11,21 @@
 #include <cstring>
 
 namespace ramify::detail {
+namespace {
+
+/// The first pointer to a passing local among the words of `object`, or null.
+const void* passing_local_in(const void* object, std::size_t bytes) {
+    for (std::size_t offset = 0; offset + sizeof(void*) <= bytes; offset += sizeof(void*)) {
+        const void* word = nullptr;
+        std::memcpy(static_cast<void*>(&word), static_cast<const std::byte*>(object) + offset, sizeof word);
+        if (is_passing_local(word)) {
+            return word;
+        }
+    }
+    return nullptr;
+}
+
+} // namespace
 
 std::string readable_name(const char* name) {
     const std::string_view signature = name;
@@ -106,14 +121,16 @@ void check_argument(const void* address) {
     }
 }
 
+void check_closure(const void* frame) {
+    if (frame == core().newest_frame) {
+        check_argument(passing_local_in(frame, core().newest_frame_bytes));
+    }
+}
+
 void check_captures(const void* function, std::size_t bytes) {
-    for (std::size_t offset = 0; offset + sizeof(void*) <= bytes; offset += sizeof(void*)) {
-        const void* word = nullptr;
-        std::memcpy(static_cast<void*>(&word), static_cast<const std::byte*>(function) + offset, sizeof word);
-        if (is_passing_local(word)) {
-            fail("a declared function captures a local variable by reference, which will be gone when it is called; "
-                 "capture it by value");
-        }
+    if (passing_local_in(function, bytes) != nullptr) {
+        fail("a declared function captures a local variable by reference, which will be gone when it is called; "
+             "capture it by value");
     }
 }
 

@@ -129,6 +129,7 @@ void SimulationBase::run_inside(const std::function<void()>& action) {
     } const building{engine_->core()};
     building.kernel.building = true;
     action();
+    building.kernel.count_step();
 }
 
 } // namespace ramify::detail

@@ -4,6 +4,7 @@
 
 #include <coroutine>
 #include <cstddef>
+#include <cstring>
 #include <memory>
 #include <optional>
 #include <source_location>
@@ -19,8 +20,16 @@ namespace detail {
 
 void check_frame(const void* promise);
 void check_argument(const void* address);
+void check_closure(const void* frame);
 void keep_exception();
 [[noreturn]] void rethrow_kept_exception();
+
+// Clang does not show a lambda's closure to the promise, so we look for its address in the new frame instead.
+#ifdef __clang__
+inline constexpr bool closures_are_hidden = true;
+#else
+inline constexpr bool closures_are_hidden = false;
+#endif
 
 struct PromiseBase {
     Frame caller; // empty for the root of a process
@@ -30,7 +39,12 @@ struct PromiseBase {
     static void* operator new(std::size_t bytes) { // NOLINT(misc-new-delete-overloads)
         Core& kernel = core();
         kernel.count_step();
-        return kernel.newest_frame = kernel.state.arena.allocate(bytes);
+        kernel.newest_frame = kernel.state.arena.allocate(bytes);
+        if constexpr (closures_are_hidden) {
+            kernel.newest_frame_bytes = bytes;
+            std::memset(kernel.newest_frame, 0, bytes);
+        }
+        return kernel.newest_frame;
     }
     static void operator delete(void* frame, std::size_t bytes) { current_core->state.arena.deallocate(frame, bytes); }
 
@@ -68,6 +82,10 @@ struct Returns<void> : PromiseBase {
     void take() const {}
 };
 
+/// Nothing is lost when such an object dies, as a lambda without captures does.
+template <class T>
+concept Stateless = requires { sizeof(T); } && std::is_empty_v<T>;
+
 struct TaskAccess;
 
 } // namespace detail
@@ -81,19 +99,28 @@ public:
         template <class... Arguments>
         explicit promise_type(Arguments&... arguments) {
             detail::check_frame(this);
-            ((std::is_empty_v<Arguments> ? void() : check(arguments)), ...);
+            (check(arguments), ...);
         }
 
         Task get_return_object(std::source_location coroutine = std::source_location::current()) {
             const auto handle = std::coroutine_handle<promise_type>::from_promise(*this);
+            if (detail::closures_are_hidden && std::strstr(coroutine.function_name(), "operator()") != nullptr) {
+                detail::check_closure(handle.address());
+            }
             return Task{{handle, detail::current_core->newest_frame}, this, coroutine.function_name()};
         }
 
     private:
         template <class Argument>
         static void check(Argument& argument) {
-            if constexpr (std::is_object_v<Argument>) {
-                detail::check_argument(std::addressof(argument));
+            if constexpr (std::is_object_v<Argument> && !detail::Stateless<Argument>) {
+                detail::check_argument(static_cast<const void*>(std::addressof(argument)));
+            }
+            // GCC 12 gives a lambda's closure as a pointer too.
+            if constexpr (std::is_pointer_v<Argument> && std::is_convertible_v<Argument, const void*>) {
+                if constexpr (!detail::Stateless<std::remove_pointer_t<Argument>>) {
+                    detail::check_argument(static_cast<const void*>(argument));
+                }
             }
         }
     };

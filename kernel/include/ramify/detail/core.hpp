@@ -49,6 +49,7 @@ struct alignas(64) Core {
     bool heap_watched = true; // false while the kernel allocates on behalf of model code
     std::uint32_t heap_blocks = 0;
     void* newest_frame = nullptr;
+    std::size_t newest_frame_bytes = 0;
     const void* stack_entry = nullptr; // stack memory deeper than this is gone by the next event
     Engine* engine;
     std::byte* limit;
