@@ -94,7 +94,8 @@ public:
 
     template <class T>
     [[nodiscard]] T get(std::string_view name, const T& fallback, const Spec& spec = {}) const {
-        return detail::from_value<T>(*read(name, detail::parameter_type<T>(), spec, fallback, false));
+        const Value* value = read(name, detail::parameter_type<T>(), spec, fallback, false);
+        return value != nullptr ? detail::from_value<T>(*value) : fallback;
     }
 
     /// A parameter that may be left out, and has no default.

@@ -19,7 +19,12 @@ template <class T, class Order = detail::Ring<T>>
 class Store : detail::InArena {
     struct Take : detail::Waiter {
         explicit Take(Store& from) : store(&from) {}
-        bool try_now(detail::Core& /*kernel*/) { return (item = store->try_get()).has_value(); }
+        bool try_now(detail::Core& /*kernel*/) {
+            if (store->can_get()) {
+                item.emplace(store->get_now()); // not assigned, so that an item may have const members
+            }
+            return item.has_value();
+        }
         void enlist(detail::Core& /*kernel*/) { store->getters_.push_back(*this); }
         T take() { return std::move(*item); } // NOLINT(bugprone-unchecked-optional-access): set before it is woken
 
@@ -68,10 +73,10 @@ public:
 
     /// Removes the first item, if there is one.
     std::optional<T> try_get() {
-        if (size_ == 0 && putters_.empty()) {
+        if (!can_get()) {
             return std::nullopt;
         }
-        return size_ == 0 ? take_from_putter() : pop();
+        return get_now();
     }
 
     /// Waits for an item, and removes it.
@@ -114,6 +119,9 @@ private:
             detail::fail("the Store is empty; wait with co_await get() or peek(), or use try_get()");
         }
     }
+
+    [[nodiscard]] bool can_get() const { return size_ != 0 || !putters_.empty(); }
+    T get_now() { return size_ == 0 ? take_from_putter() : pop(); }
 
     bool accept(T& item) {
         if (!getters_.empty()) {
