@@ -11,10 +11,10 @@
 namespace ramify::detail {
 namespace {
 
-thread_local bool allocation_seen = false;
+thread_local std::uint64_t allocations_made = 0;
 
 void* allocate(std::size_t bytes) noexcept {
-    allocation_seen = true;
+    ++allocations_made;
     void* const block = std::malloc(bytes != 0 ? bytes : 1);
     Core* const kernel = current_core;
     if (block != nullptr && kernel != nullptr && kernel->heap_watched &&
@@ -34,10 +34,14 @@ void release(void* block) noexcept {
 } // namespace
 
 bool HeapWatch::works() {
-    allocation_seen = false;
+    const std::uint64_t before = allocations_made;
     void* volatile const block = ::operator new(1);
     ::operator delete(block);
-    return allocation_seen;
+    return allocations_made != before;
+}
+
+std::uint64_t HeapWatch::allocations() {
+    return allocations_made;
 }
 
 void HeapWatch::note(Core& kernel, const void* block, std::size_t bytes) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <map>
 #include <span>
 #include <string>
@@ -14,6 +15,9 @@ class HeapWatch {
 public:
     /// False if the program has its own `operator new`, which hides allocations from us.
     static bool works();
+
+    /// How often this thread has called `operator new`.
+    static std::uint64_t allocations();
 
     void note(Core& kernel, const void* block, std::size_t bytes);
     void forget(Core& kernel, const void* block);

@@ -1,0 +1,12 @@
+find_package(rapidcheck REQUIRED)
+
+ramify_add_tests(kernel
+  declarations_test.cpp
+  distributions_test.cpp
+  errors_test.cpp
+  memory_test.cpp
+  process_test.cpp
+  queueing_test.cpp
+  replay_test.cpp
+  snapshot_test.cpp)
+target_link_libraries(kernel_tests PRIVATE ramify::kernel rapidcheck)

@@ -1,0 +1,267 @@
+#include "tests/kernel/world.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <functional>
+#include <numbers>
+#include <vector>
+
+namespace ramify::test {
+namespace {
+
+using Sampler = std::function<double(Generator&)>;
+using Tail = std::function<double(double)>;
+
+/// Compares the share of draws above each point with the exact P(X > point).
+void check_tail(const Sampler& sample, const Tail& exact, const std::vector<double>& points, int draws = 40'000) {
+    Generator generator{1};
+    std::vector<int> above(points.size());
+    for (int count = 0; count < draws; ++count) {
+        const double value = sample(generator);
+        for (std::size_t index = 0; index < points.size() && value > points[index]; ++index) {
+            ++above[index];
+        }
+    }
+    for (std::size_t index = 0; index < points.size(); ++index) {
+        const double share = exact(points[index]);
+        INFO("above ", points[index], ": ", above[index], " of ", draws, ", exact share ", share);
+        if (share == 0 || share == 1) {
+            CHECK(above[index] == share * draws);
+        } else {
+            REQUIRE(draws * share * (1 - share) > 50); // for the normal approximation
+            CHECK(errors_off(above[index], draws, share) < most_errors);
+        }
+    }
+}
+
+/// The same for the law given X > age, as a redrawn timer has it.
+template <class D>
+void check_beyond(const D& distribution, const Tail& exact, double age, std::vector<double> points) {
+    points.insert(points.begin(), age);
+    check_tail([&](Generator& generator) { return distribution.beyond(generator, age); },
+               [&](double x) { return exact(x) / exact(age); }, points, 10'000);
+}
+
+double normal_tail(double z) {
+    return std::erfc(z / std::numbers::sqrt2) / 2;
+}
+
+Tail poisson_tail(double mean) {
+    return [mean](double x) {
+        double sum = 0;
+        for (int k = 0; k <= x; ++k) {
+            sum += std::exp(k * std::log(mean) - mean - std::lgamma(k + 1));
+        }
+        return 1 - sum;
+    };
+}
+
+Tail binomial_tail(int trials, double p) {
+    return [=](double x) {
+        double sum = 0;
+        for (int k = static_cast<int>(x) + 1; k <= trials; ++k) {
+            sum += std::exp(std::lgamma(trials + 1) - std::lgamma(k + 1) - std::lgamma(trials - k + 1) +
+                            k * std::log(p) + (trials - k) * std::log(1 - p));
+        }
+        return sum;
+    };
+}
+
+Tail erlang_tail(int phases, double rate) {
+    return [=](double x) {
+        double sum = 0;
+        double term = std::exp(-rate * x);
+        for (int k = 1; k <= phases; ++k) {
+            sum += term;
+            term *= rate * x / k;
+        }
+        return sum;
+    };
+}
+
+TEST_CASE("the ziggurat's layers have equal areas") {
+    const auto& edges = detail::ziggurat_edges;
+    const double area = (edges[1] + 1) * std::exp(-edges[1]);
+    CHECK(edges[0] == doctest::Approx(edges[1] + 1).epsilon(1e-14));
+    for (std::size_t layer = 1; layer < 256; ++layer) {
+        const double own = edges[layer] * (std::exp(-edges[layer + 1]) - std::exp(-edges[layer]));
+        CHECK(std::abs(own / area - 1) < 1e-10);
+    }
+}
+
+TEST_CASE("the ziggurat is exponential in its body and its tail") {
+    const Tail exact = [](double x) { return std::exp(-x); };
+    check_tail(&detail::unit_exponential, exact, {0, 0.01, 0.06, 0.3, 1, 2, 4, 6, 7, 7.7, 8.5, 9.5}, 2'000'000);
+    const double start = detail::ziggurat_edges[1];
+    check_tail([](Generator& generator) { return detail::exponential_outside_core(generator, 0, 8); },
+               [&](double x) { return std::exp(start - x); }, {start, 8, 9, 12});
+}
+
+TEST_CASE("the ziggurat keeps a point of a wedge as often as the density says") {
+    for (const std::size_t layer : {1U, 100U, 255U}) {
+        const double outer = detail::ziggurat_edges[layer];
+        const double inner = detail::ziggurat_edges[layer + 1];
+        const double x = inner + (outer - inner) / 4;
+        const double kept = (std::exp(-x) - std::exp(-outer)) / (std::exp(-inner) - std::exp(-outer));
+        check_tail([&](Generator& generator) { return detail::exponential_outside_core(generator, layer, x) == x; },
+                   [&](double /*x*/) { return kept; }, {0});
+    }
+}
+
+TEST_CASE("Exponential and Geometric") {
+    const Tail exponential = [](double x) { return std::exp(-4 * x); };
+    check_tail(Exponential{4}, exponential, {0, 0.1, 0.5, 1});
+    check_tail(Exponential::with_mean(0.25), exponential, {0.1, 1});
+    check_beyond(Exponential{4}, exponential, 100, {100.1, 101});
+    const Tail geometric = [](double x) { return std::pow(0.7, std::floor(x)); };
+    check_tail(Geometric{0.3}, geometric, {0.99, 1, 1.99, 2, 10});
+    check_beyond(Geometric{0.3}, geometric, 3, {4, 5, 10});
+    check_beyond(Geometric{0.3}, geometric, 300.5, {301, 302, 310});
+    check_tail(Geometric{1e-18}, [](double x) { return std::exp(-1e-18 * x); }, {1e17, 2e18});
+    Generator generator;
+    CHECK(Geometric{0}(generator) == detail::never);
+    CHECK(Exponential{0}(generator) == detail::never);
+}
+
+TEST_CASE("Uniform and UniformInteger") {
+    const Tail uniform = [](double x) { return std::clamp((6 - x) / 4, 0.0, 1.0); };
+    check_tail(Uniform{2, 6}, uniform, {2, 2.1, 4, 5.9, 6});
+    check_beyond(Uniform{2, 6}, uniform, 1, {2, 3, 6});
+    check_beyond(Uniform{2, 6}, uniform, 5, {5.5, 6});
+    check_tail(UniformInteger{-2, 3}, [](double x) { return (3 - x) / 6; }, {-3, -2, 0, 2, 3});
+}
+
+TEST_CASE("Bernoulli and Discrete") {
+    for (const double p : {0.0, 0.01, 0.6, 1.0}) {
+        check_tail(Bernoulli{p}, [p](double /*x*/) { return p; }, {0});
+    }
+    for (const std::vector<double>& weights : {std::vector<double>{0, 1, 0, 3, 0}, {1, 2, 3, 4, 0, 6, 7, 8, 9, 1, 0}}) {
+        const auto weight_above = [&](double x) {
+            double sum = 0;
+            for (auto index = static_cast<std::size_t>(x + 1); index < weights.size(); ++index) {
+                sum += weights[index];
+            }
+            return sum;
+        };
+        check_tail(Discrete{weights}, [&](double x) { return weight_above(x) / weight_above(-1); },
+                   {-1, 0, 1, 2, 3, 4, 8, 9});
+    }
+}
+
+TEST_CASE("Binomial and Poisson with small and large means") {
+    check_tail(Binomial{8, 0.3}, binomial_tail(8, 0.3), {0, 2, 5, 8});
+    check_tail(Binomial{8, 0.9}, binomial_tail(8, 0.9), {4, 6, 7, 8});
+    check_tail(Binomial{200, 0.7}, binomial_tail(200, 0.7), {125, 139, 140, 155});
+    check_tail(Binomial{1'000'000'000, 2e-9}, poisson_tail(2), {0, 2, 5});
+    check_tail(Poisson{0.5}, poisson_tail(0.5), {-1, 0, 1, 3});
+    check_tail(Poisson{9.9}, poisson_tail(9.9), {3, 9, 18});
+    check_tail(Poisson{50}, poisson_tail(50), {35, 49, 50, 65});
+    Generator generator;
+    CHECK(Binomial{5, 1}(generator) == 5);
+    CHECK(Binomial{5, 0}(generator) == 0);
+    CHECK(Binomial{0, 0.5}(generator) == 0);
+    CHECK(Poisson{0}(generator) == 0);
+}
+
+TEST_CASE("the largest uniform draw gives no absurd count") {
+    constexpr auto extreme = std::bit_cast<Generator>(std::array<std::uint64_t, 4>{0, 1, 2, Generator::max()});
+    REQUIRE(Generator{extreme}.uniform() == 1 - 0x1p-53);
+    for (int tenths = 1; tenths < 100; ++tenths) {
+        // Below a mean of 10, a count above 60 has a probability under 1e-27.
+        Generator generator = extreme;
+        CHECK(Poisson{tenths / 10.0}(generator) <= 60);
+        generator = extreme;
+        CHECK(Binomial{1'000'000, tenths / 1e7}(generator) <= 60);
+    }
+}
+
+TEST_CASE("Erlang and Gamma") {
+    check_tail(Erlang{3, 2}, erlang_tail(3, 2), {0, 0.3, 1.5, 4});
+    check_tail(Erlang{20, 2}, erlang_tail(20, 2), {6, 10, 15});
+    check_beyond(Erlang{3, 2}, erlang_tail(3, 2), 1, {1.5, 4});
+    check_beyond(Erlang{3, 2}, erlang_tail(3, 2), 3, {3.2, 5}); // by rejection and by inversion
+    check_beyond(Erlang{3, 2}, erlang_tail(3, 2), 50, {50.1, 50.5, 52});
+    const Tail half = [](double x) { return std::erfc(std::sqrt(3 * x)); };
+    check_tail(Gamma{0.5, 3}, half, {0.001, 0.1, 1});
+    check_beyond(Gamma{0.5, 3}, half, 20, {20.1, 21});
+}
+
+TEST_CASE("Weibull and Pareto") {
+    for (const double shape : {0.5, 2.0}) {
+        const Tail weibull = [shape](double x) { return std::exp(-std::pow(x / 3, shape)); };
+        check_tail(Weibull{shape, 3}, weibull, {0, 0.5, 3, 6});
+        check_beyond(Weibull{shape, 3}, weibull, 30, {30.2, 30.5});
+    }
+    const Tail pareto = [](double x) { return std::pow(2 / std::max(x, 2.0), 1.5); };
+    check_tail(Pareto{1.5, 2}, pareto, {2, 2.1, 4, 50});
+    check_beyond(Pareto{1.5, 2}, pareto, 1, {2, 4});
+    check_beyond(Pareto{1.5, 2}, pareto, 1e12, {2e12, 1e13});
+}
+
+TEST_CASE("Normal and Lognormal") {
+    const Tail normal = [](double x) { return normal_tail((x - 5) / 2); };
+    check_tail(Normal{5, 2}, normal, {0, 4, 5, 7, 10});
+    check_beyond(Normal{5, 2}, normal, 8, {8.5, 10}); // by rejection and by inversion
+    check_beyond(Normal{5, 2}, normal, 29, {29.05, 29.2, 29.6});
+    const Tail lognormal = [](double x) { return normal_tail((std::log(x) - 1) / 0.5); };
+    check_tail(Lognormal{1, 0.5}, lognormal, {0, 1, 3, 8});
+    check_beyond(Lognormal{1, 0.5}, lognormal, 0, {1, 3});
+    check_beyond(Lognormal{1, 0.5}, lognormal, 400, {405, 450});
+}
+
+TEST_CASE("redrawing by rejection keeps the conditional law even where it mostly fails") {
+    // With P(X > 6) = 0.014, about two redraws in three give up and keep the draw in force.
+    const Poisson poisson{2.5};
+    const Tail exact = poisson_tail(2.5);
+    const auto redrawn = [&](Generator& generator) {
+        int present = 0;
+        while (present <= 6) {
+            present = poisson(generator);
+        }
+        return detail::redraw_duration<Poisson>(&poisson, generator, 6, present);
+    };
+    check_tail(redrawn, [&](double x) { return exact(x) / exact(6); }, {6, 7, 8}, 5000);
+}
+
+struct Streams {
+    Stream left{"left"};
+    Stream right{"right"};
+};
+
+constexpr int tosses = 20'000;
+
+/// Coin tosses from the left stream, the right one and the main one.
+std::array<std::vector<bool>, 3> toss(std::uint64_t seed, bool left_only) {
+    Simulation<Streams> simulation{{.seed = seed}};
+    std::array<std::vector<bool>, 3> coins;
+    simulation.modify([&](Streams& model) {
+        for (int count = 0; count < tosses; ++count) {
+            coins[0].push_back(draw(model.left(Bernoulli{0.5})));
+            if (!left_only) {
+                coins[1].push_back(draw(model.right(Bernoulli{0.5})));
+                coins[2].push_back(draw(Bernoulli{0.5}));
+            }
+        }
+    });
+    return coins;
+}
+
+TEST_CASE("streams are independent of each other and of those of the next seed") {
+    const auto one = toss(1, false);
+    const auto two = toss(2, false);
+    CHECK(toss(1, true)[0] == one[0]);
+    const std::array all{one[0], one[1], one[2], two[0], two[1], two[2]};
+    for (std::size_t a = 0; a < all.size(); ++a) {
+        for (std::size_t b = 0; b < a; ++b) {
+            int equal = 0;
+            for (std::size_t index = 0; index < tosses; ++index) {
+                equal += all[a][index] == all[b][index] ? 1 : 0;
+            }
+            CHECK(errors_off(equal, tosses, 0.5) < most_errors);
+        }
+    }
+}
+
+} // namespace
+} // namespace ramify::test
