@@ -31,7 +31,7 @@ struct Allocator {
         return static_cast<T*>(detail::core().state.arena.allocate(bytes(count)));
     }
     void deallocate(T* block, std::size_t count) noexcept {
-        detail::current_core->state.arena.deallocate(block, bytes(count));
+        detail::current_core->state.arena.deallocate(static_cast<void*>(block), bytes(count));
     }
 
     friend bool operator==(const Allocator&, const Allocator&) = default;
