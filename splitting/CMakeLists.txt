@@ -1,0 +1,27 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(muparser REQUIRED)
+find_package(Threads REQUIRED)
+
+ramify_add_library(splitting
+  calibration.cpp
+  clone_check.cpp
+  crew.cpp
+  expression.cpp
+  learner.cpp
+  learning.cpp
+  pilot.cpp
+  placement.cpp
+  population.cpp
+  profile.cpp
+  proposal.cpp
+  regression.cpp
+  rules.cpp
+  scores.cpp
+  scouting.cpp
+  sensors.cpp
+  settings.cpp
+  survey.cpp
+  warm_up.cpp)
+target_link_libraries(ramify_splitting
+  PUBLIC ramify::kernel
+  PRIVATE Eigen3::Eigen muparser::muparser Threads::Threads)

@@ -1,0 +1,210 @@
+#include "splitting/calibration.hpp"
+
+#include "splitting/placement.hpp"
+#include "splitting/population.hpp"
+#include "splitting/proposal.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace ramify::detail {
+namespace {
+
+constexpr double least_learning_work = 3e5;
+
+/// About what calibrating and learning take on a small model. A plain run that needs no more cannot lose.
+constexpr double typical_pilot_work = 2e6;
+
+} // namespace
+
+std::optional<Plan> Calibration::first_plan() {
+    settle();
+    if (!warm_up_.unsettled.empty()) {
+        return std::nullopt;
+    }
+    pilot_.crew().supervisor().begin_phase("calibrating");
+    if (settings_.has_rule()) {
+        return finish(complete_given());
+    }
+    switch (settings_.plan.method) {
+    case Method::automatic: return finish(choose());
+    case Method::learned: {
+        Plan declared;
+        return finish(ensure_importance() ? learn(run_plain(), declared) : Candidate{});
+    }
+    default: return finish(calibrate_levels());
+    }
+}
+
+void Calibration::settle() {
+    if (pilot_.crew().problem().steady() && !settings_.warm_up) {
+        pilot_.crew().supervisor().begin_phase("finding the warm-up");
+        warm_up_ = find_warm_up(pilot_, settings_.has_rule() ? settings_.plan : Plan{});
+    } else {
+        warm_up_.time = settings_.warm_up.value_or(0);
+        warm_up_.drifting.assign(pilot_.crew().first_worker().sensors().observables().size(), false);
+    }
+    warm_up_.rest_factor = settings_.rest_factor.value_or(warm_up_.rest_factor);
+}
+
+Plan Calibration::pilot_plan(Method method) const {
+    Plan plan;
+    plan.method = method;
+    // A little bias does a calibration no harm.
+    plan.window = {warm_up_.time / 3, std::max(warm_up_.time, settings_.window.value_or(0) / 4)};
+    return plan;
+}
+
+Round Calibration::run_plain() {
+    return pilot_.run_round(pilot_plan(Method::mc), first_round_work);
+}
+
+/// False if the model has no importance function, and no observables to make one from.
+bool Calibration::ensure_importance() {
+    const Sensors& sensors = pilot_.crew().first_worker().sensors();
+    if (sensors.has_importance()) {
+        return true;
+    }
+    const Round plain = pilot_.run_round(pilot_plan(Method::mc), least_learning_work, true);
+    const std::string proposal = propose_importance(plain, sensors, warm_up_.drifting);
+    if (!proposal.empty()) {
+        pilot_.crew().set_importance(proposal);
+    }
+    return !proposal.empty();
+}
+
+Candidate Calibration::complete_given() {
+    Plan plan = settings_.plan;
+    prolong(plan.levels, settings_.prolong);
+    plan.window = pilot_plan(plan.method).window;
+    plan.rest_factor = warm_up_.rest_factor;
+    const bool needs_window = pilot_.crew().problem().steady() && !settings_.window && plan.method != Method::mc;
+    return needs_window ? rate(plan, pilot_.run_round(plan, first_round_work)) : Candidate{plan};
+}
+
+Candidate Calibration::calibrate_levels() {
+    Plan plan = pilot_plan(settings_.plan.method);
+    Exploration exploration{pilot_, plan, plan.method == Method::dpr, run_plain()};
+    exploration.explore();
+    fell_short_ = !exploration.profile().covers_target();
+
+    // One more round sharpens the factors, as far as the run to come is long enough to gain from it.
+    const double worthwhile = std::min(pilot_.work_to_finish(exploration.last().figure) / 50, 10 * cost().work());
+    if (const double work = std::max(exploration.round_work(), worthwhile); !fell_short_ && pilot_.can_afford(work)) {
+        exploration.run_round(work);
+    }
+    if (!fell_short_) {
+        neglected_ = scout(pilot_, plan.window, exploration.profile().by_tail(), true, warm_up_.drifting);
+    }
+    plan.particles = settings_.plan.particles;
+    plan.levels = place_levels(settings_, exploration.profile());
+    prolong(plan.levels, settings_.prolong);
+    if ((settings_.has_thresholds || settings_.level_count != 0) && !plan.keeps_population()) {
+        return rate(plan, pilot_.run_round(plan, first_round_work)); // its work is unlike the exploration's
+    }
+    Candidate candidate = exploration.last();
+    candidate.plan = plan;
+    return candidate;
+}
+
+/// Also gives the plan of the declared function, from which it starts.
+Candidate Calibration::learn(const Round& plain, Plan& declared) {
+    declared = pilot_plan(Method::dpr);
+    Exploration exploration{pilot_, declared, false, plain};
+    // A function that needs ever larger rounds is poor, and learning on the way gets further.
+    exploration.explore(8 * exploration.round_work());
+    declared.levels = exploration.profile().by_tail();
+
+    // A path that hovers at a threshold is copied again and again. Slack trades those copies for longer retrials.
+    Plan plan = pilot_plan(Method::learned);
+    plan.slack = settings_.slack.value_or(std::round(std::clamp(0.6 * exploration.work_per_copy(), 1.0, 8.0)));
+    pilot_.crew().supervisor().begin_phase("learning");
+    Learner learner{pilot_.crew().first_worker().sensors(), warm_up_.drifting};
+    learner.add_route({}, declared.levels);
+    const bool covered = exploration.profile().covers_target();
+    const std::vector<SideRoute> routes = scout(pilot_, plan.window, declared.levels, covered, warm_up_.drifting);
+    for (const SideRoute& route : routes) {
+        learner.add_route(route.indicator, route.levels);
+    }
+    learning_.emplace(pilot_, std::move(learner), plan,
+                      covered || !routes.empty() ? never : exploration.profile().frontier());
+    add_slack(declared.levels, plan.slack);
+    declared_is_whole_ = routes.empty();
+    Candidate learned = learning_->learn(std::max(least_learning_work, exploration.round_work()));
+    fell_short_ = !learning_->reached_target();
+    return learned;
+}
+
+Candidate Calibration::choose() {
+    Round plain = run_plain();
+    const Candidate measured_plain = rate(pilot_plan(Method::mc), plain);
+    const bool plain_hits = plain.scores.nonzero() >= enough_hits;
+    const bool hits_always = plain.scores.nonzero() > plain.scores.count() * 9 / 10;
+    if (plain_hits && (hits_always || pilot_.work_to_finish(measured_plain.figure) < typical_pilot_work)) {
+        choice_ = "the event is not rare";
+        return measured_plain;
+    }
+    if (!pilot_.crew().first_worker().sensors().has_importance()) {
+        if (!ensure_importance()) {
+            choice_ = "the model has no importance function and no observables";
+            return measured_plain;
+        }
+        plain = run_plain();
+    }
+
+    Plan declared_plan;
+    Candidate best = learn(plain, declared_plan);
+    choice_ = "learning improved the importance function";
+    // A poor function hides its variance in scores that a pilot does not meet, so its own figure is not enough.
+    const Candidate& declared = learning_->start();
+    const bool nearly_right = learning_->first_correction() < 0.5;
+    if (declared_is_whole_ && declared.figure <= best.figure / (nearly_right ? 1 : 3) && declared.figure != HUGE_VAL &&
+        declared.estimate > best.estimate / 2) {
+        best = declared;
+        best.plan = declared_plan;
+        choice_ = "learning did not improve the importance function";
+    }
+    if ((plain_hits ? measured_plain.figure : best.plain_figure) < best.figure && best.figure != HUGE_VAL) {
+        choice_ = "splitting gained nothing in the pilot";
+        return measured_plain;
+    }
+    return best;
+}
+
+Plan Calibration::finish(const Candidate& chosen) {
+    chosen_ = chosen;
+    Plan plan = chosen.plan;
+    plan.window = {};
+    if (pilot_.crew().problem().steady()) {
+        // Long enough that warming up is a fifth of the work at most, and no longer: the checks need many replications.
+        const Time length = warm_up_.time * std::clamp(6 / chosen.amplification, 0.5, 6.0);
+        plan.window = {warm_up_.time, settings_.window.value_or(length)};
+    }
+    if (plan.keeps_population() && plan.particles == 0) {
+        plan.particles = calibrate_particles(pilot_, plan);
+    }
+    return plan;
+}
+
+Plan Calibration::with_longer_warm_up() {
+    warm_up_.time *= 8;
+    return finish(chosen_);
+}
+
+bool Calibration::should_learn_more(double work_run) const {
+    return learning_ && work_run > std::max({10 * typical_pilot_work, 2 * cost().work(), 4 * set_aside_}) &&
+           pilot_.can_afford(3 * work_run);
+}
+
+Plan Calibration::with_more_learning(double work_run) {
+    if (settings_.plan.method == Method::automatic) {
+        choice_ = "the first choice failed the checks, so the pilot learned on";
+    }
+    set_aside_ = work_run;
+    pilot_.crew().supervisor().begin_phase("learning more");
+    const Candidate learned = learning_->learn(work_run / 4);
+    fell_short_ = !learning_->reached_target();
+    return finish(learned);
+}
+
+} // namespace ramify::detail

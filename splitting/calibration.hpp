@@ -1,0 +1,66 @@
+#pragma once
+
+#include "splitting/learning.hpp"
+#include "splitting/profile.hpp"
+#include "splitting/scouting.hpp"
+#include "splitting/settings.hpp"
+#include "splitting/warm_up.hpp"
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace ramify::detail {
+
+/// Turns a scenario's method into a plan that leaves nothing open.
+class Calibration {
+public:
+    Calibration(Crew& crew, const Settings& settings, const Demand& demand)
+        : settings_(settings), pilot_(crew, demand) {}
+
+    /// Nothing if the model showed no steady state; `warm_up().unsettled` then says what moved.
+    std::optional<Plan> first_plan();
+
+    /// A plan with a much longer warm-up, after a run showed drift.
+    Plan with_longer_warm_up();
+
+    /// True if a run that has failed the checks for `work_run` had better give way to more learning.
+    [[nodiscard]] bool should_learn_more(double work_run) const;
+    Plan with_more_learning(double work_run);
+
+    [[nodiscard]] const Cost& cost() const { return pilot_.spent(); }
+    [[nodiscard]] const WarmUp& warm_up() const { return warm_up_; }
+
+    /// Why `auto` chose as it did; empty for other methods.
+    [[nodiscard]] const std::string& choice() const { return choice_; }
+
+    /// True if the pilot looked for the target and did not reach it.
+    [[nodiscard]] bool fell_short() const { return fell_short_; }
+
+    /// Ways to the event that the pilot found and the plan hardly samples.
+    [[nodiscard]] const std::vector<SideRoute>& neglected() const { return neglected_; }
+
+private:
+    void settle();
+    [[nodiscard]] Plan pilot_plan(Method method) const;
+    Round run_plain();
+    bool ensure_importance();
+    Candidate complete_given();
+    Candidate calibrate_levels();
+    Candidate learn(const Round& plain, Plan& declared);
+    Candidate choose();
+    Plan finish(const Candidate& chosen);
+
+    const Settings& settings_;
+    Pilot pilot_;
+    WarmUp warm_up_;
+    std::optional<Learning> learning_;
+    Candidate chosen_;
+    std::string choice_;
+    std::vector<SideRoute> neglected_;
+    bool fell_short_ = false;
+    bool declared_is_whole_ = true; // it misses no route
+    double set_aside_ = 0;          // the work of the last run that gave way to learning
+};
+
+} // namespace ramify::detail

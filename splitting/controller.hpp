@@ -1,0 +1,308 @@
+#pragma once
+
+#include "splitting/cost.hpp"
+#include "splitting/rules.hpp"
+#include "splitting/worker.hpp"
+
+#include <algorithm>
+#include <cstring>
+#include <memory>
+#include <vector>
+
+namespace ramify::detail {
+
+/// What the controller tells an onlooker. Derive from it and hide the functions that you need.
+struct Watcher {
+    void begin_window() {}
+    void end_window() {}
+    /// A path goes on from the end of an instant, after any split there.
+    void go_on(double /*factor*/, bool /*first_path*/) {}
+    /// The path spent `elapsed` in its last state, and that and the next instant scored `score`; neither is weighted.
+    void passed(Time /*elapsed*/, double /*score*/, double /*weight*/) {}
+    void begin_copy() {}
+    void end_copy() {}
+    /// The first path's factor is back at 1, so none of its copies is alive.
+    void rest() {}
+};
+
+/// Runs replications under a rule: the one algorithm behind RESTART, multilevel splitting, DPR and learned factors.
+///
+/// A path scores with weight 1/factor, and ends when the factor falls below its ticket. When the factor rises from a
+/// to b, it gets b/a - 1 copies on average, with tickets spread evenly over (a, b]. The first path's ticket is 0.
+template <class Onlooker>
+class Controller {
+public:
+    Controller(Worker& worker, const Plan& plan, Onlooker& onlooker)
+        : worker_(worker), engine_(worker.engine()), kernel_(engine_.core()), sensors_(worker.sensors()),
+          onlooker_(onlooker), rule_(make_rule(plan, sensors_)), window_(plan.window), rest_factor_(plan.rest_factor),
+          hit_(worker.problem().hit), steady_(worker.problem().steady()) {}
+
+    /// Gives up once the replication has run `most_events`.
+    Replication run(std::uint64_t seed, std::uint64_t most_events) {
+        const Engine::Enter inside{engine_};
+        worker_.restart(seed);
+        const std::uint64_t first_event = kernel_.events;
+        last_event_ = first_event + std::min(most_events, UINT64_MAX - first_event);
+        result_ = {};
+        path_ = {};
+        forks_.clear();
+        const Time start = steady_ ? warm_up() : 0;
+        cost_.warm_up_events += kernel_.events - first_event;
+        if (result_.fate == Fate::finished) {
+            measure_from(start);
+        }
+        cost_.events += kernel_.events - first_event;
+        cost_.time += kernel_.state.now;
+        ++cost_.replications;
+        return result_;
+    }
+
+    [[nodiscard]] const Cost& cost() const { return cost_; }
+    [[nodiscard]] const LevelUsage& usage() const { return usage_; }
+
+private:
+    struct PathState {
+        double factor = 1;
+        double ticket = 0;
+        double excursion_score = 0; // unweighted, since the factor was last 1
+        bool armed = false;
+    };
+
+    /// A state from which copies are still to run, and after them the path that reached it.
+    struct Fork {
+        std::size_t offset, bytes;
+        PathState path;
+        double memory;
+        double next_ticket, ticket_step;
+        Time time;
+        std::uint64_t events;
+    };
+
+    bool out_of_budget() {
+        if (kernel_.events < last_event_ && !worker_.cancelled().load(std::memory_order_relaxed)) [[likely]] {
+            return false;
+        }
+        result_.fate = kernel_.events < last_event_ ? Fate::cancelled : Fate::out_of_events;
+        return true;
+    }
+
+    double read_factor() {
+        if (!rule_) {
+            return 1;
+        }
+        const double factor = rule_->factor(sensors_.path());
+        checked(factor, factor <= largest_factor, "a rule's factor must be a number up to 1e250");
+        return std::max(1.0, rest_factor_ == 1 ? factor : factor / rest_factor_);
+    }
+
+    /// Runs plainly until the window opens, and gives the time at which it was due to.
+    ///
+    /// The window opens and closes at the first instant after its due time with a factor of 1. Every excursion is then
+    /// counted whole or not at all, which in the steady state is exact; cutting at fixed times would leave the rare
+    /// states early in the window to paths that no run ever sees. The start is spread smoothly, so that it has no fixed
+    /// phase in a periodic model.
+    Time warm_up() {
+        Generator& generator = kernel_.generator;
+        const Time start =
+            window_.warm_up * (1 + (generator.uniform() + generator.uniform() + generator.uniform()) / 3);
+        while (!out_of_budget()) {
+            worker_.advance();
+            if (kernel_.state.now >= start / 2 && read_factor() == 1 && kernel_.state.now >= start) {
+                break;
+            }
+        }
+        return start;
+    }
+
+    void measure_from(Time start) {
+        if (!hit_) {
+            engine_.clear_measures();
+        }
+        const std::uint64_t first_event = visit_start_ = kernel_.events;
+        events_in_copies_ = 0;
+        onlooker_.begin_window();
+        if (steady_) {
+            run_paths(start + window_.length / 2);
+            result_.early_score = result_.score;
+        }
+        if (result_.fate == Fate::finished) {
+            run_paths(steady_ ? start + window_.length : never);
+        }
+        end_visit();
+        onlooker_.end_window();
+        cost_.plain_events += kernel_.events - first_event - events_in_copies_;
+        if (hit_) {
+            result_.exposure = 1;
+        } else {
+            engine_.flush_gauges();
+            kernel_.sums[sensors_.score_slot()] = result_.score;
+            result_.exposure = kernel_.sums[sensors_.aimed().denominator];
+        }
+    }
+
+    /// Runs the first path and all its copies, until it ends or is at rest at `end` or later.
+    void run_paths(Time end) {
+        while (kernel_.state.now < end || path_.factor != 1) {
+            if (out_of_budget()) [[unlikely]] {
+                return abandon();
+            }
+            if (step()) [[likely]] {
+                continue;
+            }
+            if (result_.fate != Fate::finished) [[unlikely]] {
+                return abandon();
+            }
+            if (forks_.empty()) {
+                return;
+            }
+            end_copy();
+        }
+    }
+
+    /// Runs one instant of the present path. False if the path ended.
+    bool step() {
+        const Time next = kernel_.state.calendar.next_time();
+        const Time elapsed = std::min(next, sensors_.horizon()) - kernel_.state.now;
+        if (!hit_) {
+            sensors_.score_time(kernel_, elapsed * kernel_.weight);
+        }
+        bool alive = worker_.advance();
+        if (!alive) [[unlikely]] {
+            kernel_.state.now = sensors_.horizon();
+        }
+        double weighted = 0;
+        if (!hit_) {
+            weighted = std::exchange(kernel_.sums[sensors_.score_slot()], 0);
+        } else if (alive) {
+            const Trial trial = sensors_.judge(path_.armed);
+            weighted = trial == Trial::hit ? kernel_.weight : 0;
+            alive = trial == Trial::going;
+        }
+        const double score = weighted * path_.factor;
+        if (weighted != 0) {
+            result_.score += weighted;
+            result_.plain_square += weighted * (2 * path_.excursion_score + score);
+            path_.excursion_score += rule_ ? score : 0;
+        }
+        onlooker_.passed(elapsed, score, kernel_.weight);
+        if (!alive) {
+            return false;
+        }
+        if (const double factor = read_factor(); factor != path_.factor && !move_to(factor)) {
+            return false;
+        }
+        if (path_.factor == 1 && steady_) {
+            path_.excursion_score = 0;
+        }
+        onlooker_.go_on(path_.factor, forks_.empty());
+        return true;
+    }
+
+    /// False if the path ended.
+    bool move_to(double factor) {
+        if (factor < path_.ticket) {
+            return false;
+        }
+        end_visit();
+        const double before = std::exchange(path_.factor, factor);
+        kernel_.weight = 1 / factor;
+        if (factor > before) {
+            const double first_ticket = (2 - kernel_.generator.uniform()) * before;
+            return first_ticket > factor || fork(first_ticket, before);
+        }
+        if (factor == 1) {
+            onlooker_.rest();
+        }
+        return true;
+    }
+
+    /// Saves the state, and goes on as its first copy. False if there is no room.
+    bool fork(double first_ticket, double ticket_step) {
+        engine_.require_cloneable();
+        const std::span<const std::byte> state = engine_.state();
+        const std::size_t offset = forks_.empty() ? 0 : (forks_.back().offset + forks_.back().bytes + 63) / 64 * 64;
+        std::vector<std::byte>& snapshots = worker_.snapshots();
+        if (offset + state.size() > snapshots.size()) [[unlikely]] {
+            if (offset + state.size() > worker_.problem().snapshot_bytes) {
+                result_.fate = Fate::out_of_memory;
+                return false;
+            }
+            snapshots.resize(std::min(2 * (offset + state.size()), worker_.problem().snapshot_bytes));
+        }
+        std::memcpy(&snapshots[offset], state.data(), state.size());
+        forks_.push_back({offset, state.size(), path_, sensors_.path().memory, first_ticket, ticket_step,
+                          kernel_.state.now, kernel_.events});
+        cost_.copy_work += work_of_copying(state.size(), 0);
+        begin_copy(forks_.back());
+        return true;
+    }
+
+    void begin_copy(Fork& fork) {
+        path_.ticket = fork.next_ticket;
+        fork.next_ticket += fork.ticket_step;
+        kernel_.on_first_path = false;
+        engine_.redraw_timers();
+        ++cost_.copies;
+        cost_.copy_work += work_of_copying(fork.bytes, kernel_.state.calendar.size());
+        onlooker_.begin_copy();
+    }
+
+    /// Goes back to the last fork, for its next copy or for the path that made it.
+    void end_copy() {
+        end_visit();
+        onlooker_.end_copy();
+        Fork& fork = forks_.back();
+        cost_.time += kernel_.state.now - fork.time;
+        restore(fork);
+        if (fork.next_ticket <= path_.factor) {
+            begin_copy(fork);
+        } else {
+            drop_fork();
+        }
+        onlooker_.go_on(path_.factor, forks_.empty());
+    }
+
+    void restore(const Fork& fork) {
+        engine_.require_cloneable();
+        engine_.load({&worker_.snapshots()[fork.offset], fork.bytes});
+        path_ = fork.path;
+        sensors_.path().memory = fork.memory;
+        kernel_.weight = 1 / path_.factor;
+    }
+
+    void drop_fork() {
+        if (forks_.size() == 1) {
+            events_in_copies_ += kernel_.events - forks_.back().events;
+            kernel_.on_first_path = true;
+        }
+        forks_.pop_back();
+    }
+
+    void abandon() {
+        while (!forks_.empty()) {
+            onlooker_.end_copy();
+            drop_fork();
+        }
+    }
+
+    void end_visit() { usage_.add_visit(path_.factor, kernel_.events - std::exchange(visit_start_, kernel_.events)); }
+
+    Worker& worker_;
+    Engine& engine_;
+    Core& kernel_;
+    Sensors& sensors_;
+    Onlooker& onlooker_;
+    std::unique_ptr<Rule> rule_;
+    Window window_;
+    double rest_factor_;
+    bool hit_, steady_;
+
+    PathState path_;
+    std::vector<Fork> forks_;
+    Replication result_;
+    std::uint64_t last_event_ = 0, visit_start_ = 0, events_in_copies_ = 0;
+    Cost cost_;
+    LevelUsage usage_;
+};
+
+} // namespace ramify::detail

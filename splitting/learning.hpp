@@ -1,0 +1,35 @@
+#pragma once
+
+#include "splitting/learner.hpp"
+#include "splitting/pilot.hpp"
+
+namespace ramify::detail {
+
+/// The rounds in which a Learner improves its factor.
+class Learning {
+public:
+    /// `plan` gives the window and the slack. While the target is out of reach, importance `goal` stands in for it.
+    Learning(Pilot& pilot, Learner learner, Plan plan, double goal);
+
+    /// Runs rounds, from about `round_work` up, until the corrections are too small to pay for more.
+    Candidate learn(double round_work);
+
+    /// How the factor that it started from did, and how far off the first regression found it.
+    [[nodiscard]] const Candidate& start() const { return start_; }
+    [[nodiscard]] double first_correction() const { return first_correction_; }
+
+    [[nodiscard]] bool reached_target() const { return goal_ == never; }
+
+private:
+    bool approach(const Round& round);
+
+    Pilot& pilot_;
+    Learner learner_;
+    Plan plan_;
+    double goal_;
+    Candidate start_;
+    double first_correction_ = HUGE_VAL;
+    int rounds_ = 0, fits_at_goal_ = 0;
+};
+
+} // namespace ramify::detail

@@ -1,0 +1,63 @@
+#include "splitting/pilot.hpp"
+
+#include <algorithm>
+
+namespace ramify::detail {
+
+Round Pilot::run_round(const Plan& plan, double work, bool with_samples, double goal) {
+    const double jobs = std::clamp(std::floor(work / 2e4), 4.0, 64.0);
+    // A replication that takes more than the whole round has run away. It is cut, and still shows where the work went.
+    const double most_events = plain_work_ > 0 ? std::max(2 * work, 100 * plain_work_) : most_work * demand_.work / 4;
+
+    SurveyOptions options{.indicator = plan.indicator, .stretch_length = plan.window.warm_up / 4, .goal = goal};
+    if (with_samples) {
+        const auto columns = static_cast<double>(crew_.first_worker().sensors().observables().size() + 1);
+        const double samples = std::min({work / 30, 5e4, 2e6 / columns});
+        options.sample_every = static_cast<std::uint64_t>(std::max(1.0, work / 4 / samples));
+        options.most_samples = static_cast<std::size_t>(samples / jobs) + 1;
+    }
+
+    Round round;
+    const auto survey_job = [&](Worker& worker, std::uint64_t seed) {
+        Survey survey{worker, options};
+        Controller controller{worker, plan, survey};
+        Replication last;
+        double plain_square = 0;
+        for (std::uint64_t index = 0; last.fate == Fate::finished && controller.cost().work() < work / jobs; ++index) {
+            last = controller.run(derive_seed(seed, index), static_cast<std::uint64_t>(most_events));
+            plain_square += last.plain_square;
+        }
+        Round part = survey.finish();
+        part.cost = controller.cost();
+        part.plain_square = plain_square;
+        part.complete = last.fate == Fate::finished;
+        return part;
+    };
+    const bool finished = run_jobs(static_cast<std::uint64_t>(jobs), survey_job, [&](const Round& part) {
+        round.absorb(part);
+        round.complete = round.complete && round.cost.work() < 4 * std::max(work, most_events);
+        return round.cost.work() < 4 * std::max(work, most_events);
+    });
+    round.complete = round.complete && finished;
+    charge(round.cost);
+    if (plain_work_ == 0 && round.cost.replications != 0) {
+        plain_work_ = static_cast<double>(round.cost.plain_events + round.cost.warm_up_events) /
+                      static_cast<double>(round.cost.replications);
+    }
+    return round;
+}
+
+Candidate rate(const Plan& plan, const Round& round) {
+    Candidate candidate{plan};
+    const double work = round.cost.work() - static_cast<double>(round.cost.warm_up_events);
+    const auto plain_events = static_cast<double>(round.cost.plain_events);
+    candidate.amplification = plain_events > 0 ? work / plain_events : 1;
+    if (const double sum = round.scores.sum(); round.scores.nonzero() >= 2 && round.complete) {
+        candidate.figure = work * round.scores.relative_variance();
+        candidate.plain_figure = plain_events * (round.plain_square / sum) / sum;
+        candidate.estimate = sum / round.scores.exposure();
+    }
+    return candidate;
+}
+
+} // namespace ramify::detail

@@ -1,0 +1,87 @@
+#pragma once
+
+#include "splitting/crew.hpp"
+#include "splitting/survey.hpp"
+
+#include <cstdint>
+#include <optional>
+
+namespace ramify::detail {
+
+/// What the run has been asked for, as far as it sizes the pilot.
+struct Demand {
+    std::optional<double> precision;
+    double quantile = 1.96;
+    double work = 0; // what the stop rules allow the whole run, in events
+};
+
+/// The runs that calibrate a method. They have their own draws, and their sizes are counted in events, so that the plan
+/// is the same on any machine unless the clock cuts them short.
+class Pilot {
+public:
+    Pilot(Crew& crew, const Demand& demand) : crew_(crew), demand_(demand) {}
+
+    /// Runs `plan` for about `work`, and at least a few replications.
+    Round run_round(const Plan& plan, double work, bool with_samples = false, double goal = never);
+
+    /// Runs `count` jobs with seeds of their own. False if the clock cut them short.
+    template <class Work, class Take>
+    bool run_jobs(std::uint64_t count, Work work, Take take) {
+        const std::uint64_t seed = seed_for(crew_.problem(), Draws::pilot, batches_++);
+        const auto seeded = [&](Worker& worker, std::uint64_t index) { return work(worker, derive_seed(seed, index)); };
+        return in_time_ = in_time_ && crew_.run(count, most_time, seeded, take);
+    }
+
+    /// True if `work` more would keep the pilot within `share` of its budget.
+    [[nodiscard]] bool can_afford(double work, double share = 1) const {
+        return in_time_ && spent_.work() + work <= share * most_work * demand_.work &&
+               crew_.supervisor().time_spent() < share * most_time;
+    }
+
+    /// The work to reach the precision, for a method whose work times relative variance is `figure`.
+    [[nodiscard]] double work_to_finish(double figure) const {
+        return demand_.precision ? std::min(demand_.work, figure * std::pow(demand_.quantile / *demand_.precision, 2))
+                                 : demand_.work;
+    }
+
+    void charge(const Cost& cost) { spent_ += cost; }
+    [[nodiscard]] const Cost& spent() const { return spent_; }
+    [[nodiscard]] const Demand& demand() const { return demand_; }
+    [[nodiscard]] Crew& crew() const { return crew_; }
+    [[nodiscard]] bool in_time() const { return in_time_; }
+
+private:
+    static constexpr double most_work = 0.5; // of the run's
+    static constexpr double most_time = 0.6;
+
+    Crew& crew_;
+    Demand demand_;
+    Cost spent_;
+    double plain_work_ = 0; // of one replication without splitting
+    std::uint64_t batches_ = 0;
+    bool in_time_ = true;
+};
+
+inline constexpr double first_round_work = 5e4;
+
+/// Fewer stretches with a score than this say little about a variance, or about what led to the score.
+inline constexpr std::uint64_t enough_hits = 20;
+
+/// A plan, and how it did in a round.
+struct Candidate {
+    Plan plan;
+
+    /// Work times relative variance, which does not depend on the length of a run: lower is better. It leaves out the
+    /// warm-up, which a longer window dilutes.
+    double figure = HUGE_VAL;
+
+    /// The same for plain Monte Carlo, from the same round. It takes excursions to be independent, which flatters it.
+    double plain_figure = HUGE_VAL;
+
+    double amplification = 1; // work for each event of a first path
+    double estimate = 0;
+};
+
+Candidate rate(const Plan& plan, const Round& round);
+
+} // namespace ramify::detail

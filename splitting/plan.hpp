@@ -1,0 +1,80 @@
+#pragma once
+
+#include <ramify/detail/record.hpp>
+#include <ramify/rule.hpp>
+#include <ramify/value.hpp>
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace ramify::detail {
+
+enum class Method : std::uint8_t { automatic, mc, restart, multilevel, dpr, learned, fixed_effort, ams, own };
+
+/// Factors are kept below this, so that weights and their products stay within a double.
+inline constexpr double largest_factor = 1e250;
+
+/// A factor that steps with the importance. Level i + 1 is entered at thresholds[i], and left below hysteresis[i].
+struct Levels {
+    std::vector<double> thresholds;
+    std::vector<double> hysteresis; // empty if it equals the thresholds
+    std::vector<double> factors{1}; // one more than thresholds: the first is for values below them all
+
+    [[nodiscard]] double factor_at(double importance) const;
+};
+
+/// One summand of a learned log factor: linear between its knots, and flat beyond them so that it cannot run away.
+struct Term {
+    std::string observable; // empty for the importance function
+    std::vector<double> knots;
+    std::vector<double> values;
+    double influence = 0; // the standard deviation of the term over the states that the pilot sampled
+
+    [[nodiscard]] double at(double x) const;
+};
+
+/// One way to the event: a log factor that is a sum of terms.
+struct Route {
+    std::vector<Term> terms;
+    double shift = 0;
+};
+
+/// The greatest of the routes' factors, up to a ceiling.
+struct LearnedFactor {
+    std::vector<Route> routes;
+    double ceiling = largest_factor;
+};
+
+/// What a pilot's levels refer to: the importance, or one observable in one direction.
+struct Indicator {
+    std::optional<std::size_t> observable;
+    double sign = 1;
+};
+
+/// How one replication of a long-run measure spends its time.
+struct Window {
+    Time warm_up = 0;
+    Time length = 0;
+};
+
+/// A method with its settings. Once calibrated, it leaves nothing open.
+struct Plan {
+    Method method = Method::mc;
+    Window window;
+    double rest_factor = 1; // what the rule gives in ordinary states; all its factors are divided by it
+    Levels levels;          // also the stages of fixed-effort
+    Indicator indicator;
+    LearnedFactor learned;
+    double slack = 1; // a learned factor falls only once the fitted one is this many times lower
+    int particles = 0;
+    std::string own_name;
+    Value own_settings;
+    RuleFactory own_rule;
+
+    [[nodiscard]] bool keeps_population() const { return method == Method::fixed_effort || method == Method::ams; }
+};
+
+} // namespace ramify::detail

@@ -1,0 +1,187 @@
+#include "splitting/profile.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace ramify::detail {
+namespace {
+
+constexpr std::size_t enough_stretches = 5;
+constexpr double enough_visits = 20;
+constexpr double highest_factor = largest_factor / 1e20;
+
+double kth_extreme(const std::vector<double>& extremes, double fallback) {
+    return extremes.size() < enough_stretches ? fallback : extremes[enough_stretches - 1];
+}
+
+void add_level(Levels& levels, double threshold, double factor) {
+    levels.thresholds.push_back(threshold);
+    levels.factors.push_back(factor);
+}
+
+double greatest_factor(const Levels& levels) {
+    return std::ranges::max(levels.factors);
+}
+
+} // namespace
+
+double frontier_of(const Round& round) {
+    return kth_extreme(round.highest, -never);
+}
+
+void Profile::add(const Round& round, const Levels& levels) {
+    Round part;
+    part.scores = round.scores;
+    part.highest = round.highest;
+    part.lowest = round.lowest;
+    for (const auto& [importance, cell] : round.cells) {
+        // Unweighted, so that points() can weigh the rounds by how hard each one looked here.
+        part.cells[importance] = {cell.visits, 0, cell.score * levels.factor_at(importance)};
+    }
+    pooled_.absorb(part);
+    rounds_.emplace_back(round.first_path_instants, levels);
+}
+
+std::vector<Profile::Point> Profile::points() const {
+    std::vector<Point> all;
+    for (const auto& [importance, cell] : pooled_.cells) {
+        double effort = 0;
+        for (const auto& [instants, levels] : rounds_) {
+            effort += instants * levels.factor_at(importance);
+        }
+        all.push_back({importance, cell.visits / effort, cell.visits, cell.score / effort});
+    }
+    return all;
+}
+
+double Profile::frontier() const {
+    return frontier_of(pooled_);
+}
+
+double Profile::lowest() const {
+    return kth_extreme(pooled_.lowest, never);
+}
+
+bool Profile::covers_target() const {
+    const double low = lowest();
+    const double high = frontier();
+    double inside = 0;
+    double all = 0;
+    for (const Point& point : points()) {
+        all += point.score;
+        inside += point.importance >= low && point.importance <= high ? point.score : 0;
+    }
+    return pooled_.scores.nonzero() >= 2 * enough_stretches && inside >= 0.8 * all;
+}
+
+// Splitting beyond the states that give the score would only add work.
+void Profile::cap(Levels& levels) const {
+    double ceiling = highest_factor;
+    if (covers_target()) {
+        std::map<double, double> score_by_factor;
+        double rest = 0;
+        for (const Point& point : points()) {
+            score_by_factor[levels.factor_at(point.importance)] += point.score;
+            rest += 0.9 * point.score;
+        }
+        for (auto next = score_by_factor.begin(); next != score_by_factor.end() && rest > 0; ++next) {
+            ceiling = next->first;
+            rest -= next->second;
+        }
+    }
+    Levels capped{{}, {}, {std::min(levels.factors.front(), ceiling)}};
+    for (std::size_t level = 0; level < levels.thresholds.size(); ++level) {
+        if (const double factor = std::min(levels.factors[level + 1], ceiling); factor != capped.factors.back()) {
+            add_level(capped, levels.thresholds[level], factor);
+        }
+    }
+    levels = std::move(capped);
+}
+
+Levels Profile::by_tail() const {
+    const std::vector<Point> all = points();
+    std::vector<double> tails(all.size() + 1);
+    for (std::size_t index = all.size(); index-- != 0;) {
+        tails[index] = tails[index + 1] + all[index].frequency;
+    }
+    Levels levels;
+    double at_median = 0;
+    for (std::size_t index = 0; index < all.size() && all[index].importance <= frontier(); ++index) {
+        if (tails[index] > tails[0] / 2) {
+            at_median = tails[index];
+        } else if (const double factor = at_median / tails[index]; factor > 1.25 * levels.factors.back()) {
+            add_level(levels, all[index].importance, factor);
+        }
+    }
+    cap(levels);
+    return levels;
+}
+
+Levels Profile::by_subset() const {
+    std::vector<double> thresholds;
+    double visits = 0;
+    for (const Point& point : points()) {
+        if (point.importance != std::floor(point.importance) || pooled_.cells.size() > 4096) {
+            return by_tail(); // the frequency of a single real value means nothing
+        }
+        if (point.importance > lowest() && point.importance <= frontier() && visits >= enough_visits) {
+            thresholds.push_back(point.importance);
+            visits = 0;
+        }
+        visits += point.visits;
+    }
+    Levels levels = by_subset(thresholds);
+    cap(levels);
+    return levels;
+}
+
+Levels Profile::by_subset(const std::vector<double>& thresholds) const {
+    std::vector<double> frequencies(thresholds.size() + 1);
+    for (const Point& point : points()) {
+        frequencies[static_cast<std::size_t>(std::ranges::upper_bound(thresholds, point.importance) -
+                                             thresholds.begin())] += point.frequency;
+    }
+    const double commonest = std::ranges::max(frequencies);
+    Levels levels{thresholds, {}, {}};
+    for (const double frequency : frequencies) {
+        const double unseen = levels.factors.empty() ? 1 : levels.factors.back();
+        const double factor = frequency > 0 ? std::min(commonest / frequency, highest_factor) : unseen;
+        // Subsets about as common as the commonest rest at 1 with it, so that excursions end.
+        levels.factors.push_back(factor < 1.25 ? 1 : factor);
+    }
+    return levels;
+}
+
+Exploration::Exploration(Pilot& pilot, const Plan& plan, bool by_subset, const Round& plain)
+    : pilot_(pilot), by_subset_(by_subset), last_(rate({}, plain)), round_work_(plain.cost.work()) {
+    profile_.add(plain, {});
+    plan_.method = Method::dpr;
+    plan_.window = plan.window;
+    plan_.indicator = plan.indicator;
+    plan_.levels = by_subset_ ? profile_.by_subset() : profile_.by_tail();
+}
+
+void Exploration::run_round(double work) {
+    const Round round = pilot_.run_round(plan_, work);
+    if (!pilot_.in_time()) {
+        return;
+    }
+    last_ = rate(plan_, round);
+    if (round.cost.copies != 0) {
+        work_per_copy_ = round.cost.copy_work / static_cast<double>(round.cost.copies);
+    }
+    profile_.add(round, plan_.levels);
+    plan_.levels = by_subset_ ? profile_.by_subset() : profile_.by_tail();
+}
+
+void Exploration::explore(double most_round_work, double deepest) {
+    while (!profile_.covers_target() && round_work_ <= most_round_work && greatest_factor(plan_.levels) <= deepest &&
+           pilot_.can_afford(round_work_)) {
+        const double reach = greatest_factor(plan_.levels);
+        run_round(round_work_);
+        // A round that got little further was too small.
+        round_work_ *= greatest_factor(plan_.levels) < 30 * reach ? 2 : 1;
+    }
+}
+
+} // namespace ramify::detail

@@ -1,0 +1,78 @@
+#pragma once
+
+#include "splitting/pilot.hpp"
+
+#include <map>
+#include <utility>
+#include <vector>
+
+namespace ramify::detail {
+
+/// How often each value of the importance occurs, pooled over the rounds of an exploration.
+class Profile {
+public:
+    /// `round` must have run with the factors of `levels`.
+    void add(const Round& round, const Levels& levels);
+
+    /// Factors that keep the work the same at every height: 1 / P(importance >= threshold), from 1 at the median.
+    [[nodiscard]] Levels by_tail() const;
+
+    /// DPR's factors: one subset for each whole value, in any order, each visited about equally.
+    [[nodiscard]] Levels by_subset() const;
+
+    /// The same for subsets that begin at the given thresholds.
+    [[nodiscard]] Levels by_subset(const std::vector<double>& thresholds) const;
+
+    /// True once the target has been hit often enough, and most of its score comes from charted values.
+    [[nodiscard]] bool covers_target() const;
+
+    /// The highest value that enough stretches have reached to tell its frequency.
+    [[nodiscard]] double frontier() const;
+
+private:
+    struct Point {
+        double importance, frequency, visits, score;
+    };
+
+    [[nodiscard]] std::vector<Point> points() const;
+    [[nodiscard]] double lowest() const;
+    void cap(Levels& levels) const;
+
+    Round pooled_;
+    std::vector<std::pair<double, Levels>> rounds_; // the instants of the first paths, and the factors
+};
+
+/// The highest importance that enough of the round's stretches reached.
+double frontier_of(const Round& round);
+
+/// Iterative subset exploration, as Akyamaç and Townsend describe it: each round splits by the frequencies found so
+/// far, and so sees further.
+class Exploration {
+public:
+    /// `plan` gives the window and the indicator, and `plain` is a round of it without splitting.
+    Exploration(Pilot& pilot, const Plan& plan, bool by_subset, const Round& plain);
+
+    /// Goes on until the target is covered, a factor has passed `deepest`, or the next round would take more than
+    /// `most_round_work` or the budget.
+    void explore(double most_round_work = HUGE_VAL, double deepest = largest_factor);
+
+    void run_round(double work);
+
+    [[nodiscard]] const Profile& profile() const { return profile_; }
+    [[nodiscard]] const Candidate& last() const { return last_; }
+    [[nodiscard]] double round_work() const { return round_work_; }
+
+    /// What the last round that made copies took for each, in events.
+    [[nodiscard]] double work_per_copy() const { return work_per_copy_; }
+
+private:
+    Pilot& pilot_;
+    bool by_subset_;
+    Profile profile_;
+    Plan plan_;
+    Candidate last_;
+    double round_work_;
+    double work_per_copy_ = 0;
+};
+
+} // namespace ramify::detail

@@ -1,0 +1,128 @@
+#include "splitting/scouting.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace ramify::detail {
+namespace {
+
+constexpr double work_to_find_parts = 5e4;
+constexpr double most_round_work = 8e5;
+
+/// A route is nothing new unless the importance function samples it this many times less than it could.
+constexpr double least_undersampling = 20;
+
+/// Counts, for each observable, how often the importance changes with it.
+class Comovement : public Watcher {
+public:
+    struct Counts {
+        double changes = 0;
+        double agreement = 0; // changes of the importance in the same direction, less those in the opposite one
+    };
+
+    explicit Comovement(Worker& worker) : counts(worker.sensors().observables().size()), sensors_(worker.sensors()) {}
+
+    void begin_window() { last_.clear(); }
+
+    void go_on(double /*factor*/, bool /*first_path*/) {
+        const bool known = !last_.empty();
+        last_.resize(counts.size() + 1);
+        const double importance_step = step_to(last_.back(), sensors_.path().importance());
+        importance_changes += known ? std::abs(importance_step) : 0;
+        for (std::size_t index = 0; index < counts.size(); ++index) {
+            const double step = step_to(last_[index], sensors_.observables()[index].read());
+            counts[index].changes += known ? std::abs(step) : 0;
+            counts[index].agreement += known ? step * importance_step : 0;
+        }
+    }
+
+    std::vector<Counts> counts;
+    double importance_changes = 0;
+
+private:
+    static double step_to(double& last, double value) {
+        const double before = std::exchange(last, value);
+        return value > before ? 1 : value < before ? -1 : 0;
+    }
+
+    Sensors& sensors_;
+    std::vector<double> last_;
+};
+
+/// The observables that move the importance, unless one alone does.
+std::vector<Indicator> find_parts(Pilot& pilot, Window window, const std::vector<bool>& drifting) {
+    std::vector<Indicator> parts;
+    const auto watch = [&](Worker& worker, std::uint64_t seed) {
+        Comovement seen{worker};
+        Plan plan;
+        plan.window = window;
+        Controller controller{worker, plan, seen};
+        for (std::uint64_t index = 0; controller.cost().work() < work_to_find_parts && !worker.cancelled(); ++index) {
+            controller.run(derive_seed(seed, index), static_cast<std::uint64_t>(pilot.demand().work / 20 + 1));
+        }
+        for (std::size_t index = 0; index < seen.counts.size(); ++index) {
+            const auto [changes, agreement] = seen.counts[index];
+            // An upstream queue falls half the time that the next one rises, and is no part of it.
+            const bool moves_it = agreement > 0.2 * changes || agreement < -0.75 * changes;
+            const bool is_it = std::abs(agreement) == changes && changes == seen.importance_changes;
+            if (moves_it && !is_it && !drifting[index] &&
+                worker.sensors().observables()[index].name != time_left_name) {
+                parts.push_back({index, agreement > 0 ? 1.0 : -1.0});
+            }
+        }
+        return controller.cost();
+    };
+    pilot.run_jobs(1, watch, [&](const Cost& cost) { return pilot.charge(cost), true; });
+    return parts;
+}
+
+/// The median, over the samples that scored from the top factor, of that factor over the declared one.
+double undersampling(const Round& round, const Levels& declared) {
+    double top = 0;
+    for (const Sample& sample : round.samples) {
+        top = std::max(top, sample.score > 0 ? sample.factor : 0);
+    }
+    const std::size_t width = round.sample_states.size() / std::max<std::size_t>(1, round.samples.size());
+    std::vector<double> factors;
+    for (std::size_t index = 0; index < round.samples.size(); ++index) {
+        if (round.samples[index].score > 0 && round.samples[index].factor == top) {
+            factors.push_back(declared.factor_at(round.sample_states[index * width]));
+        }
+    }
+    std::ranges::sort(factors);
+    return factors.empty() ? 0 : top / factors[factors.size() / 2];
+}
+
+} // namespace
+
+std::vector<SideRoute> scout(Pilot& pilot, Window window, const Levels& declared, bool reached_target,
+                             const std::vector<bool>& drifting) {
+    std::vector<SideRoute> routes;
+    if (drifting.size() < 2) {
+        return routes;
+    }
+    // States far rarer than those where the importance function met the event cannot add to it.
+    const double deepest = reached_target ? 100 * std::ranges::max(declared.factors) : largest_factor;
+    for (const Indicator& part : find_parts(pilot, window, drifting)) {
+        if (!pilot.can_afford(2 * most_round_work, 0.5)) {
+            break;
+        }
+        Plan plan;
+        plan.method = Method::dpr;
+        plan.window = window;
+        plan.indicator = part;
+        Exploration exploration{pilot, plan, false, pilot.run_round(plan, first_round_work)};
+        exploration.explore(std::max(most_round_work, 2 * exploration.round_work()), deepest);
+        if (!exploration.profile().covers_target()) {
+            continue;
+        }
+        plan.levels = exploration.profile().by_tail();
+        const Round round = pilot.run_round(plan, exploration.round_work(), true);
+        if (const double ratio = undersampling(round, declared); ratio > least_undersampling) {
+            routes.push_back({part, plan.levels, rate(plan, round).estimate, ratio});
+        }
+    }
+    return routes;
+}
+
+} // namespace ramify::detail
