@@ -1,0 +1,56 @@
+#pragma once
+
+#include <ramify/rule.hpp>
+#include <ramify/simulation.hpp>
+
+#include <concepts>
+#include <functional>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace ramify {
+namespace detail {
+
+struct ModelEntry {
+    std::string name;
+    std::string about;
+    ModelFactory factory;
+};
+
+struct Registry {
+    std::vector<ModelEntry> models;
+    std::vector<OwnRule> rules;
+};
+
+} // namespace detail
+
+/// The `ramify` command line, for your own models and rules:
+///
+///     int main(int argc, char** argv) { return ramify::Program{}.model<Mine>("mine").run(argc, argv); }
+class Program {
+public:
+    /// `name` is what a scenario's `model` says.
+    template <Model M>
+        requires std::default_initializable<M>
+    Program& model(std::string name, std::string about = {}) {
+        registry_.models.push_back({std::move(name), std::move(about), [] { return detail::build_model<M>(); }});
+        return *this;
+    }
+
+    /// `name` is what a scenario's `method` says.
+    template <std::derived_from<Rule> R>
+    Program& rule(std::string name) {
+        registry_.rules.push_back({std::move(name), [] { return std::make_unique<R>(); }});
+        return *this;
+    }
+
+    /// Returns the exit status.
+    [[nodiscard]] int run(int argc, const char* const* argv) const;
+
+private:
+    detail::Registry registry_;
+};
+
+} // namespace ramify

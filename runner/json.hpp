@@ -1,0 +1,16 @@
+#pragma once
+
+#include <ramify/value.hpp>
+
+#include <string>
+#include <string_view>
+
+namespace ramify::detail {
+
+/// Reads JSON with comments. Throws InputError, with the line where there is one; a key given twice is refused.
+Value parse_json(std::string_view text);
+
+/// Indented, with lists of plain values on one line. A number that is not finite becomes null.
+std::string json_text(const Value& value);
+
+} // namespace ramify::detail

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "runner/interval.hpp"
+#include "splitting/crew.hpp"
+
+#include <chrono>
+#include <optional>
+#include <string>
+
+namespace ramify::detail {
+
+/// Keeps a run's clock, and shows its progress on standard error.
+class Monitor final : public Supervisor {
+public:
+    Monitor(std::optional<double> seconds, bool quiet);
+    ~Monitor() override;
+
+    void begin_phase(std::string_view name) override;
+    void tick() override;
+    [[nodiscard]] double time_spent() const override;
+    [[noreturn]] void abort_stuck(const std::string& message) override;
+
+    /// `done` is the share of the estimate's work that is behind us, as far as that can be told.
+    void show_estimate(std::uint64_t replications, const std::optional<Interval>& interval, double done);
+
+    [[nodiscard]] double wall_seconds() const;
+    [[nodiscard]] double cpu_seconds() const;
+
+private:
+    [[nodiscard]] std::string progress_line() const;
+
+    std::optional<double> seconds_;
+    bool quiet_, on_terminal_;
+    std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+    double cpu_start_;
+    double next_line_ = 0;
+    bool line_shown_ = false;
+
+    std::string phase_;
+    double phase_start_ = 0;
+    std::uint64_t replications_ = 0;
+    std::optional<Interval> interval_;
+    double done_ = 0;
+};
+
+/// From here on, the first SIGINT or SIGTERM ends runs in good order.
+void catch_interrupts();
+bool was_interrupted();
+
+} // namespace ramify::detail

@@ -1,0 +1,140 @@
+#include "runner/verdict.hpp"
+
+#include <fmt/core.h>
+
+namespace ramify::detail {
+namespace {
+
+std::string advice(const Scenario& scenario, const Estimation& run) {
+    const Method asked = scenario.settings.plan.method;
+    if (asked == Method::mc) {
+        return "Try the method auto, or a larger budget.";
+    }
+    if (scenario.problem.importance.empty() && asked != Method::own) {
+        return "Give the model a member `double importance() const` that grows toward the rare event, such as the "
+               "length "
+               "of the queue that overflows.";
+    }
+    const std::string function = run.fell_short
+                                     ? "an importance function that grows step by step toward the event"
+                                     : "an importance function that takes in more of what leads to the event";
+    if (asked == Method::automatic || asked == Method::learned) {
+        return "Try " + function + ", more observables, or a larger budget.";
+    }
+    return "Try the method auto, which improves the importance function, or " + function + ", or a larger budget.";
+}
+
+std::string doubt_text(Doubt doubt, const Estimation& run) {
+    const Scores& scores = run.summary.scores;
+    switch (doubt) {
+    case Doubt::no_hits:
+        if (scores.count() == 0) {
+            return "No replication finished, so there is no estimate.";
+        }
+        return fmt::format("There were no hits in {} replications, so there is no estimate; it is not known to be 0.{}",
+                           scores.count(), run.fell_short ? " The pilot did not reach the event either." : "");
+    case Doubt::few_hits:
+        return fmt::format("Only {} replications had a hit, and the interval cannot be trusted with fewer than {}.",
+                           scores.nonzero(), least_hits);
+    case Doubt::heavy_tail:
+        return fmt::format(
+            "The scores are heavy-tailed (tail index {:.2f}; the limit is {}), so the interval cannot be "
+            "trusted and the estimate is likely too low.",
+            scores.tail_index(), most_tail_index);
+    default:
+        return fmt::format(
+            "A few replications decide the variance (variance of the variance {:.2f}; the limit is {}), so "
+            "the interval cannot be trusted.",
+            scores.statistics().variance_of_variance, most_variance_of_variance);
+    }
+}
+
+/// A budget always cuts some replication short. That matters only if it was long beside all the others.
+std::string drop_text(const Scenario& scenario, const Estimation& run) {
+    const Summary& summary = run.summary;
+    if (run.ended == Ended::memory) {
+        return fmt::format(
+            "A replication needed more than {} MiB for its snapshots and was dropped, which biases the rest "
+            "low, so the run ended there. Use fewer levels or particles, or raise limits.snapshots_mb.",
+            scenario.problem.snapshot_bytes >> 20U);
+    }
+    const auto dropped = static_cast<double>(summary.dropped_events);
+    const auto others = static_cast<double>(summary.cost.events - summary.dropped_events);
+    if (dropped > others / 10 && dropped * static_cast<double>(summary.scores.count()) >= 5 * others) {
+        return fmt::format(
+            "A replication was dropped unfinished after {:.3g} events, {:.0f}% of the run, which biases the "
+            "rest low. The factors may be too high for this importance function.",
+            dropped, 100 * dropped / (dropped + others));
+    }
+    return {};
+}
+
+/// A route matters if it could move the estimate by much of its interval, and the run cannot have met it often.
+std::string neglect_text(const Scenario& scenario, const Estimation& run) {
+    const Scores& scores = run.summary.scores;
+    for (const NeglectedRoute& route : run.neglected) {
+        const double share = std::abs(route.estimate * scores.exposure() / scores.sum());
+        if (scores.nonzero() != 0 && share > std::sqrt(scores.relative_variance()) / 2 &&
+            static_cast<double>(scores.nonzero()) < 10 * route.undersampled) {
+            return fmt::format(
+                "The observable \"{}\" on its own leads to the event, with about {:.1g}, and the importance "
+                "function samples that way {:.1g} times too seldom, so the estimate is likely too low. {}",
+                route.observable, route.estimate, route.undersampled, advice(scenario, run));
+        }
+    }
+    return {};
+}
+
+std::string shortfall_text(const StopRule& stop, const Estimation& run, double reached) {
+    const char* const limit = run.ended == Ended::replications ? "replications"
+                              : run.ended == Ended::events     ? "events"
+                                                               : "seconds";
+    const std::string cause =
+        run.ended == Ended::interrupt ? "The run was interrupted" : fmt::format("The budget (stop.{}) ended", limit);
+    const double asked = stop.precision.value_or(reached);
+    return fmt::format("{} at ±{:.3g}%, short of the ±{:.3g}% asked for, which takes about {:.2g} times as long.",
+                       cause, 100 * reached, 100 * asked, std::max(1.1, std::pow(reached / asked, 2)));
+}
+
+} // namespace
+
+Verdict judge(const Scenario& scenario, const Estimation& run) {
+    Verdict verdict;
+    const Scores& scores = run.summary.scores;
+    if (run.ended == Ended::interrupt && scores.count() == 0) {
+        verdict.warnings = {"The run was interrupted before its first replication, so there is no estimate."};
+        return verdict;
+    }
+    if (!run.plan) {
+        verdict.warnings = {"There is no estimate: " + run.unsettled +
+                            " did not settle to a steady state within the budget. An unstable queue never does. If the "
+                            "model is stable, allow more time, or set method.warm_up or method.finite_horizon."};
+        return verdict;
+    }
+    if (const Doubt doubt = doubt_of(scores); doubt != Doubt::none) {
+        verdict.warnings.push_back(doubt_text(doubt, run) + " " + advice(scenario, run));
+    }
+    for (const std::string& text : {drop_text(scenario, run), neglect_text(scenario, run)}) {
+        if (!text.empty()) {
+            verdict.warnings.push_back(text);
+        }
+    }
+    if (!run.drifting.empty()) {
+        verdict.warnings.push_back(
+            "The model was not in its steady state: " + run.drifting +
+            " still changed after the warm-up, so the estimate is biased. Raise method.warm_up or "
+            "the budget, and check that the model is stable.");
+    }
+    verdict.trusted = verdict.converged = verdict.warnings.empty();
+    if (verdict.trusted && scenario.stop.precision) {
+        const double reached =
+            interval_of(scores.statistics(), quantile(scenario.stop.confidence, scores.count())).relative_half_width;
+        verdict.converged = reached <= *scenario.stop.precision;
+        if (!verdict.converged) {
+            verdict.warnings.push_back(shortfall_text(scenario.stop, run, reached));
+        }
+    }
+    return verdict;
+}
+
+} // namespace ramify::detail
