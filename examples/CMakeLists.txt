@@ -1,0 +1,8 @@
+add_executable(ramify ramify.cpp)
+target_link_libraries(ramify PRIVATE ramify::models ramify::runner)
+
+foreach(example machine_repair mm1k own_rule warm_branches)
+  add_executable(${example} ${example}.cpp)
+  target_link_libraries(${example} PRIVATE ramify::runner)
+endforeach()
+target_link_libraries(own_rule PRIVATE ramify::models)
