@@ -1,3 +1,8 @@
+if(NOT RAMIFY_KERNEL_ONLY)
+  add_library(ramify_test_support STATIC support/running.cpp)
+  target_link_libraries(ramify_test_support PUBLIC ramify::models ramify::runner)
+endif()
+
 if(RAMIFY_BUILD_TESTS)
   find_package(doctest 2.4 REQUIRED)
   include(${doctest_DIR}/doctest.cmake)
@@ -15,4 +20,9 @@ if(RAMIFY_BUILD_TESTS)
   endfunction()
 
   add_subdirectory(kernel)
+  if(NOT RAMIFY_KERNEL_ONLY)
+    add_subdirectory(splitting)
+    add_subdirectory(runner)
+    add_subdirectory(models)
+  endif()
 endif()

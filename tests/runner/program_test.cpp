@@ -1,0 +1,137 @@
+#include "runner/json.hpp"
+#include "tests/support/exact.hpp"
+#include "tests/support/expectations.hpp"
+#include "tests/support/shell.hpp"
+
+#include <cmath>
+
+namespace {
+
+using namespace testing;
+using ramify::detail::parse_json;
+
+struct WithScenario : Shell {
+    WithScenario() {
+        write("s.json",
+              R"({"model": "tandem", "parameters": {"arrival_rate": 3, "service_rates": [2, 6], "capacity": 8},
+                            "stop": {"precision": 0.1}})");
+    }
+};
+
+TEST_CASE_FIXTURE(WithScenario, "run prints the answer and writes the result") {
+    const Outcome outcome = run("ramify run s.json --json r.json --set parameters.capacity=9 --seed 7 --method dpr");
+    CHECK(outcome.status == 0);
+    CHECK(outcome.err == "");
+    expect_text(outcome.out, "last_full = 2.");
+    expect_text(outcome.out, "Levels");
+    const Value result = parse_json(read("r.json"));
+    expect_value(result, tandem_last_full(3, {2, 6}, 9));
+    CHECK(number(result, "format") == 1);
+    CHECK(number(result, "scenario.seed") == 7);
+    CHECK(member(result, "plan.name") == "dpr");
+    for (const char* key :
+         {"events", "simulated_time", "cpu_seconds", "wall_seconds", "gain.value", "measures.sojourn.estimate"}) {
+        CHECK(number(result, key) > 0);
+    }
+}
+
+TEST_CASE_FIXTURE(WithScenario, "a dash is standard input or output") {
+    const Outcome outcome = run("cat s.json | ramify run - --json - --replications 5 --quiet");
+    CHECK(outcome.status == 3);
+    CHECK(number(parse_json(outcome.out), "replications") == 5);
+    expect_text(outcome.err, "warning: ");
+}
+
+TEST_CASE_FIXTURE(WithScenario, "bad input exits with 2 and names the file") {
+    write("broken.json", "{\n  \"model\" \"tandem\"}");
+    for (const auto& [command, part] : std::vector<std::pair<std::string, std::string>>{
+             {"run s.json --set parameters.capacity=0", "s.json: parameters.capacity"},
+             {"run broken.json", "broken.json: line 2"},
+             {"check absent.json", "absent.json: cannot be read"},
+             {"run .", "cannot be read"},
+             {"run s.json --precision lots", "stop.precision"},
+             {"run s.json --threads 0", "--threads"},
+             {"run s.json --fast", "--fast"},
+             {"run s.json --json no/folder.json", "cannot write no/folder.json"},
+             {"run s.json --json s.json", "is the scenario"},
+             {"models tandom", "Did you mean"},
+             {"", "Usage"}}) {
+        CAPTURE(command);
+        const Outcome outcome = run("ramify " + command);
+        CHECK(outcome.status == 2);
+        CHECK(outcome.out == "");
+        expect_text(outcome.err, part);
+    }
+}
+
+TEST_CASE_FIXTURE(WithScenario, "a failing model exits with 1 and leaves an earlier result whole") {
+    write("r.json", "earlier");
+    const Outcome outcome = run("ramify run s.json --json r.json --set 'importance=queue2 - 1'");
+    CHECK(outcome.status == 1);
+    expect_text(outcome.err, "not -1");
+    CHECK(read("r.json") == "earlier");
+}
+
+TEST_CASE_FIXTURE(WithScenario, "a write that fails leaves the earlier file whole") {
+    write("r.json", "earlier");
+    const Outcome outcome = run("trap '' XFSZ; ulimit -f 4; ramify run s.json --json r.json");
+    CHECK(outcome.status == 1);
+    expect_text(outcome.out, "last_full = ");
+    CHECK(read("r.json") == "earlier");
+    CHECK(run("ls").out == "r.json\ns.json\n");
+}
+
+TEST_CASE_FIXTURE(WithScenario, "an interrupt exits with 130 and writes the result so far") {
+    for (const std::string signal : {"INT", "TERM"}) {
+        CHECK(run("timeout --preserve-status -s " + signal + " 1.5 ramify run s.json --precision 1e-6 --json r.json")
+                  .status == 130);
+        const Value result = parse_json(read("r.json"));
+        CHECK(member(result, "stopped_by") == "interrupt");
+        CHECK_FALSE(is_true(result, "converged"));
+    }
+}
+
+TEST_CASE_FIXTURE(WithScenario, "progress shows on a terminal unless the run is quiet") {
+    const std::string command = "ramify run s.json --precision 1e-6 --seconds 1";
+    expect_text(run("script -qc '" + command + "' /dev/null").out, "s left");
+    CHECK(run("script -qc '" + command + " --quiet' /dev/null").out.find("s left") == std::string::npos);
+}
+
+TEST_CASE_FIXTURE(WithScenario, "the trace names processes and shows observables") {
+    CHECK(run("ramify run s.json --trace t.tsv").status == 0);
+    expect_text(read("t.tsv"), "0\tarrivals#1\tholds until ");
+    expect_text(read("t.tsv"), "0\tserver2#3\twaits\tqueue1=0\tqueue2=0\n");
+}
+
+TEST_CASE_FIXTURE(WithScenario, "models describes a model with a scenario that runs") {
+    expect_text(run("ramify models").out, "tandem");
+    const std::string text = run("ramify models tandem").out;
+    for (const char* part :
+         {"arrival_rate", "customers/time", "default [2, 3]", "last_full", "total_overflow", "queue2", "population"}) {
+        expect_text(text, part);
+    }
+    write("start.json", text.substr(text.rfind("\n{")));
+    CHECK(run("ramify check start.json && ramify run start.json").status == 0);
+}
+
+TEST_CASE_FIXTURE(Shell, "every shipped scenario is valid") {
+    const Outcome outcome =
+        run(R"(for file in "$SOURCE"/examples/scenarios/*.json; do ramify check "$file" || exit; done)");
+    CHECK(outcome.err == "");
+    expect_text(outcome.out, "safe to clone");
+}
+
+TEST_CASE_FIXTURE(WithScenario, "the examples give their exact values") {
+    expect_value(parse_json(run("mm1k run mm1k --precision 0.1 --json -").out),
+                 std::pow(0.5, 41) / (1 - std::pow(0.5, 41)));
+
+    const Value own = parse_json(run("own_rule run s.json --method geometric --set method.ratio=2.5 --json -").out);
+    expect_value(own, tandem_last_full(3, {2, 6}, 8));
+    CHECK(number(own, "plan.ratio") == 2.5);
+    expect_text(run("own_rule run s.json --method geometric --set method.ration=2").err, "Did you mean \"ratio\"");
+
+    CHECK(run("machine_repair check machine-repair").status == 0);
+    expect_text(run("warm_branches").out, " of 100 branches");
+}
+
+} // namespace

@@ -1,0 +1,66 @@
+#include "tests/support/running.hpp"
+
+#include "runner/json.hpp"
+#include "runner/result.hpp"
+
+#include <cmath>
+#include <stdexcept>
+
+namespace testing {
+
+Value scenario_from(std::string_view json, const std::vector<std::string>& assignments) {
+    Value scenario = ramify::detail::parse_json(json);
+    for (const std::string& assignment : assignments) {
+        ramify::detail::apply_assignment(scenario, assignment);
+    }
+    return scenario;
+}
+
+Value run(const ramify::detail::Registry& registry, const Value& scenario, int threads) {
+    return ramify::detail::run_scenario(ramify::detail::read_scenario(scenario, registry), threads, true);
+}
+
+const Value& member(const Value& value, std::string_view path) {
+    const std::string step{path.substr(0, path.find('.'))};
+    const Value* const next =
+        value.kind() == Value::Kind::list ? &value.items().at(std::stoul(step)) : value.find(step);
+    if (next == nullptr) {
+        throw std::out_of_range{"no member " + step};
+    }
+    return step.size() == path.size() ? *next : member(*next, path.substr(step.size() + 1));
+}
+
+double number(const Value& value, std::string_view path) {
+    if (member(value, path).kind() != Value::Kind::number) {
+        throw std::out_of_range{std::string{path} + " is not a number"};
+    }
+    return member(value, path).number();
+}
+
+bool is_true(const Value& value, std::string_view path) {
+    return member(value, path) == Value{true};
+}
+
+std::string warnings_of(const Value& result) {
+    std::string all;
+    for (const Value& warning : member(result, "warnings").items()) {
+        all += warning.text() + "\n";
+    }
+    return all;
+}
+
+double errors_from(const Value& entry, double exact) {
+    const double estimate = number(entry, "estimate");
+    return std::abs(estimate - exact) / (std::abs(estimate) * number(entry, "relative_half_width") / 1.96);
+}
+
+bool covers(const Value& entry, double exact) {
+    return number(entry, "interval.0") <= exact && exact <= number(entry, "interval.1");
+}
+
+double cost_figure(const Value& result) {
+    return (number(result, "events") - number(result, "calibration_events")) *
+           std::pow(number(result, "relative_half_width") / 1.96, 2);
+}
+
+} // namespace testing

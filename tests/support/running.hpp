@@ -1,0 +1,43 @@
+#pragma once
+
+#include <ramify/program.hpp>
+#include <ramify/value.hpp>
+
+#include <initializer_list>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace testing {
+
+using ramify::Value;
+
+template <ramify::Model M>
+ramify::detail::Registry registry_of(std::string name = "test") {
+    return {{{std::move(name), "", [] { return ramify::detail::build_model<M>(); }}}, {}};
+}
+
+/// A scenario's JSON, changed as by `--set`.
+Value scenario_from(std::string_view json, const std::vector<std::string>& assignments = {});
+
+/// Runs a scenario in this process, and gives its result.
+Value run(const ramify::detail::Registry& registry, const Value& scenario, int threads = 1);
+
+/// The member at a dotted path. Throws if there is none.
+const Value& member(const Value& value, std::string_view path);
+
+/// The number at a dotted path. Throws if it is anything else.
+double number(const Value& value, std::string_view path);
+
+bool is_true(const Value& value, std::string_view path);
+std::string warnings_of(const Value& result);
+
+/// How many standard errors the estimate of `entry`, a result or a part of one at 95%, lies from `exact`.
+double errors_from(const Value& entry, double exact);
+
+bool covers(const Value& entry, double exact);
+
+/// Events times relative variance, calibration left out: the cost of a given precision.
+double cost_figure(const Value& result);
+
+} // namespace testing
