@@ -1,0 +1,56 @@
+# A thin layer over the CMake presets. CMAKE_FLAGS goes to the configure step.
+
+SCENARIO ?= examples/scenarios/tandem.json
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+
+BUILD_PACKAGES := cmake ninja-build g++ libboost-dev libcli11-dev libeigen3-dev libfmt-dev libmuparser-dev \
+                  nlohmann-json3-dev
+TEST_PACKAGES := $(BUILD_PACKAGES) doctest-dev librapidcheck-dev bsdutils
+BENCH_PACKAGES := $(BUILD_PACKAGES) libbenchmark-dev
+LINT_PACKAGES := $(TEST_PACKAGES) libbenchmark-dev clang-format-19 clang-tidy-19 shellcheck
+PORTABILITY_PACKAGES := $(TEST_PACKAGES) clang-19
+
+configure = tools/install-packages $(1) && cmake --preset release --log-level=WARNING $(2) $(CMAKE_FLAGS)
+compile = cmake --build --preset release --parallel $(JOBS) --target $(1)
+
+.PHONY: run build test portability bench validate lint format
+.NOTPARALLEL:
+
+run: build
+	build/ramify run "$(SCENARIO)"
+
+build:
+	@$(call configure,$(BUILD_PACKAGES))
+	@$(call compile,ramify)
+
+test:
+	@$(call configure,$(TEST_PACKAGES),-DRAMIFY_BUILD_TESTS=ON)
+	@$(call compile,all)
+	ctest --preset release --parallel $(JOBS)
+
+# The standard does not promise that a coroutine's frame can be restored, so the kernel is tested on more compilers.
+portability:
+	@tools/install-packages $(PORTABILITY_PACKAGES)
+	@set -e; for preset in clang clang-debug sanitize; do \
+	    cmake --preset $$preset --log-level=WARNING; \
+	    cmake --build --preset $$preset --parallel $(JOBS); \
+	    ctest --preset $$preset --parallel $(JOBS); \
+	done
+
+bench:
+	@$(call configure,$(BENCH_PACKAGES),-DRAMIFY_BUILD_BENCHMARKS=ON)
+	@$(call compile,ramify_bench)
+	build/ramify_bench $(if $(ONLY),--benchmark_filter='$(ONLY)')
+
+validate:
+	@$(call configure,$(BENCH_PACKAGES),-DRAMIFY_BUILD_BENCHMARKS=ON)
+	@$(call compile,ramify_validate)
+	build/ramify_validate $(ONLY)
+
+lint:
+	@$(call configure,$(LINT_PACKAGES),-DRAMIFY_BUILD_TESTS=ON -DRAMIFY_BUILD_BENCHMARKS=ON)
+	tools/lint $(JOBS)
+
+format:
+	@tools/install-packages clang-format-19
+	git ls-files -z -co --exclude-standard '*.cpp' '*.hpp' | xargs -0 clang-format-19 -i
