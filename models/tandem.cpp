@@ -38,25 +38,31 @@ void Tandem::add_station(double rate, int customers) {
 
 void Tandem::declare_measures() {
     declare::importance("population", population_);
-    if (capacity_) {
+    const bool listing = aim().measure.empty();
+    if (capacity_ || listing) {
         const auto last_is_full = [this] { return last_->full(); };
-        declare::time_share("last_full", last_is_full)
-            .about("the share of time that the last queue is full")
-            .by_default();
+        Measure last_full =
+            declare::time_share("last_full", last_is_full).about("the share of time that the last queue is full");
         declare::hit_probability("last_overflow", last_is_full, {.stop = [this] { return last_->empty(); }})
             .about("from initial, the last queue fills before it becomes empty");
+        if (capacity_) {
+            last_full.by_default();
+        }
     } else if (aim().measure.starts_with("last_")) {
         parameters().reject("capacity", "is needed for the measures last_full and last_overflow");
     }
-    if (total_) {
-        if (capacity_ && *total_ > static_cast<double>(*capacity_) * static_cast<double>(queues_.size())) {
-            parameters().reject("total", "is more than the queues can hold together");
+    if (total_ && capacity_ && *total_ > static_cast<double>(*capacity_) * static_cast<double>(queues_.size())) {
+        parameters().reject("total", "is more than the queues can hold together");
+    }
+    if (total_ || listing) {
+        const auto reaches_total = [this] { return population_ >= total_.value_or(unbounded); };
+        Measure overflow =
+            declare::hit_probability("total_overflow", reaches_total, {.stop = [this] { return population_ == 0; }})
+                .about("from initial, the network holds total customers before it becomes empty")
+                .importance("population");
+        if (total_) {
+            overflow.by_default();
         }
-        declare::hit_probability("total_overflow", [this, total = *total_] { return population_ >= total; },
-                                 {.stop = [this] { return population_ == 0; }})
-            .about("from initial, the network holds total customers before it becomes empty")
-            .importance("population")
-            .by_default();
     } else if (aim().measure == "total_overflow") {
         parameters().reject("total", "is needed for the measure total_overflow");
     }

@@ -26,3 +26,8 @@ if(RAMIFY_BUILD_TESTS)
     add_subdirectory(models)
   endif()
 endif()
+
+if(RAMIFY_BUILD_BENCHMARKS AND NOT RAMIFY_KERNEL_ONLY)
+  add_subdirectory(bench)
+  add_subdirectory(validate)
+endif()

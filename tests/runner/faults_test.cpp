@@ -54,7 +54,7 @@ struct Faulty {
             return generator() % 3 == 0;
         }
         if (fault == "global counter" || (fault == "deep global counter" && length > 22)) {
-            return ++global_count % 7 < 2 != draw(Bernoulli{0.1});
+            return (++global_count % 7 < 2) != draw(Bernoulli{0.1});
         }
         return draw(Bernoulli{1.0 / 3});
     }

@@ -1,0 +1,7 @@
+find_package(benchmark REQUIRED)
+
+add_executable(ramify_bench
+  learning_bench.cpp
+  main.cpp
+  queue_bench.cpp)
+target_link_libraries(ramify_bench PRIVATE ramify_test_support benchmark::benchmark)

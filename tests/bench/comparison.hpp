@@ -1,0 +1,31 @@
+#pragma once
+
+#include <benchmark/benchmark.h>
+
+#include <functional>
+#include <string>
+
+namespace bench {
+
+/// Measures one figure, such as customers a second. Each call is one sample, and gets the next seed.
+using Sampler = std::function<double(int seed)>;
+
+/// A row of the table: our figure over a baseline's. The two take turns, so that both meet the same machine.
+struct Comparison {
+    std::string name; // for --benchmark_filter
+    std::string measure;
+    std::string beside;
+    std::string wanted; // of the ratio
+    Sampler ours, baseline;
+    int samples = 5;
+};
+
+void add(Comparison comparison);
+
+/// The CPU seconds of this process while `action` ran.
+double cpu_seconds_of(const std::function<void()>& action);
+
+void add_queue_comparisons();
+void add_learning_comparisons();
+
+} // namespace bench

@@ -1,0 +1,72 @@
+// The M/M/1 queue at load 0.8, with the sojourn time of each customer.
+#include "kernel/heap_watch.hpp"
+#include "models/tandem.hpp"
+#include "tests/bench/comparison.hpp"
+#include "tests/support/running.hpp"
+
+#include <array>
+
+namespace bench {
+namespace {
+
+using namespace ramify;
+using namespace testing;
+
+constexpr double arrival_rate = 0.8;
+constexpr int customers = 10'000'000;
+
+Value queue_scenario(int seed) {
+    return scenario_from(R"({"model": "test", "parameters": {"arrival_rate": 0.8, "service_rates": [1]},
+        "method": {"name": "mc", "warm_up": 0, "window": 1.25e6}, "stop": {"replications": 10}})",
+                         {"seed=" + std::to_string(seed)});
+}
+
+double through_the_runner(int seed) {
+    const Value result = run(registry_of<models::Tandem>(), queue_scenario(seed));
+    return number(result, "simulated_time") * arrival_rate / number(result, "cpu_seconds");
+}
+
+double bare_loop(int seed) {
+    return customers / cpu_seconds_of([seed] {
+               Generator generator{static_cast<std::uint64_t>(seed)};
+               const Exponential gap{arrival_rate};
+               const Exponential service{1};
+               std::array<Time, 1024> arrived{};
+               std::size_t head = 0;
+               std::size_t tail = 0;
+               Time next_arrival = gap(generator);
+               Time next_departure = HUGE_VAL;
+               double sojourns = 0;
+               while (head < customers) {
+                   if (next_arrival < next_departure) {
+                       next_departure = head == tail ? next_arrival + service(generator) : next_departure;
+                       arrived[tail++ % arrived.size()] = next_arrival;
+                       next_arrival += gap(generator);
+                   } else {
+                       sojourns += next_departure - arrived[head++ % arrived.size()];
+                       next_departure = head == tail ? HUGE_VAL : next_departure + service(generator);
+                   }
+               }
+               benchmark::DoNotOptimize(sojourns);
+           });
+}
+
+double allocations_in_steady_state(int seed) {
+    Simulation<models::Tandem> queue{
+        {.seed = static_cast<std::uint64_t>(seed), .parameters = member(queue_scenario(seed), "parameters")}};
+    queue.run_until(1e7); // until the histogram has met its range
+    const std::uint64_t before = detail::HeapWatch::allocations();
+    queue.run_until(1e7 + 1e6 / arrival_rate);
+    return static_cast<double>(detail::HeapWatch::allocations() - before);
+}
+
+} // namespace
+
+void add_queue_comparisons() {
+    add({"queue/loop", "M/M/1 customers a second, through the runner", "a bare event loop", "0.4 or more",
+         through_the_runner, bare_loop});
+    add({"queue/allocations", "Heap allocations in the same queue", "customers", "0", allocations_in_steady_state,
+         [](int /*seed*/) { return 1e6; }, 3});
+}
+
+} // namespace bench

@@ -1,0 +1,4 @@
+add_executable(ramify_validate
+  coverage.cpp
+  main.cpp)
+target_link_libraries(ramify_validate PRIVATE ramify_test_support)

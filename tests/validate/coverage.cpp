@@ -1,0 +1,106 @@
+#include "models/tandem.hpp"
+#include "tests/support/exact.hpp"
+#include "tests/support/running.hpp"
+#include "tests/validate/studies.hpp"
+
+#include <atomic>
+#include <cstdio>
+#include <mutex>
+#include <thread>
+
+namespace validation {
+namespace {
+
+using namespace testing;
+
+struct Count {
+    int converged = 0;
+    int covered = 0; // of those that converged
+    double ratios = 0;
+    double events = 0;
+};
+
+/// Runs seeds 1 to `seeds`, each on one thread.
+Count count_over_seeds(const ramify::detail::Registry& registry, const Value& scenario, double exact, int seeds) {
+    Count count;
+    std::mutex mutex;
+    std::atomic<int> next{1};
+    const auto work = [&] {
+        for (int seed = next++; seed <= seeds; seed = next++) {
+            Value seeded = scenario;
+            seeded["seed"] = seed;
+            const Value result = run(registry, seeded);
+            const std::lock_guard lock{mutex};
+            count.events += number(result, "events");
+            if (is_true(result, "converged")) {
+                ++count.converged;
+                count.covered += covers(result, exact) ? 1 : 0;
+                count.ratios += number(result, "estimate") / exact;
+            }
+        }
+    };
+    std::vector<std::jthread> threads(std::max(1U, std::thread::hardware_concurrency()));
+    for (std::jthread& thread : threads) {
+        thread = std::jthread{work};
+    }
+    threads.clear();
+    return count;
+}
+
+/// A run that does not converge counts as a miss.
+bool cover_row(const ramify::detail::Registry& registry, const Value& scenario, double exact) {
+    constexpr int seeds = 400;
+    const Count count = count_over_seeds(registry, scenario, exact, seeds);
+    std::printf("| `%s` | `%s` | %.3g | %d | %.1f%% | %.3f | %.1e |\n", member(scenario, "method").text().c_str(),
+                member(scenario, "measure").text().c_str(), exact, count.converged, 100.0 * count.covered / seeds,
+                count.ratios / count.converged, count.events / seeds);
+    return count.covered >= 0.92 * seeds;
+}
+
+bool cover_tandem(const std::string& method, bool hit) {
+    const int capacity = method == "mc" ? 5 : hit ? 9 : 12;
+    const Value scenario = scenario_from(
+        R"({"model": "test", "parameters": {"arrival_rate": 3, "service_rates": [2, 6], "initial": [0, 1]},
+            "stop": {"precision": 0.15}})",
+        {"method=" + method, hit ? "measure=last_overflow" : "measure=last_full",
+         "parameters.capacity=" + std::to_string(capacity)});
+    return cover_row(registry_of<ramify::models::Tandem>(), scenario,
+                     hit ? tandem_last_overflow(3, {2, 6}, capacity, {0, 1}) : tandem_last_full(3, {2, 6}, capacity));
+}
+
+Value hard_tandem(const std::vector<std::string>& assignments) {
+    return scenario_from(R"({"model": "test", "measure": "last_full",
+        "parameters": {"arrival_rate": 2, "service_rates": [5, 7], "capacity": 22}})",
+                         assignments);
+}
+
+} // namespace
+
+bool coverage() {
+    std::puts("| Method | Measure | Exact | Converged, of 400 | Covered | Mean over exact | Events a run |");
+    std::puts("|---|---|---|---|---|---|---|");
+    bool held = true;
+    for (const char* method : {"mc", "restart", "multilevel", "dpr", "learned", "auto"}) {
+        held = cover_tandem(method, false) && held;
+    }
+    for (const char* method : {"mc", "restart", "multilevel", "dpr", "learned", "auto", "fixed-effort", "ams"}) {
+        held = cover_tandem(method, true) && held;
+    }
+    return cover_row(registry_of<ramify::models::Tandem>(), hard_tandem({"method=learned", "stop.precision=0.15"}),
+                     tandem_last_full(2, {5, 7}, 22)) &&
+           held;
+}
+
+bool poor_importance() {
+    constexpr int seeds = 40;
+    const Count count =
+        count_over_seeds(registry_of<ramify::models::Tandem>(),
+                         hard_tandem({"method=dpr", "importance=queue2", "stop.precision=0.4", "stop.events=1e8"}),
+                         tandem_last_full(2, {5, 7}, 22), seeds);
+    std::puts("| Seeds | Refused | Converged and right | Converged and wrong |\n|---|---|---|---|");
+    std::printf("| %d | %d | %d | %d |\n", seeds, seeds - count.converged, count.covered,
+                count.converged - count.covered);
+    return count.converged - count.covered <= 2;
+}
+
+} // namespace validation
