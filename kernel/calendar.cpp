@@ -40,43 +40,42 @@ void redraw_timer(Timer& timer, Generator& generator, Time now) {
 } // namespace
 
 void Calendar::add_crowded(Timer timer, Arena& arena) {
-    if (sorted_size_ == sorted_.size() ? sorted_[0].before(timer) : heap_[0].before(timer)) {
+    if ((is_full() ? sorted_[1] : heap_[0]).before(timer)) {
         push_heap(timer, arena);
         return;
     }
-    if (sorted_size_ == sorted_.size()) {
-        push_heap(sorted_[0], arena);
-        std::shift_left(sorted_.begin(), sorted_.end(), 1);
-        --sorted_size_;
+    if (is_full()) {
+        push_heap(sorted_[1], arena);
+        std::shift_left(sorted_.begin() + 1, sorted_.end(), 1);
+        --next_;
     }
     insert_sorted(timer);
 }
 
 void Calendar::remove(ProcessRecord& process) {
     process.order = 0;
-    const std::span sorted{sorted_.data(), sorted_size_};
+    const std::span sorted{&sorted_[1], sorted_size()};
     if (const auto place = std::ranges::find_if(sorted, cancelled); place != sorted.end()) {
         std::shift_left(place, sorted.end(), 1);
-        if (--sorted_size_ == 0) {
-            refill();
-        }
+        --next_;
+        refill();
     } else if (++cancelled_ > heap_size_ / 2) {
         rebuild_heap();
     }
 }
 
 void Calendar::redraw(Generator& generator, Time now, Arena& arena) {
-    const std::size_t count = std::exchange(sorted_size_, 0);
+    const std::span sorted{&sorted_[1], sorted_size()};
+    next_ = sorted_.data();
     if (heap_size_ == 0) {
-        for (std::size_t index = 0; index < count; ++index) {
-            Timer timer = sorted_[index];
+        for (Timer timer : sorted) {
             redraw_timer(timer, generator, now);
             insert_sorted(timer);
         }
         return;
     }
-    for (std::size_t index = 0; index < count; ++index) {
-        append_to_heap(sorted_[index], arena);
+    for (const Timer& timer : sorted) {
+        append_to_heap(timer, arena);
     }
     for (Timer& timer : std::span{heap_, heap_size_}) {
         if (!cancelled(timer)) {
@@ -135,7 +134,7 @@ void Calendar::rebuild_heap() {
 }
 
 void Calendar::refill() {
-    while (sorted_size_ == 0 && heap_size_ != 0) {
+    while (sorted_size() == 0 && heap_size_ != 0) {
         const Timer earliest = heap_[0];
         if (--heap_size_ != 0) {
             sift_down(0, heap_[heap_size_]);
@@ -143,7 +142,7 @@ void Calendar::refill() {
         if (cancelled_ != 0 && cancelled(earliest)) {
             --cancelled_;
         } else {
-            sorted_[sorted_size_++] = earliest;
+            *++next_ = earliest;
         }
     }
 }

@@ -9,6 +9,8 @@ namespace {
 /// Reads the model at both ends of the window.
 class DriftWatcher : public Watcher {
 public:
+    static constexpr bool follows_instants = false;
+
     explicit DriftWatcher(Worker& worker) : sensors_(worker.sensors()), steady_(worker.problem().steady()) {}
 
     void begin_window() { read(start_); }
@@ -43,6 +45,8 @@ private:
 
 class RestartWatcher : public DriftWatcher {
 public:
+    static constexpr bool follows_instants = true;
+
     RestartWatcher(Worker& worker, const Plan& plan)
         : DriftWatcher(worker), kernel_(worker.engine().core()), threshold_(plan.levels.thresholds.front()) {}
 

@@ -13,6 +13,9 @@ namespace ramify::detail {
 
 /// What the controller tells an onlooker. Derive from it and hide the functions that you need.
 struct Watcher {
+    /// False lets a run without splitting skip all but the two calls at the ends of the window.
+    static constexpr bool follows_instants = true;
+
     void begin_window() {}
     void end_window() {}
     /// A path goes on from the end of an instant, after any split there.
@@ -142,6 +145,9 @@ private:
 
     /// Runs the first path and all its copies, until it ends or is at rest at `end` or later.
     void run_paths(Time end) {
+        if (!Onlooker::follows_instants && !rule_ && steady_) {
+            return run_plainly(end);
+        }
         while (kernel_.state.now < end || path_.factor != 1) {
             if (out_of_budget()) [[unlikely]] {
                 return abandon();
@@ -157,6 +163,19 @@ private:
             }
             end_copy();
         }
+    }
+
+    void run_plainly(Time end) {
+        Core& kernel = kernel_;
+        while (kernel.state.now < end && !out_of_budget()) {
+            const Time next = kernel.state.calendar.next_time();
+            if (next == never) [[unlikely]] {
+                sensors_.fail_out_of_events();
+            }
+            sensors_.score_time(kernel, next - kernel.state.now);
+            kernel.run_instant(next);
+        }
+        result_.score += std::exchange(kernel.sums[sensors_.score_slot()], 0);
     }
 
     /// Runs one instant of the present path. False if the path ended.

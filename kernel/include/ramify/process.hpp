@@ -24,7 +24,7 @@ auto hold(D duration) {
 
 inline auto hold_until(Time time) {
     using Request = detail::Idle<detail::Status::holding>;
-    return detail::Wait<Request, detail::Moment>{{}, {time}};
+    return detail::Wait<Request, detail::Moment>{{}, {time + 0.0}}; // -0 would sort last
 }
 
 /// Sleeps until another process calls `activate()`.

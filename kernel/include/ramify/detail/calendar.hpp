@@ -4,6 +4,7 @@
 #include <ramify/detail/record.hpp>
 
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -17,9 +18,12 @@ struct Timer {
     std::uint64_t order; // priority, then order of scheduling
     ProcessRecord* process;
 
-    [[nodiscard]] bool before(const Timer& other) const {
-        return time < other.time || (time == other.time && order < other.order);
-    }
+    // The bits of a time, which is never negative, sort as it does. One wide comparison is one branch, not three.
+    [[nodiscard]] bool before(const Timer& other) const { return key() < other.key(); }
+
+private:
+    __extension__ using Key = unsigned __int128;
+    [[nodiscard]] Key key() const { return Key{std::bit_cast<std::uint64_t>(time)} << 64U | order; }
 };
 
 /// The pending events, at most one a process.
@@ -28,10 +32,14 @@ struct Timer {
 /// The rest are in a heap, all later than the sorted ones. A cancelled heap entry stays until it surfaces.
 class Calendar {
 public:
+    Calendar() = default;
+    Calendar(const Calendar&) = delete;
+    Calendar& operator=(const Calendar&) = delete;
+
     void add(Timer timer, Arena& arena) {
         timer.process->order = timer.order;
         timer.process->due = timer.time;
-        if (heap_size_ != 0 || sorted_size_ == sorted_.size()) [[unlikely]] {
+        if (heap_size_ != 0 || is_full()) [[unlikely]] {
             add_crowded(timer, arena);
         } else {
             insert_sorted(timer);
@@ -39,14 +47,13 @@ public:
     }
 
     /// Infinite when nothing is pending.
-    [[nodiscard]] Time next_time() const { return sorted_size_ != 0 ? sorted_[sorted_size_ - 1].time : never; }
-
-    [[nodiscard]] const ProcessRecord& next_process() const { return *sorted_[sorted_size_ - 1].process; }
+    [[nodiscard]] Time next_time() const { return next_->time; }
+    [[nodiscard]] const ProcessRecord& next_process() const { return *next_->process; }
 
     ProcessRecord& pop() {
-        ProcessRecord& process = *sorted_[--sorted_size_].process;
+        ProcessRecord& process = *(next_--)->process;
         process.order = 0;
-        if (heap_size_ != 0 && sorted_size_ == 0) [[unlikely]] {
+        if (heap_size_ != 0 && sorted_size() == 0) [[unlikely]] {
             refill();
         }
         return process;
@@ -57,15 +64,21 @@ public:
     /// Draws what remains of every timer that has a distribution.
     void redraw(Generator& generator, Time now, Arena& arena);
 
-    [[nodiscard]] std::size_t size() const { return sorted_size_ + heap_size_ - cancelled_; }
+    [[nodiscard]] std::size_t size() const { return sorted_size() + heap_size_ - cancelled_; }
 
 private:
-    void insert_sorted(const Timer& timer) {
-        std::size_t place = sorted_size_++;
-        for (; place != 0 && sorted_[place - 1].before(timer); --place) {
-            sorted_[place] = sorted_[place - 1];
+    [[nodiscard]] std::size_t sorted_size() const { return static_cast<std::size_t>(next_ - sorted_.data()); }
+    [[nodiscard]] bool is_full() const { return next_ == &sorted_.back(); }
+
+    void insert_sorted(Timer timer) {
+        Timer* place = next_++;
+        for (; place->before(timer); --place) {
+            // Field by field: a wide load of fields that were just stored one by one stalls the processor.
+            place[1].time = place->time;
+            place[1].process = place->process;
+            place[1].order = place->order;
         }
-        sorted_[place] = timer;
+        place[1] = timer;
     }
 
     void add_crowded(Timer timer, Arena& arena);
@@ -75,12 +88,12 @@ private:
     void rebuild_heap();
     void refill();
 
-    std::size_t sorted_size_ = 0;
     std::size_t heap_size_ = 0;
     std::size_t heap_capacity_ = 0;
     std::size_t cancelled_ = 0;
     Timer* heap_ = nullptr;
-    std::array<Timer, 16> sorted_{}; // latest first
+    std::array<Timer, 17> sorted_{{{never, UINT64_MAX, nullptr}}}; // latest first, after one that never comes
+    Timer* next_ = sorted_.data();
 };
 
 } // namespace ramify::detail
