@@ -1,9 +1,17 @@
+#include "models/network_model.hpp"
 #include "models/tandem.hpp"
+#include "models/virtual_connection.hpp"
+#include "models/voice.hpp"
 
 #include <ramify/program.hpp>
 
 int main(int argc, char** argv) {
     return ramify::Program{}
         .model<ramify::models::Tandem>("tandem", "Poisson arrivals to exponential servers in series")
+        .model<ramify::models::Network>("network", "A packet network of any shape, written in the scenario")
+        .model<ramify::models::VirtualConnection>("virtual-connection",
+                                                  "An ATM connection with joining and crossing traffic (ter Horst)")
+        .model<ramify::models::Voice>("voice",
+                                      "Talkers over two routers, with a playout deadline (Incera, Rubino, Stier)")
         .run(argc, argv);
 }

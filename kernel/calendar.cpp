@@ -2,6 +2,7 @@
 #include <ramify/errors.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <span>
 #include <utility>
 
@@ -15,15 +16,15 @@ bool cancelled(const Timer& timer) {
     return timer.process->order != timer.order;
 }
 
-void redraw_timer(Timer& timer, Generator& generator, Time now) {
+void redraw_timer(Timer& timer, Generator& generator, Time now, Time margin) {
     ProcessRecord& process = *timer.process;
     if (process.redraw == nullptr || timer.time <= now) {
         return;
     }
-    const Time age = now - process.since;
+    // Rounding must not rule out a slot that is still to come, so the age errs on the low side. A draw that has passed
+    // is made again; the draw in force has the wanted law too, so keeping it when every attempt fails adds no bias.
+    const Time age = std::max(0.0, now - process.since - margin);
     const Time present = timer.time - process.since;
-    // The age can round to just under a whole number of slots (4.1 - 0.1), and so admit the slot that has just passed.
-    // The draw in force has the wanted law too, so keeping it when every attempt fails adds no bias.
     for (int attempt = 0; attempt < 32; ++attempt) {
         const Time duration = process.redraw(process.distribution, generator, age, present);
         if (duration == present) {
@@ -66,10 +67,11 @@ void Calendar::remove(ProcessRecord& process) {
 
 void Calendar::redraw(Generator& generator, Time now, Arena& arena) {
     const std::span sorted{&sorted_[1], sorted_size()};
+    const Time margin = now == std::floor(now) ? 0 : now * 0x1p-50;
     next_ = sorted_.data();
     if (heap_size_ == 0) {
         for (Timer timer : sorted) {
-            redraw_timer(timer, generator, now);
+            redraw_timer(timer, generator, now, margin);
             insert_sorted(timer);
         }
         return;
@@ -79,7 +81,7 @@ void Calendar::redraw(Generator& generator, Time now, Arena& arena) {
     }
     for (Timer& timer : std::span{heap_, heap_size_}) {
         if (!cancelled(timer)) {
-            redraw_timer(timer, generator, now);
+            redraw_timer(timer, generator, now, margin);
         }
     }
     rebuild_heap();

@@ -28,6 +28,15 @@ struct MeasureEntry {
     Gauge* gauge = nullptr;
 };
 
+inline constexpr std::size_t most_log_rows = 10'000;
+
+struct LogEntry {
+    std::string name;
+    std::vector<std::string> columns;
+    std::vector<double> cells; // row by row
+    std::uint64_t written = 0; // rows, those that did not fit included
+};
+
 struct NamedReading {
     std::string name;
     Reading read;
@@ -42,6 +51,7 @@ inline constexpr std::string_view member_importance = "default";
 /// What a model's constructor declared.
 struct Catalog {
     std::deque<MeasureEntry> measures; // a deque, because handles point into it
+    std::deque<LogEntry> logs;
     std::vector<NamedReading> observables;
     std::vector<NamedReading> offered;     // by stores and resources
     std::vector<NamedReading> importances; // the default first

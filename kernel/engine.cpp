@@ -166,7 +166,15 @@ void Engine::flush_gauges() {
     }
 }
 
+void Engine::clear_logs() {
+    for (LogEntry& log : catalog_.logs) {
+        log.cells.clear();
+        log.written = 0;
+    }
+}
+
 void Engine::clear_measures() {
+    clear_logs();
     flush_gauges();
     std::ranges::fill(sums_, 0);
     for (const MeasureEntry& measure : catalog_.measures) {

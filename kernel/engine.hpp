@@ -89,6 +89,7 @@ public:
     /// Scores the gauges up to the present time.
     void flush_gauges();
     void clear_measures();
+    void clear_logs();
 
     /// Runs the next event, and describes it on `out` if that is given. Returns the name of the process.
     const char* step(std::ostream* out);
@@ -103,6 +104,7 @@ public:
     void keep(std::shared_ptr<const void> constant) { constants_.push_back(std::move(constant)); }
     const char* intern(std::string name) { return names_.insert(std::move(name)).first->c_str(); }
 
+    bool keeps_logs = false;
     std::exception_ptr exception; // on its way from a coroutine to the one that awaits it
 
 private:

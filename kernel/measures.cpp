@@ -50,9 +50,11 @@ MeasureEntry& add_quantity(std::string_view name, MeasureKind kind, const Quanti
     data->count = new_slot();
     data->exceeding = new_slot();
     data->grid = TailGrid{checked(options.step, options.step >= 0 && std::isfinite(options.step),
-                                  "the step of a tail must be finite and 0 or more")};
+                                  "the step of a tail must be finite and 0 or more"),
+                          finite(options.from)};
     const Aim target = aim();
     const bool aimed = target.measure == name;
+    data->has_tail = options.tail || aimed;
     data->polled = aimed && kind == MeasureKind::gauge;
     data->threshold = aimed ? target.above.value_or(HUGE_VAL) : HUGE_VAL;
     MeasureEntry& entry = add_measure(name, kind, data->sum, data->count);
@@ -145,6 +147,23 @@ Gauge::Gauge(std::string_view name, const QuantityOptions& options)
 
 Gauge::Gauge(detail::MeasureEntry& entry) : Measure(entry), InArena("Gauge"), data_(entry.quantity.get()) {
     entry.gauge = this;
+}
+
+Log::Log(std::string_view name, std::initializer_list<std::string_view> columns) {
+    const detail::KernelHeap unwatched;
+    auto& logs = detail::core().engine->declaring("a Log").logs;
+    detail::check_name(logs, name, "log");
+    entry_ = &logs.emplace_back(detail::LogEntry{std::string{name}, {columns.begin(), columns.end()}, {}, 0});
+}
+
+void Log::write(std::initializer_list<double> row) const {
+    if (row.size() != entry_->columns.size()) {
+        detail::fail("the log " + detail::quoted(entry_->name) + " needs one value for each of its columns");
+    }
+    if (detail::core().engine->keeps_logs && entry_->written++ < detail::most_log_rows) {
+        const detail::KernelHeap unwatched;
+        entry_->cells.insert(entry_->cells.end(), row);
+    }
 }
 
 void declare::observable(std::string_view name, const Reading& value) {

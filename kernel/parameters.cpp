@@ -206,8 +206,17 @@ std::size_t Parameters::choice(std::string_view name, const std::vector<std::str
             return index;
         }
     }
-    reject(name, detail::value_text(entry.value) + " is unknown. " +
-                     detail::suggestion(entry.value.text(), options, "choices"));
+    reject_unknown(name, entry.value.text(), options, "choices");
+}
+
+Value::Kind Parameters::kind_of(std::string_view name) const {
+    const Value* const given = node_->given.find(name);
+    return given != nullptr ? given->kind() : Value::Kind::null;
+}
+
+void Parameters::reject_unknown(std::string_view name, std::string_view word,
+                                const std::vector<std::string_view>& known, std::string_view plural) const {
+    reject(name, detail::value_text(word) + " is unknown. " + detail::suggestion(word, known, plural));
 }
 
 Parameters Parameters::group(std::string_view name, const Value& fallback, std::string_view about) const {

@@ -1,4 +1,20 @@
+ramify_add_library(network
+  network/flow.cpp
+  network/flow_statistics.cpp
+  network/node.cpp
+  network/overload.cpp
+  network/route.cpp
+  network/source.cpp
+  network/source_law.cpp
+  network/variable.cpp)
+target_link_libraries(ramify_network PUBLIC ramify::kernel)
+
 ramify_add_library(models
-  tandem.cpp)
-target_link_libraries(ramify_models PUBLIC ramify::kernel)
+  network_input.cpp
+  network_model.cpp
+  tandem.cpp
+  units.cpp
+  virtual_connection.cpp
+  voice.cpp)
+target_link_libraries(ramify_models PUBLIC ramify::network)
 target_include_directories(ramify_models PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)

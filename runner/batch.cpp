@@ -90,6 +90,14 @@ void record_measures(Engine& engine, Summary& summary) {
     }
 }
 
+void record_logs(Engine& engine, std::uint64_t replication, Summary& summary) {
+    summary.logs.resize(engine.catalog().logs.size());
+    for (std::size_t index = 0; index < summary.logs.size(); ++index) {
+        summary.logs[index].add(engine.catalog().logs[index], replication);
+    }
+    engine.clear_logs();
+}
+
 template <class Runner, class Record>
 Summary replicate(Worker& worker, Runner& runner, const Batch& batch, Record record) {
     Summary summary;
@@ -104,6 +112,9 @@ Summary replicate(Worker& worker, Runner& runner, const Batch& batch, Record rec
         }
         summary.scores.add(replication.score, replication.exposure);
         summary.plain_square += replication.plain_square;
+        if (worker.engine().keeps_logs) {
+            record_logs(worker.engine(), index, summary);
+        }
         if (!worker.problem().hit) {
             record_measures(worker.engine(), summary);
             record(replication, summary);
@@ -124,6 +135,8 @@ Summary run_controller(Worker& worker, const Plan& plan, const Batch& batch, Onl
 } // namespace
 
 Summary run_batch(Worker& worker, const Plan& plan, const Batch& batch) {
+    worker.engine().keeps_logs = plan.method == Method::mc;
+    worker.engine().clear_logs();
     if (plan.keeps_population()) {
         Population population{worker, plan};
         return replicate(worker, population, batch, [](const Replication&, Summary&) {});

@@ -96,12 +96,23 @@ Value measures_value(const Scenario& scenario, const Summary& summary, const Cat
                 entry[key] = *headline.find(key);
             }
         }
-        if (measured && measure.quantity) {
+        if (measured && measure.quantity && measure.quantity->has_tail) {
             put_tail(entry, measure, summary.measures[index], intervals);
         }
         measures[measure.name] = std::move(entry);
     }
     return measures;
+}
+
+Value logs_value(const Summary& summary, const Catalog& catalog) {
+    Value logs = Value::object();
+    for (std::size_t index = 0; index < summary.logs.size(); ++index) {
+        std::vector<std::string> columns = catalog.logs[index].columns;
+        columns.insert(columns.begin(), "replication");
+        logs[catalog.logs[index].name] = Value::object(
+            {{"columns", columns}, {"written", summary.logs[index].written}, {"rows", summary.logs[index].rows}});
+    }
+    return logs;
 }
 
 /// A learned factor takes hundreds of values, so its rows span a factor of 10 each.
@@ -218,6 +229,9 @@ Value run_scenario(const Scenario& scenario, int threads, bool quiet) {
     put_method(result, scenario, run);
     Value measures = measures_value(scenario, run.summary, catalog, result, intervals);
     result["measures"] = std::move(measures);
+    if (!run.summary.logs.empty()) {
+        result["logs"] = logs_value(run.summary, catalog);
+    }
     return result;
 }
 

@@ -22,6 +22,10 @@ bool is_null(const Value& value) {
     return value.kind() == Value::Kind::null;
 }
 
+bool is_quantity(const Value& measure) {
+    return at(measure, "kind") == "tally" || at(measure, "kind") == "gauge";
+}
+
 /// As many digits as the interval supports.
 std::string figure_text(double number, const Value& entry) {
     const double width = at(entry, "relative_half_width").number();
@@ -62,7 +66,7 @@ std::string headline(const Value& result) {
     const Value& scenario = at(result, "scenario");
     const std::string& name = at(scenario, "measure").text();
     const Value& above = at(scenario, "above");
-    const bool is_mean = at(at(result, "measures"), name).find("tail") != nullptr;
+    const bool is_mean = is_quantity(at(at(result, "measures"), name));
     std::string text = is_null(above) ? (is_mean ? "mean " + name : name)
                                       : fmt::format("P({} > {})", name, number_text(above.number()));
     if (const Value& horizon = at(at(result, "plan"), "finite_horizon"); !is_null(horizon)) {
@@ -141,8 +145,8 @@ std::string other_measures_text(const Value& result) {
         if ((measures.keys()[index] != at(scenario, "measure").text() || !is_null(at(scenario, "above"))) &&
             ++count <= 2 * most_rows) {
             const std::string& unit = at(measure, "unit").text();
-            text += fmt::format("  {}{}{} = {}\n", measure.find("tail") != nullptr ? "mean " : "",
-                                measures.keys()[index], unit.empty() ? "" : " (" + unit + ")", estimate_text(measure));
+            text += fmt::format("  {}{}{} = {}\n", is_quantity(measure) ? "mean " : "", measures.keys()[index],
+                                unit.empty() ? "" : " (" + unit + ")", estimate_text(measure));
         }
     }
     if (count > 2 * most_rows) {

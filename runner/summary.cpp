@@ -4,6 +4,18 @@
 
 namespace ramify::detail {
 
+namespace {
+
+template <class Sums>
+void add_each(std::vector<Sums>& sums, const std::vector<Sums>& others) {
+    sums.resize(std::max(sums.size(), others.size()));
+    for (std::size_t index = 0; index < others.size(); ++index) {
+        sums[index] += others[index];
+    }
+}
+
+} // namespace
+
 void TailSums::cover(std::size_t first, std::size_t end) {
     if (points_.empty()) {
         first_ = first;
@@ -42,20 +54,27 @@ TailSums& TailSums::operator+=(const TailSums& other) {
     return *this;
 }
 
+void LogRows::add(const LogEntry& log, std::uint64_t replication) {
+    const auto width = static_cast<std::ptrdiff_t>(log.columns.size());
+    for (auto cell = log.cells.begin(); cell != log.cells.end() && rows.size() < most_log_rows; cell += width) {
+        std::vector<double>& row = rows.emplace_back(1, static_cast<double>(replication));
+        row.insert(row.end(), cell, cell + width);
+    }
+    written += log.written;
+}
+
+LogRows& LogRows::operator+=(const LogRows& other) {
+    std::copy_n(other.rows.begin(), std::min(other.rows.size(), most_log_rows - rows.size()), std::back_inserter(rows));
+    written += other.written;
+    return *this;
+}
+
 Summary& Summary::operator+=(const Summary& other) {
     scores += other.scores;
     plain_square += other.plain_square;
-    measures.resize(std::max(measures.size(), other.measures.size()));
-    for (std::size_t index = 0; index < other.measures.size(); ++index) {
-        measures[index].top += other.measures[index].top;
-        measures[index].bottom += other.measures[index].bottom;
-        measures[index].tail += other.measures[index].tail;
-    }
-    drifts.resize(std::max(drifts.size(), other.drifts.size()));
-    for (std::size_t index = 0; index < other.drifts.size(); ++index) {
-        drifts[index].sum += other.drifts[index].sum;
-        drifts[index].squares += other.drifts[index].squares;
-    }
+    add_each(measures, other.measures);
+    add_each(drifts, other.drifts);
+    add_each(logs, other.logs);
     restart += other.restart;
     cost += other.cost;
     usage += other.usage;

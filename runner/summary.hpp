@@ -33,6 +33,13 @@ struct MeasureSums {
     NumeratorSums<double> top;
     DenominatorSums bottom;
     TailSums tail;
+
+    MeasureSums& operator+=(const MeasureSums& other) {
+        top += other.top;
+        bottom += other.bottom;
+        tail += other.tail;
+        return *this;
+    }
 };
 
 /// Differences between the end and the start of the window. In the steady state they average 0.
@@ -43,6 +50,21 @@ struct DriftSums {
         sum += difference;
         squares += difference * difference;
     }
+
+    DriftSums& operator+=(const DriftSums& other) {
+        sum += other.sum;
+        squares += other.squares;
+        return *this;
+    }
+};
+
+/// The first rows of a log, each with the number of its replication in front.
+struct LogRows {
+    std::vector<std::vector<double>> rows;
+    std::uint64_t written = 0;
+
+    void add(const LogEntry& log, std::uint64_t replication);
+    LogRows& operator+=(const LogRows& other);
 };
 
 /// All that some replications gave. Summaries of consecutive replications add up.
@@ -51,6 +73,7 @@ struct Summary {
     double plain_square = 0;
     std::vector<MeasureSums> measures; // as in the catalog; empty for a hit probability
     std::vector<DriftSums> drifts;     // of the score, the importance, and then the observables
+    std::vector<LogRows> logs;         // as in the catalog; empty unless the run is plain
     RestartSums restart;
     Cost cost;
     LevelUsage usage;

@@ -29,6 +29,7 @@ public:
     }
     double operator()(Generator& generator) const { return detail::unit_exponential(generator) * mean_; }
     double beyond(Generator& generator, double age) const { return age + (*this)(generator); }
+    [[nodiscard]] double mean() const { return mean_; }
 
 private:
     double mean_;
@@ -42,6 +43,7 @@ public:
         return std::floor(detail::unit_exponential(generator) * scale_) + 1;
     }
     double beyond(Generator& generator, double age) const { return std::floor(age) + (*this)(generator); }
+    [[nodiscard]] double mean() const { return -1 / std::expm1(-1 / scale_); }
 
 private:
     double scale_;
@@ -57,6 +59,7 @@ public:
     double beyond(Generator& generator, double age) const {
         return Uniform{std::fmin(std::fmax(low_, age), high_), high_}(generator);
     }
+    [[nodiscard]] double mean() const { return (low_ + high_) / 2; }
 
 private:
     double low_, high_;
@@ -67,6 +70,7 @@ class UniformInteger {
 public:
     UniformInteger(int low, int high);
     int operator()(Generator& generator) const;
+    [[nodiscard]] double mean() const { return 0.5 * low_ + 0.5 * high_; }
 
 private:
     int low_, high_;
@@ -122,6 +126,8 @@ public:
     double operator()(Generator& generator) const;
     double beyond(Generator& generator, double age) const;
 
+    [[nodiscard]] double mean() const { return shape_ / rate_; }
+
 private:
     double shape_, rate_;
 };
@@ -139,6 +145,8 @@ public:
     double operator()(Generator& generator) const { return beyond(generator, 0); }
     double beyond(Generator& generator, double age) const;
 
+    [[nodiscard]] double mean() const { return scale_ * std::tgamma(1 + 1 / shape_); }
+
 private:
     double shape_, scale_;
 };
@@ -149,6 +157,8 @@ public:
     double operator()(Generator& generator) const;
     double beyond(Generator& generator, double age) const;
 
+    [[nodiscard]] double mean() const { return mean_; }
+
 private:
     double mean_, deviation_;
 };
@@ -156,14 +166,18 @@ private:
 /// exp(X) for a normal X with the given mean and standard deviation.
 class Lognormal {
 public:
-    Lognormal(double log_mean, double log_deviation) : logarithm_(log_mean, log_deviation) {}
+    Lognormal(double log_mean, double log_deviation)
+        : logarithm_(log_mean, log_deviation), mean_(std::exp(log_mean + log_deviation * log_deviation / 2)) {}
     double operator()(Generator& generator) const { return std::exp(logarithm_(generator)); }
     double beyond(Generator& generator, double age) const {
         return std::exp(logarithm_.beyond(generator, std::log(age)));
     }
 
+    [[nodiscard]] double mean() const { return mean_; }
+
 private:
     Normal logarithm_;
+    double mean_;
 };
 
 /// P(X > x) = (minimum / x)^shape.
@@ -174,6 +188,8 @@ public:
     double beyond(Generator& generator, double age) const {
         return std::fmax(minimum_, age) * std::exp(detail::unit_exponential(generator) / shape_);
     }
+
+    [[nodiscard]] double mean() const { return shape_ > 1 ? minimum_ * shape_ / (shape_ - 1) : HUGE_VAL; }
 
 private:
     double shape_, minimum_;

@@ -8,6 +8,7 @@
 #include <ramify/level.hpp>
 #include <ramify/measures.hpp>
 #include <ramify/parameters.hpp>
+#include <ramify/potential.hpp>
 #include <ramify/process.hpp>
 #include <ramify/random.hpp>
 #include <ramify/resource.hpp>

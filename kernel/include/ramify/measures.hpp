@@ -14,6 +14,7 @@ namespace detail {
 
 struct MeasureEntry;
 struct MeasureAccess;
+struct LogEntry;
 
 inline double finite(double value) {
     return checked(value, std::isfinite(value), "a measured value must be finite");
@@ -57,7 +58,9 @@ private:
 
 struct QuantityOptions {
     std::string_view unit{};
-    double step = 0; ///< Report the tail at multiples of this, such as 1 for slots. By default, 8 points a doubling.
+    double step = 0;  ///< Report the tail at multiples of this, such as 1 for slots. By default, 8 points a doubling.
+    double from = 0;  ///< Where the tail begins, for a quantity that can be negative.
+    bool tail = true; ///< False keeps only the mean, which saves memory in a model with thousands of measures.
     std::string_view about{};
 };
 
@@ -103,6 +106,19 @@ private:
     detail::QuantityData* data_;
     double value_ = 0;
     Time since_ = 0;
+};
+
+/// A table of single occurrences, such as losses. The result of a plain run holds its first 10,000 rows. Other methods
+/// drop them, because their paths are not equally likely.
+class Log {
+public:
+    Log(std::string_view name, std::initializer_list<std::string_view> columns);
+
+    /// One value for each column.
+    void write(std::initializer_list<double> row) const;
+
+private:
+    detail::LogEntry* entry_;
 };
 
 /// What ends a trial of a hit probability without a hit. Give at least one.

@@ -122,6 +122,13 @@ public:
     [[nodiscard]] std::vector<Parameters> groups(std::string_view name, const Value& fallback = Value::list(),
                                                  std::string_view about = {}) const;
 
+    /// What the scenario gives for a key, without declaring it; null if it is left out.
+    [[nodiscard]] Value::Kind kind_of(std::string_view name) const;
+
+    /// Refuses a `word` that is none of the `known` ones, and suggests the nearest. `plural` says what they are.
+    [[noreturn]] void reject_unknown(std::string_view name, std::string_view word,
+                                     const std::vector<std::string_view>& known, std::string_view plural) const;
+
     /// Refuses a value for a reason of the model's own. An empty name refuses the whole object.
     [[noreturn]] void reject(std::string_view name, std::string_view reason) const;
 

@@ -10,13 +10,14 @@
 namespace ramify::detail {
 
 /// The points at which a tail is reported. Bin i holds the values in (edge(i - 1), edge(i)], so P(value > edge) is
-/// exact. Bin 0 holds 0 and all below it.
+/// exact. Bin 0 holds the origin and all below it.
 class TailGrid {
 public:
-    /// Multiples of `step`; or, if it is 0, eight points for each doubling.
-    explicit TailGrid(double step = 0) : step_(step) {}
+    /// From `origin` on, multiples of `step`; or, if that is 0, eight points for each doubling.
+    explicit TailGrid(double step = 0, double origin = 0) : step_(step), origin_(origin) {}
 
     [[nodiscard]] std::size_t bin(double value) const {
+        value -= origin_;
         if (value <= 0) {
             return 0;
         }
@@ -29,9 +30,9 @@ public:
 
     [[nodiscard]] double edge(std::size_t bin) const {
         if (step_ > 0 || bin == 0) {
-            return static_cast<double>(bin) < open_bin ? static_cast<double>(bin) * step_ : HUGE_VAL;
+            return static_cast<double>(bin) < open_bin ? origin_ + static_cast<double>(bin) * step_ : HUGE_VAL;
         }
-        return std::bit_cast<double>((bin - 1 + (std::bit_cast<std::uint64_t>(smallest) >> shift)) << shift);
+        return origin_ + std::bit_cast<double>((bin - 1 + (std::bit_cast<std::uint64_t>(smallest) >> shift)) << shift);
     }
 
 private:
@@ -40,7 +41,7 @@ private:
     static constexpr double open_bin = 0x1p16;
     static constexpr double slack = 1 - 0x1p-50; // 3 * 0.1 / 0.1 is just above 3, yet that value is on the third edge
 
-    double step_;
+    double step_, origin_;
 };
 
 /// Weights by bin. It stores only the range of bins that it has met.
@@ -71,6 +72,7 @@ struct QuantityData {
     std::size_t exceeding = 0; // the weight of those above the threshold
     double threshold = HUGE_VAL;
     bool polled = false; // a gauge that the run aims at, and scores on every path
+    bool has_tail = true;
     TailGrid grid;
     Histogram histogram;
 
@@ -80,7 +82,9 @@ struct QuantityData {
         if (value > threshold) {
             sums[exceeding] += weight;
         }
-        histogram.add(grid.bin(value), weight);
+        if (has_tail) {
+            histogram.add(grid.bin(value), weight);
+        }
     }
 };
 

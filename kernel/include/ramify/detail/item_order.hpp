@@ -32,17 +32,22 @@ public:
         std::construct_at(slot(tail_++), std::move(item));
     }
 
+    [[nodiscard]] bool empty() const { return head_ == tail_; }
     [[nodiscard]] const T& front() const { return *slot(head_); }
+    [[nodiscard]] T& front() { return *slot(head_); }
+    [[nodiscard]] const T& back() const { return *slot(tail_ - 1); }
 
-    T pop() {
-        T* const first = slot(head_++);
-        T item = std::move(*first);
-        std::destroy_at(first);
-        return item;
-    }
+    T pop() { return take(head_++); }
+    T pop_back() { return take(--tail_); }
 
 private:
     [[nodiscard]] T* slot(std::uint32_t position) const { return items_ + (position & (capacity_ - 1)); }
+
+    T take(std::uint32_t position) {
+        T item = std::move(*slot(position));
+        std::destroy_at(slot(position));
+        return item;
+    }
 
     [[gnu::noinline]] void grow() {
         const std::uint32_t count = capacity_;

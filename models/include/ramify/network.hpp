@@ -1,0 +1,9 @@
+#pragma once
+
+// Parts for packet networks: nodes, flows that cross them, and sources that feed the flows.
+#include <ramify/kernel.hpp>
+#include <ramify/network/flow.hpp>
+#include <ramify/network/node.hpp>
+#include <ramify/network/route.hpp>
+#include <ramify/network/source.hpp>
+#include <ramify/network/variable.hpp>

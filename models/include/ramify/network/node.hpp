@@ -1,0 +1,85 @@
+#pragma once
+
+#include <ramify/network/packet.hpp>
+#include <ramify/network/variable.hpp>
+
+#include <optional>
+#include <string_view>
+
+namespace ramify::net {
+
+/// Who enters a slotted node first, of the packets that arrive in one slot.
+enum class SlotOrder : std::uint8_t { random, forwarded_first, forwarded_last };
+
+struct NodeOptions {
+    double rate = HUGE_VAL; ///< Of the link, in bits per unit of time. Give this or `service`.
+    Variable service{};     ///< The time to send a packet of any size.
+    int packets =
+        unbounded; ///< The buffer. A packet takes space until it is wholly sent, and is dropped if it does not fit.
+    double bytes = HUGE_VAL;
+    bool priorities =
+        false;      ///< Send flows of lower priority number first, without preemption; else first come first served.
+    Time delay = 0; ///< On the link, after sending.
+    /// Makes the node work in whole slots: first a packet leaves, then those that arrived enter in this order.
+    std::optional<SlotOrder> slotted{};
+    int turn =
+        1; ///< Of a slotted node within a slot. It must be later than that of the sources and nodes that feed it.
+    Measures measures = Measures::tails;
+    std::string_view observable{}; ///< Another name for NAME_queue.
+};
+
+/// A buffer and the link that drains it.
+///
+/// Measures: NAME_loss, NAME_delay, NAME_jitter, NAME_occupancy. Observables: NAME_queue (packets waiting), NAME_bytes
+/// if it has a rate, and NAME_classK for each priority K that it meets.
+class Node : detail::InArena {
+public:
+    Node(std::string_view name, const NodeOptions& options);
+    ~Node();
+
+    [[nodiscard]] std::string_view name() const { return name_; }
+    [[nodiscard]] int packets() const { return packets_; }
+    [[nodiscard]] int waiting() const { return packets_ - (busy_ ? 1 : 0); }
+    [[nodiscard]] double bytes() const { return bytes_; }
+    /// The share of the buffer that is taken; 0 if it has no bound.
+    [[nodiscard]] double fill() const;
+    /// The time that a packet of this priority would wait if it came now, as far as the packets here tell.
+    [[nodiscard]] Time backlog(int priority) const;
+
+private:
+    friend Flow;
+    friend class Source;
+    struct Line;
+    struct Statistics;
+
+    void add_class(int priority);
+    [[nodiscard]] Time mean_service(double bytes) const { return bytes * time_per_byte_ + options_.service.mean(); }
+    [[nodiscard]] std::size_t line_of(int priority) const {
+        return options_.priorities ? static_cast<std::size_t>(priority) : 0;
+    }
+
+    void receive(const Packet& packet);
+    void admit(const Packet& packet);
+    void admit_slot();
+    Time start_sending();
+    void finish_sending();
+    Process serve();
+    Process serve_slots();
+    Process carry();
+
+    const NodeOptions& options_;
+    std::string_view name_;
+    double time_per_byte_;
+    int packets_ = 0;
+    bool busy_ = false;
+    double bytes_ = 0;
+    Time busy_until_ = 0; // if the service time is known
+    Packet sending_;
+    Vector<Owned<Line>> lines_;
+    Vector<Packet> arrivals_; // of this slot
+    Owned<Store<Packet>> link_;
+    Owned<Statistics> statistics_;
+    ProcessRef server_;
+};
+
+} // namespace ramify::net

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <ramify/network/flow.hpp>
+#include <ramify/network/variable.hpp>
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+namespace ramify::net {
+
+/// One state of a Markov-modulated source. It is silent without an `interval` or a `rate`.
+struct Phase {
+    Time stay = HUGE_VAL;            ///< The mean; exponential, or geometric if the source has slots.
+    Time interval = 0;               ///< It sends when the phase begins, and this often after.
+    double rate = 0;                 ///< Or it sends at the times of a Poisson process.
+    std::vector<double> batch{0, 1}; ///< The chances of 0, 1, 2, ... packets each time.
+    std::vector<double> next{};      ///< The chances of each phase to follow. By default they take turns.
+};
+
+using Pattern = std::vector<Phase>;
+
+inline Pattern deterministic(Time interval) {
+    return {{.interval = interval}};
+}
+inline Pattern poisson(double rate) {
+    return {{.rate = rate}};
+}
+inline Pattern batches(const std::vector<double>& chances, Time interval = 1) {
+    return {{.interval = interval, .batch = chances}};
+}
+inline Pattern on_off(Time on, Time off, Time interval) {
+    return {{.stay = on, .interval = interval}, {.stay = off}};
+}
+inline Pattern interrupted_bernoulli(Time on, Time off, double probability, Time interval = 1) {
+    return {{.stay = on, .interval = interval, .batch = {1 - probability, probability}}, {.stay = off}};
+}
+
+struct SourceOptions {
+    Variable bytes = 1;
+    int count = 1;           ///< Of independent sources like this one.
+    Time slot = 0;           ///< If not 0, stays are whole slots, as intervals must be.
+    Variable start{};        ///< When a source of one phase first sends. Others start in their steady state.
+    int turn = 0;            ///< Within an instant, as a process's priority.
+    std::string_view name{}; ///< By default, the flow's.
+};
+
+/// Feeds a flow. It sleeps until its next packet or change of phase.
+///
+/// Observables, which count the sources in a phase: NAME_high for the first of two, or NAME_phaseK for each of more.
+class Source : detail::InArena {
+public:
+    Source(Flow& flow, const Pattern& pattern, const SourceOptions& options = {});
+
+    struct Overload {
+        const Node* node;
+        double load;
+    };
+
+    /// A node without a bound that gets more from these sources than it can send, if there is one.
+    static std::optional<Overload> find_overload(const std::vector<const Source*>& sources);
+
+private:
+    struct Law;
+
+    Process run(std::uint32_t sender);
+
+    Flow& flow_;
+    const Law& law_;
+    Vector<int> in_phase_;
+};
+
+} // namespace ramify::net

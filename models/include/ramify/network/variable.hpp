@@ -1,0 +1,76 @@
+#pragma once
+
+#include <ramify/distributions.hpp>
+
+#include <array>
+#include <cstddef>
+#include <memory>
+#include <new>
+#include <type_traits>
+#include <vector>
+
+namespace ramify::net {
+
+/// One of some values, each with its chance. Make it while the model is constructed.
+class Mix {
+public:
+    Mix(const std::vector<double>& values, const std::vector<double>& chances);
+
+    double operator()(Generator& generator) const { return values_[choice_(generator)]; }
+    [[nodiscard]] double mean() const { return mean_; }
+
+private:
+    Discrete choice_;
+    const double* values_;
+    double mean_;
+};
+
+/// A number, or any distribution that has a `mean()`: what a size or a service time is given as.
+class Variable {
+public:
+    // NOLINTBEGIN(google-explicit-constructor): options take either as it is
+    Variable(double constant = 0) : mean_(constant) {}
+
+    template <class D>
+        requires(!std::same_as<D, Variable> && Distribution<D>)
+    Variable(const D& distribution) : mean_(distribution.mean()) {
+        static_assert(std::is_trivially_copyable_v<D> && sizeof(D) <= sizeof(Storage) && alignof(D) <= alignof(double),
+                      "a Variable holds a plain distribution of 32 bytes at most; point to larger tables");
+        std::construct_at(reinterpret_cast<D*>(storage_.data()), distribution);
+        draw_ = [](const Storage& storage, Generator& generator) -> double { return stored<D>(storage)(generator); };
+        if constexpr (requires(Generator& generator) { distribution.beyond(generator, 0.0); }) {
+            beyond_ = [](const Storage& storage, Generator& generator, double age) -> double {
+                return stored<D>(storage).beyond(generator, age);
+            };
+        }
+    }
+    // NOLINTEND(google-explicit-constructor)
+
+    double operator()(Generator& generator) const { return draw_ != nullptr ? draw_(storage_, generator) : mean_; }
+    [[nodiscard]] double mean() const { return mean_; }
+
+private:
+    friend class Node;
+    using Storage = std::array<std::byte, 32>;
+
+    /// The variable as a timer that each copy of a path draws anew. It needs `beyond_`.
+    struct Redrawn {
+        const Variable* whole;
+        double operator()(Generator& generator) const { return (*whole)(generator); }
+        double beyond(Generator& generator, double age) const {
+            return whole->beyond_(whole->storage_, generator, age);
+        }
+    };
+
+    template <class D>
+    static const D& stored(const Storage& storage) {
+        return *std::launder(reinterpret_cast<const D*>(storage.data()));
+    }
+
+    double mean_;
+    double (*draw_)(const Storage&, Generator&) = nullptr;
+    double (*beyond_)(const Storage&, Generator&, double) = nullptr;
+    alignas(double) Storage storage_{};
+};
+
+} // namespace ramify::net

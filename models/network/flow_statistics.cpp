@@ -1,0 +1,110 @@
+#include "models/network/flow_statistics.hpp"
+
+#include <ramify/network/node.hpp>
+
+#include <algorithm>
+
+namespace ramify::net {
+
+Flow::Statistics::Statistics(const Flow& flow)
+    : Passage(flow.name_, flow.options_.measures, flow.hops_[1].node->options_.slotted.has_value(), "packets"),
+      flow_(flow) {
+    const FlowOptions& options = flow.options_;
+    const auto delay = [this] { return potential(); };
+    bool aims_at_delay = guide_delay(delay);
+    if (guide_loss([this] { return nearness_to_loss(); })) {
+        aims_at_delay = options.deadline != HUGE_VAL;
+    }
+    guide_occupancy();
+    if (options.deadline != HUGE_VAL) {
+        const char* const name = options.playout_buffer == unbounded ? "late" : "starvation";
+        const Measure late = share(name, late_).about("packets that come after their time to play, over packets sent");
+        aims_at_delay = guide(late, name, "potential", delay) || aims_at_delay;
+    }
+    if (options.playout_buffer != unbounded) {
+        const auto buffered = [this] {
+            return std::ranges::count_if(play_times_, [](Time time) { return time > now(); });
+        };
+        declare::observable(detail::name_in(flow.name_, "playout"), buffered);
+        guide(share("overflow", overflowed_).about("packets that find the playout buffer full, over packets sent"),
+              "overflow", "unplayed", [this, buffered] { return occupancy() + static_cast<double>(buffered()); });
+    }
+    if (aims_at_delay) {
+        stages_ = Vector<Stage>(flow.hops_.size());
+    }
+}
+
+void Flow::Statistics::entered(const Packet& packet, std::size_t step) {
+    if (!stages_.empty()) {
+        const Node& node = *packet.hop->node;
+        stages_[step + 1].delay.enter(now() - packet.sent + node.backlog(flow_.options_.priority) +
+                                      node.options_.delay);
+        stages_[step + 1].earliness.enter(-packet.sent);
+    }
+}
+
+void Flow::Statistics::left(std::size_t step) {
+    if (!stages_.empty()) {
+        stages_[step + 1].delay.leave();
+        stages_[step + 1].earliness.leave();
+    }
+}
+
+bool Flow::Statistics::play(const Packet& packet) {
+    const FlowOptions& options = flow_.options_;
+    const Time delay = now() - packet.sent;
+    observe(delay, last_delays_[packet.sender]);
+    if (delay > options.deadline) {
+        late_.add();
+        return false;
+    }
+    if (options.playout_buffer == unbounded) {
+        return true;
+    }
+    while (!play_times_.empty() && play_times_.front() <= now()) {
+        std::ranges::pop_heap(play_times_, std::greater{});
+        play_times_.pop_back();
+    }
+    if (std::ssize(play_times_) >= options.playout_buffer && delay < options.deadline) {
+        overflowed_.add();
+        return false;
+    }
+    play_times_.push_back(packet.sent + options.deadline);
+    std::ranges::push_heap(play_times_, std::greater{});
+    return true;
+}
+
+/// The longest delay that a packet on its way, or one sent now, would have if the queues ahead of it stayed as they
+/// are. A packet's age counts too, since a random service time or a higher priority can hold it longer than it
+/// expected.
+Time Flow::Statistics::potential() const {
+    Time longest = 0;
+    for (std::size_t index = stages_.size(); index-- != 0;) {
+        const detail::Hop& hop = flow_.hops_[index];
+        const Stage& stage = stages_[index];
+        Time beyond = 0;
+        for (const std::size_t next : hop.stop->next) {
+            beyond = next > index ? std::max(beyond, stages_[next].ahead) : beyond;
+        }
+        if (hop.node == nullptr) {
+            return std::max(longest, beyond);
+        }
+        longest = std::max(longest, std::max(stage.delay.largest(), now() + stage.earliness.largest()) + beyond);
+        stage.ahead = hop.node->backlog(flow_.options_.priority) + hop.node->options_.delay + beyond;
+    }
+    return longest;
+}
+
+/// 1 where a packet is dropped or late.
+double Flow::Statistics::nearness_to_loss() const {
+    double nearness = potential() / flow_.options_.deadline;
+    for (const detail::Hop& hop : std::span{flow_.hops_}.subspan(1)) {
+        nearness = std::max(nearness, hop.node->fill());
+    }
+    if (flow_.options_.playout_buffer != unbounded) {
+        nearness = std::max(nearness, static_cast<double>(play_times_.size()) / flow_.options_.playout_buffer);
+    }
+    return nearness;
+}
+
+} // namespace ramify::net

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "models/network/passage.hpp"
+
+#include <ramify/network/flow.hpp>
+
+namespace ramify::net {
+
+/// A flow's measures, its playout, and the importance functions that lead to them.
+struct Flow::Statistics : detail::Passage {
+    explicit Statistics(const Flow& flow);
+
+    void add_sender() { last_delays_.push_back(NAN); }
+    void entered(const Packet& packet, std::size_t step);
+    void left(std::size_t step);
+    /// False if the packet is lost at the sink.
+    bool play(const Packet& packet);
+
+private:
+    /// The flow's packets at one node and on its link.
+    struct Stage {
+        Potential delay;     // the delay that each could expect up to the next node, when it entered
+        Potential earliness; // minus the time of its sending
+        mutable Time ahead = 0;
+    };
+
+    [[nodiscard]] Time potential() const;
+    [[nodiscard]] double nearness_to_loss() const;
+
+    const Flow& flow_;
+    Counter late_, overflowed_;
+    Vector<Time> last_delays_{NAN}; // by sender
+    Vector<Time> play_times_;       // a heap of those in the playout buffer
+    Vector<Stage> stages_;          // empty unless the run aims at a delay of this flow
+};
+
+} // namespace ramify::net

@@ -1,0 +1,225 @@
+#include "models/network/passage.hpp"
+
+#include <ramify/network/flow.hpp>
+#include <ramify/network/node.hpp>
+
+#include <algorithm>
+
+namespace ramify::net {
+
+using detail::name_in;
+
+/// The waiting packets of one priority.
+struct Node::Line {
+    Store<Packet> packets;
+    double bytes = 0;
+    Potential waits; // kept only if the run aims at the node's delay
+};
+
+struct Node::Statistics : detail::Passage {
+    using Passage::Passage;
+
+    Time last_delay = NAN;
+    bool in_bytes = false;
+    bool keeps_potential = false;
+};
+
+Node::Node(std::string_view name, const NodeOptions& options)
+    : InArena("Node"), options_(constant(options)), name_(constant(std::string{name})),
+      time_per_byte_(8 / options.rate) {
+    const auto require = [&](bool valid, std::string_view rule) { detail::require(valid, "node", name, rule); };
+    require(options.rate > 0 && options.service.mean() >= 0 &&
+                (options.rate == HUGE_VAL) != (options.service.mean() == 0),
+            "needs either a rate or a service time, above 0");
+    require(options.packets >= 1 && options.bytes > 0, "needs a buffer that holds the packet being sent");
+    require(options.delay >= 0 && std::isfinite(options.delay), "needs a finite delay of 0 or more");
+
+    declare::observable(options.observable.empty() ? name_in(name, "queue") : options.observable,
+                        [this] { return waiting(); });
+    if (time_per_byte_ != 0 || options.bytes != HUGE_VAL) {
+        declare::observable(name_in(name, "bytes"), bytes_);
+    }
+    if (options.measures != Measures::none) {
+        const bool in_bytes = options.bytes != HUGE_VAL;
+        statistics_ = make_owned<Statistics>(name_, options.measures, options.slotted.has_value(),
+                                             in_bytes ? "bytes" : "packets");
+        statistics_->in_bytes = in_bytes;
+        statistics_->guide_loss([this] { return fill(); });
+        statistics_->guide_occupancy();
+        statistics_->keeps_potential = statistics_->guide_delay([this] {
+            Time longest = std::max(backlog(lowest_priority), busy_ ? now() - sending_.arrived : 0);
+            for (const Owned<Line>& line : lines_) {
+                longest = line ? std::max(longest, line->waits.largest()) : longest;
+            }
+            return longest;
+        });
+    }
+    // A packet that is sent in an instant makes room for one that arrives in it.
+    server_ = options.slotted ? spawn(serve_slots(), {.name = name, .priority = options.turn})
+                              : spawn(serve(), {.name = name, .priority = -1});
+    if (options.delay > 0) {
+        link_ = make_owned<Store<Packet>>();
+        spawn(carry(), {.name = name_in(name, "link")});
+    }
+}
+
+Node::~Node() = default;
+
+void Node::add_class(int priority) {
+    const std::size_t index = line_of(priority);
+    lines_.resize(std::max(lines_.size(), index + 1));
+    if (!lines_[index]) {
+        lines_[index] = make_owned<Line>();
+        if (options_.priorities) {
+            const Line& line = *lines_[index];
+            declare::observable(name_in(name_, "class" + std::to_string(priority)),
+                                time_per_byte_ != 0 ? Reading{line.bytes} : Reading{line.packets});
+        }
+    }
+}
+
+double Node::fill() const {
+    return std::max(options_.packets == unbounded ? 0 : static_cast<double>(packets_) / options_.packets,
+                    bytes_ / options_.bytes);
+}
+
+Time Node::backlog(int priority) const {
+    Time work = 0;
+    if (busy_) {
+        work = options_.service.beyond_ != nullptr ? options_.service.mean() : busy_until_ - now();
+    }
+    for (std::size_t index = 0; index < lines_.size() && index <= line_of(priority); ++index) {
+        if (const Line* const line = lines_[index].get()) {
+            work += line->bytes * time_per_byte_ + line->packets.size() * options_.service.mean();
+        }
+    }
+    return work;
+}
+
+void Node::receive(const Packet& packet) {
+    if (options_.slotted) {
+        arrivals_.push_back(packet);
+    } else {
+        admit(packet);
+    }
+    if (!busy_) {
+        server_.activate();
+    }
+}
+
+void Node::admit(const Packet& packet) {
+    Flow& flow = *packet.hop->flow;
+    const bool fits = packets_ < options_.packets && bytes_ + packet.bytes <= options_.bytes;
+    Line& line = *lines_[line_of(flow.options_.priority)];
+    if (fits) {
+        ++packets_;
+        bytes_ += packet.bytes;
+        line.bytes += packet.bytes;
+        line.packets.try_put(packet);
+    }
+    if (statistics_) {
+        statistics_->offer();
+        fits ? statistics_->occupy(statistics_->in_bytes ? packet.bytes : 1) : statistics_->lose();
+        if (fits && statistics_->keeps_potential) {
+            line.waits.enter(backlog(flow.options_.priority));
+        }
+    }
+    fits ? flow.entered(packet) : flow.dropped(packet);
+}
+
+void Node::admit_slot() {
+    if (arrivals_.size() > 1 && options_.slotted == SlotOrder::random) {
+        // Whichever packet is drawn, its flow sends the earliest that it has left, so that a flow stays in order.
+        for (auto first = arrivals_.begin(); first + 1 != arrivals_.end(); ++first) {
+            const detail::Hop* const drawn =
+                first[draw(UniformInteger{0, static_cast<int>(arrivals_.end() - first) - 1})].hop;
+            const auto chosen = std::ranges::find(first, arrivals_.end(), drawn, &Packet::hop);
+            std::rotate(first, chosen, chosen + 1);
+        }
+    } else if (arrivals_.size() > 1) {
+        auto back = arrivals_.begin();
+        for (auto packet = back; packet != arrivals_.end(); ++packet) {
+            if ((packet->sent < now()) == (options_.slotted == SlotOrder::forwarded_first)) {
+                std::rotate(back++, packet, packet + 1);
+            }
+        }
+    }
+    // By index, because a flow that learns of a drop may send again at once.
+    for (std::size_t index = 0; index < arrivals_.size(); ++index) { // NOLINT(modernize-loop-convert)
+        admit(Packet{arrivals_[index]});
+    }
+    arrivals_.clear();
+}
+
+/// Gives the time that the packet takes, unless that is left to a timer which can be redrawn.
+Time Node::start_sending() {
+    Line& line = **std::ranges::find_if(lines_, [](const Owned<Line>& next) { return next && !next->packets.empty(); });
+    sending_ = line.packets.pop();
+    line.bytes -= sending_.bytes;
+    busy_ = true;
+    const bool drawn_later = options_.service.beyond_ != nullptr && !options_.slotted;
+    const Time time = sending_.bytes * time_per_byte_ + (drawn_later ? 0 : draw(options_.service));
+    busy_until_ = now() + time;
+    return time;
+}
+
+void Node::finish_sending() {
+    busy_ = false;
+    --packets_;
+    bytes_ -= sending_.bytes;
+    if (statistics_) {
+        statistics_->occupy(statistics_->in_bytes ? -sending_.bytes : -1);
+        statistics_->observe(now() - sending_.arrived, statistics_->last_delay);
+        if (statistics_->keeps_potential) {
+            lines_[line_of(sending_.hop->flow->options_.priority)]->waits.leave();
+        }
+    }
+    if (link_) {
+        sending_.arrived = now() + options_.delay;
+        link_->try_put(sending_);
+    } else {
+        sending_.hop->flow->left(sending_);
+    }
+}
+
+Process Node::serve() {
+    for (;;) {
+        if (packets_ == 0) {
+            co_await passivate();
+        }
+        const Time time = start_sending();
+        if (options_.service.beyond_ != nullptr) {
+            co_await hold(Variable::Redrawn{&options_.service});
+        } else {
+            co_await hold(time);
+        }
+        finish_sending();
+    }
+}
+
+Process Node::serve_slots() {
+    for (;;) {
+        admit_slot();
+        if (packets_ == 0) {
+            co_await passivate();
+            continue;
+        }
+        if (!busy_) {
+            busy_until_ = now() + std::ceil(start_sending());
+        }
+        co_await hold(1);
+        if (now() >= busy_until_) {
+            finish_sending();
+        }
+    }
+}
+
+Process Node::carry() {
+    for (;;) {
+        const Packet packet = co_await link_->get();
+        co_await hold_until(packet.arrived);
+        packet.hop->flow->left(packet);
+    }
+}
+
+} // namespace ramify::net

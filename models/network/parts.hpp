@@ -1,0 +1,37 @@
+#pragma once
+
+#include <ramify/errors.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <sstream>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace ramify::detail {
+
+/// The name of a part's measure or observable.
+inline std::string name_in(std::string_view part, std::string_view name) {
+    return part.empty() ? std::string{name} : std::string{part} + "_" + std::string{name};
+}
+
+/// Refuses a part's options unless they are `valid`.
+inline void require(bool valid, std::string_view kind, std::string_view part, std::string_view rule) {
+    if (!valid) {
+        throw InputError{std::string{kind} + " \"" + std::string{part} + "\" " + std::string{rule}};
+    }
+}
+
+/// Published tables round their probabilities, so a small gap is allowed.
+inline void require_sum_of_one(const std::vector<double>& chances, const std::string& what) {
+    const double sum = std::accumulate(chances.begin(), chances.end(), 0.0);
+    if (!(std::abs(sum - 1) <= 1e-4) || std::ranges::min(chances) < 0) {
+        std::ostringstream text;
+        text << what << " add up to " << sum << "; they must be 0 or more and add up to 1";
+        throw InputError{text.str()};
+    }
+}
+
+} // namespace ramify::detail

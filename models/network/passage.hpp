@@ -1,0 +1,78 @@
+#pragma once
+
+#include "models/network/parts.hpp"
+
+#include <ramify/network/packet.hpp>
+
+namespace ramify::detail {
+
+/// The measures that nodes and flows have in common.
+class Passage {
+public:
+    /// `name` must outlive it.
+
+    Passage(std::string_view name, net::Measures measures, bool slotted, std::string_view occupancy_unit)
+        : name_(name),
+          loss_(declare::ratio(name_in(name, "loss"), lost_, offered_).about("packets lost over packets offered")),
+          delay_(name_in(name, "delay"), time_options(measures, slotted, "of the packets that get through")),
+          jitter_(name_in(name, "jitter"),
+                  time_options(measures, slotted, "the absolute difference between successive delays")),
+          occupancy_(name_in(name, "occupancy"), {.unit = occupancy_unit,
+                                                  .step = occupancy_unit == "packets" ? 1.0 : 0,
+                                                  .tail = measures == net::Measures::tails}) {}
+
+    void offer() const { offered_.add(); }
+    void lose() const { lost_.add(); }
+    void occupy(double change) { occupancy_.add(change); }
+    [[nodiscard]] double occupancy() const { return occupancy_.value(); }
+
+    /// Declares the ratio of `part` to the packets offered.
+    [[nodiscard]] Measure share(std::string_view name, const Counter& part) const {
+        return declare::ratio(name_in(name_, name), part, offered_);
+    }
+
+    /// `last` is the delay of the packet before, or NaN.
+    void observe(Time delay, Time& last) const {
+        delay_.observe(delay);
+        if (!std::isnan(last)) {
+            jitter_.observe(std::abs(delay - last));
+        }
+        last = delay;
+    }
+
+    /// Gives `measure`, which has this `name` within the part, an importance function if the run aims at it.
+    bool guide(Measure measure, std::string_view name, std::string_view function, const Reading& importance) const {
+        if (aim().measure != name_in(name_, name)) {
+            return false;
+        }
+        declare::importance(function, importance);
+        measure.importance(function);
+        return true;
+    }
+
+    bool guide_loss(const Reading& importance) const { return guide(loss_, "loss", "fill", importance); }
+
+    bool guide_delay(const Reading& importance) const {
+        return guide(delay_, "delay", "potential", importance) || guide(jitter_, "jitter", "potential", importance);
+    }
+
+    void guide_occupancy() const {
+        guide(occupancy_, "occupancy", "occupancy", [this] { return occupancy_.value(); });
+    }
+
+private:
+    static QuantityOptions time_options(net::Measures measures, bool slotted, std::string_view about) {
+        return {.unit = slotted ? "slots" : "s",
+                .step = slotted ? 1.0 : 0,
+                .tail = measures == net::Measures::tails,
+                .about = about};
+    }
+
+    std::string_view name_;
+    Counter offered_, lost_;
+    Measure loss_;
+    Tally delay_, jitter_;
+    Gauge occupancy_;
+};
+
+} // namespace ramify::detail
