@@ -1,3 +1,4 @@
+#include "models/atm_tandem.hpp"
 #include "models/network_model.hpp"
 #include "models/tandem.hpp"
 #include "models/virtual_connection.hpp"
@@ -13,5 +14,7 @@ int main(int argc, char** argv) {
                                                   "An ATM connection with joining and crossing traffic (ter Horst)")
         .model<ramify::models::Voice>("voice",
                                       "Talkers over two routers, with a playout deadline (Incera, Rubino, Stier)")
+        .model<ramify::models::AtmTandem>(
+            "atm-tandem", "The delay of tagged cells through ATM switches in series (Akyamaç, Townsend)")
         .run(argc, argv);
 }

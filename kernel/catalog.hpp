@@ -40,6 +40,7 @@ struct LogEntry {
 struct NamedReading {
     std::string name;
     Reading read;
+    Learn learn = Learn::yes;
 };
 
 inline constexpr std::size_t time_slot = 0;

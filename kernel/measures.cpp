@@ -166,11 +166,11 @@ void Log::write(std::initializer_list<double> row) const {
     }
 }
 
-void declare::observable(std::string_view name, const Reading& value) {
+void declare::observable(std::string_view name, const Reading& value, Learn learn) {
     const detail::KernelHeap unwatched;
     auto& observables = detail::core().engine->declaring("an observable").observables;
     detail::check_name(observables, name, "observable");
-    observables.push_back({std::string{name}, value});
+    observables.push_back({std::string{name}, value, learn});
 }
 
 void declare::importance(std::string_view name, const Reading& value) {

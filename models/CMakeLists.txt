@@ -8,8 +8,12 @@ ramify_add_library(network
   network/source_law.cpp
   network/variable.cpp)
 target_link_libraries(ramify_network PUBLIC ramify::kernel)
+# One translation unit, so that a packet's way through sources, flows and nodes is inlined.
+set_target_properties(ramify_network PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 ramify_add_library(models
+  atm_tandem.cpp
+  bursty_group.cpp
   network_input.cpp
   network_model.cpp
   tandem.cpp

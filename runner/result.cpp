@@ -12,7 +12,9 @@ namespace {
 
 class Intervals {
 public:
-    Intervals(double confidence, std::uint64_t replications) : quantile_(quantile(confidence, replications)) {}
+    Intervals(double confidence, const Estimation& run, const Verdict& verdict)
+        : quantile_(quantile(confidence, run.summary.scores.count())),
+          events_(static_cast<double>(run.summary.cost.events + run.overhead.events)), unbiased_(verdict.unbiased) {}
 
     /// Adds `estimate`, `interval` and `relative_half_width`, which are null where the data give none.
     void put(Value& into, const std::optional<RatioStatistics>& statistics, bool is_probability) const {
@@ -34,12 +36,21 @@ public:
                            Value into) const {
         const auto statistics = bottom.y != 0 ? std::optional{ratio_statistics(top, bottom)} : std::nullopt;
         put(into, statistics, is_probability);
-        into["trusted"] = statistics && doubt_of(*statistics) == Doubt::none;
+        into["trusted"] = unbiased_ && statistics && doubt_of(*statistics) == Doubt::none;
         return into;
     }
 
+    /// Equation 13 of Akyamaç and Townsend, which takes each event of a plain run as an independent trial.
+    [[nodiscard]] Value gain(const NumeratorSums<double>& top, const DenominatorSums& bottom) const {
+        const RatioStatistics statistics = ratio_statistics(top, bottom);
+        const double relative_error = statistics.standard_error / statistics.ratio;
+        const double gain = (1 - statistics.ratio) / statistics.ratio / (events_ * relative_error * relative_error);
+        return std::isfinite(gain) ? gain : Value{};
+    }
+
 private:
-    double quantile_;
+    double quantile_, events_;
+    bool unbiased_;
 };
 
 const char* kind_name(MeasureKind kind) {
@@ -67,6 +78,7 @@ void put_tail(Value& into, const MeasureEntry& measure, const MeasureSums& sums,
         doubted = doubted || entry["trusted"].number() == 0;
         trusted_up_to = doubted ? trusted_up_to : edge;
         entry["trusted"] = !doubted;
+        entry["gain"] = intervals.gain(point, sums.bottom);
         tail.push_back(std::move(entry));
     }
     into["trusted_up_to"] = trusted_up_to;
@@ -201,7 +213,7 @@ Value run_scenario(const Scenario& scenario, int threads, bool quiet) {
     const Verdict verdict = judge(scenario, run);
     const Catalog& catalog = crew.first_worker().engine().catalog();
     const Scores& scores = run.summary.scores;
-    const Intervals intervals{scenario.stop.confidence, scores.count()};
+    const Intervals intervals{scenario.stop.confidence, run, verdict};
     const auto statistics = scores.exposure() != 0 ? std::optional{scores.statistics()} : std::nullopt;
 
     Value result = Value::object({{"format", result_format}, {"version", version}});

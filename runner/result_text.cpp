@@ -164,7 +164,10 @@ std::string tail_text(const Value& result) {
     const Value& trusted = at(measure, "trusted_up_to");
     std::string text = is_null(trusted) ? "\nTail\n" : fmt::format("\nTail, trusted up to {:g}\n", trusted.number());
     for (const Value* point : some_rows(at(measure, "tail"))) {
-        text += fmt::format("  P({} > {:g}) = {}\n", name, at(*point, "above").number(), estimate_text(*point));
+        text += fmt::format("  P({} > {:g}) = {}", name, at(*point, "above").number(), estimate_text(*point));
+        const bool gains = at(*point, "trusted").number() != 0 && at(*point, "gain").number() > 1 &&
+                           at(at(result, "plan"), "name") != "mc";
+        text += gains ? fmt::format(", gain {:.2g}\n", at(*point, "gain").number()) : "\n";
     }
     return text;
 }

@@ -125,6 +125,7 @@ Verdict judge(const Scenario& scenario, const Estimation& run) {
             " still changed after the warm-up, so the estimate is biased. Raise method.warm_up or "
             "the budget, and check that the model is stable.");
     }
+    verdict.unbiased = run.drifting.empty() && drop_text(scenario, run).empty();
     verdict.trusted = verdict.converged = verdict.warnings.empty();
     if (verdict.trusted && scenario.stop.precision) {
         const double reached =

@@ -8,6 +8,7 @@
 namespace ramify::detail {
 
 struct Verdict {
+    bool unbiased = false;  // nothing was found that would bias every measure
     bool trusted = false;   // the interval passed every check
     bool converged = false; // and it is as narrow as was asked
     std::vector<std::string> warnings;

@@ -47,6 +47,15 @@ void Calibration::settle() {
     warm_up_.rest_factor = settings_.rest_factor.value_or(warm_up_.rest_factor);
 }
 
+/// For each observable: learning must leave it alone.
+std::vector<bool> Calibration::unusable() const {
+    std::vector<bool> flags = warm_up_.drifting;
+    for (std::size_t index = 0; index < flags.size(); ++index) {
+        flags[index] = flags[index] || pilot_.crew().first_worker().sensors().observables()[index].learn == Learn::no;
+    }
+    return flags;
+}
+
 Plan Calibration::pilot_plan(Method method) const {
     Plan plan;
     plan.method = method;
@@ -66,7 +75,7 @@ bool Calibration::ensure_importance() {
         return true;
     }
     const Round plain = pilot_.run_round(pilot_plan(Method::mc), least_learning_work, true);
-    const std::string proposal = propose_importance(plain, sensors, warm_up_.drifting);
+    const std::string proposal = propose_importance(plain, sensors, unusable());
     if (!proposal.empty()) {
         pilot_.crew().set_importance(proposal);
     }
@@ -84,7 +93,9 @@ Candidate Calibration::complete_given() {
 
 Candidate Calibration::calibrate_levels() {
     Plan plan = pilot_plan(settings_.plan.method);
-    Exploration exploration{pilot_, plan, plan.method == Method::dpr, run_plain()};
+    Exploration exploration{
+        pilot_, plan, plan.method == Method::dpr ? Exploration::Factors::by_subset : Exploration::Factors::by_tail,
+        run_plain()};
     exploration.explore();
     fell_short_ = !exploration.profile().covers_target();
 
@@ -94,7 +105,7 @@ Candidate Calibration::calibrate_levels() {
         exploration.run_round(work);
     }
     if (!fell_short_) {
-        neglected_ = scout(pilot_, plan.window, exploration.profile().by_tail(), true, warm_up_.drifting);
+        neglected_ = scout(pilot_, plan.window, exploration.profile().by_tail(), true, unusable());
     }
     plan.particles = settings_.plan.particles;
     plan.levels = place_levels(settings_, exploration.profile());
@@ -110,19 +121,22 @@ Candidate Calibration::calibrate_levels() {
 /// Also gives the plan of the declared function, from which it starts.
 Candidate Calibration::learn(const Round& plain, Plan& declared) {
     declared = pilot_plan(Method::dpr);
-    Exploration exploration{pilot_, declared, false, plain};
+    Exploration exploration{pilot_, declared, Exploration::Factors::lowered, plain};
     // A function that needs ever larger rounds is poor, and learning on the way gets further.
     exploration.explore(8 * exploration.round_work());
-    declared.levels = exploration.profile().by_tail();
+    declared.levels = exploration.levels();
 
     // A path that hovers at a threshold is copied again and again. Slack trades those copies for longer retrials.
     Plan plan = pilot_plan(Method::learned);
     plan.slack = settings_.slack.value_or(std::round(std::clamp(0.6 * exploration.work_per_copy(), 1.0, 8.0)));
+    plan.half_life = std::min(settings_.plan.half_life, std::round(std::max(2.0, 1.5 * exploration.work_per_copy())));
+
     pilot_.crew().supervisor().begin_phase("learning");
-    Learner learner{pilot_.crew().first_worker().sensors(), warm_up_.drifting};
+    Learner learner{pilot_.crew().first_worker().sensors(), unusable()};
     learner.add_route({}, declared.levels);
     const bool covered = exploration.profile().covers_target();
-    const std::vector<SideRoute> routes = scout(pilot_, plan.window, declared.levels, covered, warm_up_.drifting);
+    const std::vector<SideRoute> routes =
+        scout(pilot_, plan.window, exploration.profile().by_tail(), covered, unusable());
     for (const SideRoute& route : routes) {
         learner.add_route(route.indicator, route.levels);
     }
@@ -176,8 +190,15 @@ Plan Calibration::finish(const Candidate& chosen) {
     Plan plan = chosen.plan;
     plan.window = {};
     if (pilot_.crew().problem().steady()) {
-        // Long enough that warming up is a fifth of the work at most, and no longer: the checks need many replications.
-        const Time length = warm_up_.time * std::clamp(6 / chosen.amplification, 0.5, 6.0);
+        // Long enough that warming up is a fifth of the work at most. Longer only if that leaves the many replications
+        // that the checks need.
+        const double enough = std::clamp(6 / chosen.amplification, 0.5, 6.0);
+        const double window_work =
+            pilot_.plain_work() / pilot_plan(plan.method).window.length * warm_up_.time * chosen.amplification;
+        const double affordable = chosen.figure != HUGE_VAL && window_work > 0
+                                      ? pilot_.work_to_finish(chosen.figure) / window_work / 2000
+                                      : 0;
+        const Time length = warm_up_.time * std::clamp(affordable, enough, 5 * enough);
         plan.window = {warm_up_.time, settings_.window.value_or(length)};
     }
     if (plan.keeps_population() && plan.particles == 0) {

@@ -42,6 +42,7 @@ public:
 
 private:
     void settle();
+    [[nodiscard]] std::vector<bool> unusable() const;
     [[nodiscard]] Plan pilot_plan(Method method) const;
     Round run_plain();
     bool ensure_importance();

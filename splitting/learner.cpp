@@ -1,5 +1,6 @@
 #include "splitting/learner.hpp"
 
+#include "splitting/pilot.hpp"
 #include "splitting/regression.hpp"
 
 #include <algorithm>
@@ -64,7 +65,7 @@ double sum_at(const Route& route, std::span<const double> state) {
 
 } // namespace
 
-Learner::Learner(const Sensors& sensors, std::vector<bool> drifting) : no_terms_(1), drifting_(std::move(drifting)) {
+Learner::Learner(const Sensors& sensors, std::vector<bool> unusable) : no_terms_(1), unusable_(std::move(unusable)) {
     for (const NamedReading& observable : sensors.observables()) {
         no_terms_.push_back({observable.name, {}, {}});
     }
@@ -116,7 +117,9 @@ double Learner::improve(const Round& round, bool toward_goal) {
         scored += responses.back();
         expected += std::exp(before.back()) / sample.factor;
     }
+    const double log_excess = std::log(excess_work(round, std::exp(log_ceiling_)));
     if (scored == 0) {
+        lower(std::max(0.0, log_excess));
         return HUGE_VAL;
     }
     // On this scale, a route that is right on average needs no shift.
@@ -128,7 +131,7 @@ double Learner::improve(const Round& round, bool toward_goal) {
     }
     const double change = deviation_of(
         count, [&](std::size_t index) { return log_factor_at(row(round.sample_states, index)) - before[index]; });
-    rescale(round, responses);
+    rescale(round, responses, log_excess);
     return change / step;
 }
 
@@ -148,7 +151,7 @@ void Learner::correct(Route& route, const Round& round, const std::vector<std::s
     }
     std::vector<std::size_t> used, unused;
     for (std::size_t column = 0; column < no_terms_.size(); ++column) {
-        if (column == 0 || !drifting_[column - 1]) {
+        if (column == 0 || !unusable_[column - 1]) {
             (route.terms[column].knots.empty() ? unused : used).push_back(column);
         }
     }
@@ -172,17 +175,22 @@ void Learner::correct(Route& route, const Round& round, const std::vector<std::s
     }
 }
 
-void Learner::rescale(const Round& round, const std::vector<double>& responses) {
+void Learner::lower(double log_ratio) {
+    for (Route& route : routes_) {
+        route.shift -= log_ratio;
+    }
+    log_ceiling_ -= log_ratio;
+}
+
+void Learner::rescale(const Round& round, const std::vector<double>& responses, double log_excess) {
     std::vector<double> ordinary;
     for (std::size_t index = 0; index < round.ordinary_states.size() / no_terms_.size(); ++index) {
         ordinary.push_back(log_factor_at(row(round.ordinary_states, index)));
     }
     std::ranges::sort(ordinary);
-    // The factor is 1 in half of the first path's states. The margin covers the rounding of the terms into steps.
-    for (Route& route : routes_) {
-        route.shift -= ordinary.empty() ? 0 : ordinary[ordinary.size() / 2] + 0.2;
-    }
-
+    // The factor is 1 in half of the first path's states at least. The margin covers the rounding of the terms into
+    // steps.
+    lower(std::max(log_excess, ordinary.empty() ? 0 : ordinary[ordinary.size() / 2] + 0.2));
     // No state is worth more than the best that has scored, whatever its terms add up to.
     log_ceiling_ = 0;
     for (std::size_t index = 0; index < responses.size(); ++index) {

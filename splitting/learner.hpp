@@ -16,8 +16,8 @@ namespace ramify::detail {
 /// fitted to the states in which it gives the factor.
 class Learner {
 public:
-    /// Observables that are `drifting` are not used.
-    Learner(const Sensors& sensors, std::vector<bool> drifting);
+    /// `unusable` has a flag for each observable.
+    Learner(const Sensors& sensors, std::vector<bool> unusable);
 
     /// Adds a route that starts from calibrated factors. The importance function's comes first.
     void add_route(const Indicator& indicator, const Levels& levels);
@@ -38,11 +38,12 @@ private:
     [[nodiscard]] double log_factor_at(State state) const;
     void correct(Route& route, const Round& round, const std::vector<std::size_t>& samples,
                  const std::vector<double>& responses);
-    void rescale(const Round& round, const std::vector<double>& responses);
+    void lower(double log_ratio);
+    void rescale(const Round& round, const std::vector<double>& responses, double log_excess);
 
     std::vector<Term> no_terms_; // one for each column of a state, as a route has; without knots while it is unused
     std::vector<Route> routes_;
-    std::vector<bool> drifting_;
+    std::vector<bool> unusable_;
     double log_ceiling_ = 0;
 };
 

@@ -56,15 +56,17 @@ Candidate Learning::learn(double round_work) {
         }
         goal_ = never;
         const double correction = learner_.improve(round, false);
+        if (getenv("DBG"))
+            fprintf(stderr, "   corr %.2f\n", correction); // DBG
         first_correction_ = first ? correction : first_correction_;
         plan_.learned = learner_.factor();
         const bool has_paid = pilot_.spent().work() - spent_before > pilot_.work_to_finish(last.figure) / 4;
-        if (hits < 2 * enough_hits) {
-            round_work *= 2;
-        } else if (++fits; correction < (has_paid ? tolerable_correction : negligible_correction)) {
+        if (has_paid ? hits >= enough_hits && correction < tolerable_correction
+                     : hits >= 2 * enough_hits && correction < negligible_correction) {
             break;
-        } else if (fits % 4 == 0) {
-            round_work *= 2; // what is left may be the noise of the fit itself
+        }
+        if (hits < 2 * enough_hits || ++fits % 4 == 0) {
+            round_work *= 2; // the correction may be the noise of the fit itself
         }
     }
     last.plan = plan_;

@@ -46,6 +46,7 @@ public:
 
     void charge(const Cost& cost) { spent_ += cost; }
     [[nodiscard]] const Cost& spent() const { return spent_; }
+    [[nodiscard]] double plain_work() const { return plain_work_; }
     [[nodiscard]] const Demand& demand() const { return demand_; }
     [[nodiscard]] Crew& crew() const { return crew_; }
     [[nodiscard]] bool in_time() const { return in_time_; }
@@ -83,5 +84,11 @@ struct Candidate {
 };
 
 Candidate rate(const Plan& plan, const Round& round);
+
+/// How many times too high the factors of `round` were, whose greatest is `top_factor`.
+///
+/// A factor that follows the chance of the event can be far too high: where a rare jump leads to a long stay, it puts
+/// nearly all the work into a few jumps. Lowering it until the first paths have a fair share costs little otherwise.
+double excess_work(const Round& round, double top_factor);
 
 } // namespace ramify::detail

@@ -4,6 +4,7 @@
 #include <ramify/rule.hpp>
 #include <ramify/value.hpp>
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -68,7 +69,8 @@ struct Plan {
     Levels levels;          // also the stages of fixed-effort
     Indicator indicator;
     LearnedFactor learned;
-    double slack = 1; // a learned factor falls only once the fitted one is this many times lower
+    double slack = 1;            // a learned factor falls only once the fitted one is this many times lower
+    double half_life = HUGE_VAL; // of that lag, in instants
     int particles = 0;
     std::string own_name;
     Value own_settings;

@@ -19,6 +19,16 @@ void add_level(Levels& levels, double threshold, double factor) {
     levels.factors.push_back(factor);
 }
 
+Levels lowered(const Levels& levels, double ratio) {
+    Levels rest;
+    for (std::size_t level = 0; level < levels.thresholds.size(); ++level) {
+        if (levels.factors[level + 1] > ratio) {
+            add_level(rest, levels.thresholds[level], levels.factors[level + 1] / ratio);
+        }
+    }
+    return rest;
+}
+
 double greatest_factor(const Levels& levels) {
     return std::ranges::max(levels.factors);
 }
@@ -152,8 +162,9 @@ Levels Profile::by_subset(const std::vector<double>& thresholds) const {
     return levels;
 }
 
-Exploration::Exploration(Pilot& pilot, const Plan& plan, bool by_subset, const Round& plain)
-    : pilot_(pilot), by_subset_(by_subset), last_(rate({}, plain)), round_work_(plain.cost.work()) {
+Exploration::Exploration(Pilot& pilot, const Plan& plan, Factors factors, const Round& plain)
+    : pilot_(pilot), by_subset_(factors == Factors::by_subset), lowers_(factors == Factors::lowered),
+      last_(rate({}, plain)), round_work_(plain.cost.work()) {
     profile_.add(plain, {});
     plan_.method = Method::dpr;
     plan_.window = plan.window;
@@ -171,16 +182,23 @@ void Exploration::run_round(double work) {
         work_per_copy_ = round.cost.copy_work / static_cast<double>(round.cost.copies);
     }
     profile_.add(round, plan_.levels);
-    plan_.levels = by_subset_ ? profile_.by_subset() : profile_.by_tail();
+    if (lowers_) {
+        lowered_by_ = std::max(1.0, lowered_by_ * excess_work(round, greatest_factor(plan_.levels)));
+    }
+    plan_.levels = by_subset_ ? profile_.by_subset() : lowered(profile_.by_tail(), lowered_by_);
+}
+
+double Exploration::reach() const {
+    return greatest_factor(plan_.levels) * lowered_by_;
 }
 
 void Exploration::explore(double most_round_work, double deepest) {
-    while (!profile_.covers_target() && round_work_ <= most_round_work && greatest_factor(plan_.levels) <= deepest &&
+    while (!profile_.covers_target() && round_work_ <= most_round_work && reach() <= deepest &&
            pilot_.can_afford(round_work_)) {
-        const double reach = greatest_factor(plan_.levels);
+        const double before = reach();
         run_round(round_work_);
         // A round that got little further was too small.
-        round_work_ *= greatest_factor(plan_.levels) < 30 * reach ? 2 : 1;
+        round_work_ *= reach() < 30 * before ? 2 : 1;
     }
 }
 

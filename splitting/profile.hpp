@@ -49,8 +49,11 @@ double frontier_of(const Round& round);
 /// far, and so sees further.
 class Exploration {
 public:
+    /// `lowered` is by tail, less the excess work.
+    enum class Factors : std::uint8_t { by_subset, by_tail, lowered };
+
     /// `plan` gives the window and the indicator, and `plain` is a round of it without splitting.
-    Exploration(Pilot& pilot, const Plan& plan, bool by_subset, const Round& plain);
+    Exploration(Pilot& pilot, const Plan& plan, Factors factors, const Round& plain);
 
     /// Goes on until the target is covered, a factor has passed `deepest`, or the next round would take more than
     /// `most_round_work` or the budget.
@@ -59,6 +62,8 @@ public:
     void run_round(double work);
 
     [[nodiscard]] const Profile& profile() const { return profile_; }
+    /// Those that the next round would use.
+    [[nodiscard]] const Levels& levels() const { return plan_.levels; }
     [[nodiscard]] const Candidate& last() const { return last_; }
     [[nodiscard]] double round_work() const { return round_work_; }
 
@@ -66,8 +71,11 @@ public:
     [[nodiscard]] double work_per_copy() const { return work_per_copy_; }
 
 private:
+    [[nodiscard]] double reach() const;
+
     Pilot& pilot_;
-    bool by_subset_;
+    bool by_subset_, lowers_;
+    double lowered_by_ = 1;
     Profile profile_;
     Plan plan_;
     Candidate last_;

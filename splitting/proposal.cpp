@@ -30,12 +30,12 @@ double decay_rate(const std::vector<double>& values, double median, double direc
 
 } // namespace
 
-std::string propose_importance(const Round& round, const Sensors& sensors, const std::vector<bool>& drifting) {
+std::string propose_importance(const Round& round, const Sensors& sensors, const std::vector<bool>& unusable) {
     const std::size_t width = sensors.observables().size() + 1;
     std::string sum;
     for (std::size_t column = 1; column < width && !round.ordinary_states.empty(); ++column) {
         const std::string& name = sensors.observables()[column - 1].name;
-        if (drifting[column - 1] || name == time_left_name) {
+        if (unusable[column - 1] || name == time_left_name) {
             continue;
         }
         std::vector<double> values;

@@ -144,7 +144,9 @@ private:
 /// The path's memory is the factor in force, which lags the fitted one on the way down.
 class LearnedRule final : public Rule {
 public:
-    LearnedRule(const Plan& plan, const Sensors& sensors) : ceiling_(plan.learned.ceiling), slack_(plan.slack) {
+    LearnedRule(const Plan& plan, const Sensors& sensors)
+        : ceiling_(plan.learned.ceiling), slack_(plan.slack),
+          fading_(static_cast<std::uint64_t>(0x1p64 / plan.half_life)), kernel_(sensors.kernel()) {
         for (const Route& route : plan.learned.routes) {
             routes_.emplace_back(route, sensors);
         }
@@ -156,13 +158,17 @@ public:
             fitted = std::max(fitted, route.follow(path));
         }
         fitted = std::min(fitted, ceiling_);
-        path.memory = fitted == 1 ? 1 : std::clamp(path.memory, fitted, fitted * slack_);
+        // Without fading, a state that lasts would be oversampled by the whole slack for as long as it does.
+        const bool fades = kernel_.state.scheduled * golden_ratio < fading_;
+        path.memory = fitted == 1 ? 1 : std::clamp(fades ? path.memory / 2 : path.memory, fitted, fitted * slack_);
         return path.memory;
     }
 
 private:
     mutable std::vector<RouteTables> routes_; // caches of a function of the present state, so they need no restoring
     double ceiling_, slack_;
+    std::uint64_t fading_; // the share of all instants, out of 2^64
+    const Core& kernel_;
 };
 
 } // namespace

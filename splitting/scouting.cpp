@@ -50,7 +50,7 @@ private:
 };
 
 /// The observables that move the importance, unless one alone does.
-std::vector<Indicator> find_parts(Pilot& pilot, Window window, const std::vector<bool>& drifting) {
+std::vector<Indicator> find_parts(Pilot& pilot, Window window, const std::vector<bool>& unusable) {
     std::vector<Indicator> parts;
     const auto watch = [&](Worker& worker, std::uint64_t seed) {
         Comovement seen{worker};
@@ -65,7 +65,7 @@ std::vector<Indicator> find_parts(Pilot& pilot, Window window, const std::vector
             // An upstream queue falls half the time that the next one rises, and is no part of it.
             const bool moves_it = agreement > 0.2 * changes || agreement < -0.75 * changes;
             const bool is_it = std::abs(agreement) == changes && changes == seen.importance_changes;
-            if (moves_it && !is_it && !drifting[index] &&
+            if (moves_it && !is_it && !unusable[index] &&
                 worker.sensors().observables()[index].name != time_left_name) {
                 parts.push_back({index, agreement > 0 ? 1.0 : -1.0});
             }
@@ -96,14 +96,14 @@ double undersampling(const Round& round, const Levels& declared) {
 } // namespace
 
 std::vector<SideRoute> scout(Pilot& pilot, Window window, const Levels& declared, bool reached_target,
-                             const std::vector<bool>& drifting) {
+                             const std::vector<bool>& unusable) {
     std::vector<SideRoute> routes;
-    if (drifting.size() < 2) {
+    if (unusable.size() < 2) {
         return routes;
     }
     // States far rarer than those where the importance function met the event cannot add to it.
     const double deepest = reached_target ? 100 * std::ranges::max(declared.factors) : largest_factor;
-    for (const Indicator& part : find_parts(pilot, window, drifting)) {
+    for (const Indicator& part : find_parts(pilot, window, unusable)) {
         if (!pilot.can_afford(2 * most_round_work, 0.5)) {
             break;
         }
@@ -111,7 +111,7 @@ std::vector<SideRoute> scout(Pilot& pilot, Window window, const Levels& declared
         plan.method = Method::dpr;
         plan.window = window;
         plan.indicator = part;
-        Exploration exploration{pilot, plan, false, pilot.run_round(plan, first_round_work)};
+        Exploration exploration{pilot, plan, Exploration::Factors::by_tail, pilot.run_round(plan, first_round_work)};
         exploration.explore(std::max(most_round_work, 2 * exploration.round_work()), deepest);
         if (!exploration.profile().covers_target()) {
             continue;

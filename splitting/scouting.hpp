@@ -20,6 +20,6 @@ struct SideRoute {
 /// reliable kind also bring the system down, no run would meet them, and the interval would be narrow and wrong.
 /// `declared` has the factors of the importance function.
 std::vector<SideRoute> scout(Pilot& pilot, Window window, const Levels& declared, bool reached_target,
-                             const std::vector<bool>& drifting);
+                             const std::vector<bool>& unusable);
 
 } // namespace ramify::detail

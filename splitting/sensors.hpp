@@ -33,6 +33,7 @@ public:
     void bind();
 
     Path& path() { return path_; }
+    [[nodiscard]] const Core& kernel() const { return engine_.core(); }
     [[nodiscard]] bool has_importance() const { return static_cast<bool>(path_.importance_); }
 
     /// The model's, then the time left if a deadline ends the paths.

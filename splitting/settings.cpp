@@ -129,6 +129,7 @@ void read_learned(const Parameters& from, Settings& settings) {
     learned.ceiling = from.optional<double>("ceiling", {.min = 1, .max = largest_factor}).value_or(largest_factor);
     settings.slack = from.optional<double>("slack", {.min = 1, .max = 1e6});
     settings.plan.slack = settings.slack.value_or(1);
+    settings.plan.half_life = from.optional<double>("half_life", {.min = 2}).value_or(HUGE_VAL);
 }
 
 /// The rule's own constructor reads its settings, so they are set apart from the common ones.
@@ -289,6 +290,9 @@ Value plan_value(const Plan& plan, std::optional<Time> finite_horizon) {
     case Method::learned:
         value["ceiling"] = plan.learned.ceiling;
         value["slack"] = plan.slack;
+        if (plan.half_life != HUGE_VAL) {
+            value["half_life"] = plan.half_life;
+        }
         for (const Route& route : plan.learned.routes) {
             value["routes"].push_back(route_value(route));
         }

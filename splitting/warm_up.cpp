@@ -117,33 +117,36 @@ double approach_of(const Series& series) {
         series.begin());
 }
 
+/// The correlation between neighbouring means over `length` points. The blocks begin at `offset`.
+double block_correlation(const std::vector<Chain>& runs, std::size_t signal, std::size_t length, std::size_t offset) {
+    const std::size_t count = (points - offset) / length;
+    double variance = 0;
+    double covariance = 0;
+    for (const Chain& chain : runs) {
+        const float* const values = chain.signals[signal].data() + offset;
+        const double centre = std::accumulate(values, values + count * length, 0.0) / static_cast<double>(count);
+        double last = 0;
+        for (std::size_t block = 0; block < count; ++block) {
+            const double deviation =
+                std::accumulate(values + block * length, values + (block + 1) * length, 0.0) - centre;
+            variance += deviation * deviation;
+            covariance += deviation * std::exchange(last, deviation);
+        }
+    }
+    return variance > 0 ? covariance / variance + 1 / static_cast<double>(count) : 0;
+}
+
 /// The longest time, in points, over which the signal is correlated. Means over blocks of b points have a correlation
 /// of about t / 2b with their neighbours if it decays as exp(-lag / t); long blocks reveal a slow part that a fast one
-/// hides.
+/// hides. One short burst on the edge between two blocks looks the same, but not when the edges are moved.
 double memory_of(const std::vector<Chain>& runs, std::size_t signal, double significance) {
-    std::vector<std::vector<double>> blocks;
-    blocks.reserve(runs.size());
-    for (const Chain& chain : runs) {
-        blocks.emplace_back(chain.signals[signal].begin(), chain.signals[signal].end());
-    }
     double memory = 0;
-    for (std::size_t count = points; count >= 16; count /= 2) {
-        double variance = 0;
-        double covariance = 0;
-        for (std::vector<double>& means : blocks) {
-            const double centre = std::accumulate(means.begin(), means.end(), 0.0) / static_cast<double>(count);
-            for (std::size_t index = 0; index < count; ++index) {
-                variance += (means[index] - centre) * (means[index] - centre);
-                covariance += index == 0 ? 0 : (means[index] - centre) * (means[index - 1] - centre);
-            }
-            for (std::size_t index = 0; index < count / 2; ++index) {
-                means[index] = (means[2 * index] + means[2 * index + 1]) / 2;
-            }
-            means.resize(count / 2);
-        }
-        const double correlation = variance > 0 ? covariance / variance + 1 / static_cast<double>(count) : 0;
-        if (correlation * std::sqrt(static_cast<double>(count * chains)) > significance) {
-            memory = std::max(memory, 2 * correlation * points / static_cast<double>(count));
+    for (std::size_t length = 1; length <= points / 16; length *= 2) {
+        const double correlation =
+            std::min(block_correlation(runs, signal, length, 0), block_correlation(runs, signal, length, length / 2));
+        if (correlation * std::sqrt(static_cast<double>(points * chains) / static_cast<double>(length)) >
+            significance) {
+            memory = std::max(memory, 2 * correlation * static_cast<double>(length));
         }
     }
     return memory;

@@ -34,8 +34,7 @@ Node::Node(std::string_view name, const NodeOptions& options)
     require(options.packets >= 1 && options.bytes > 0, "needs a buffer that holds the packet being sent");
     require(options.delay >= 0 && std::isfinite(options.delay), "needs a finite delay of 0 or more");
 
-    declare::observable(options.observable.empty() ? name_in(name, "queue") : options.observable,
-                        [this] { return waiting(); });
+    declare::observable(options.observable.empty() ? name_in(name, "queue") : options.observable, waiting_);
     if (time_per_byte_ != 0 || options.bytes != HUGE_VAL) {
         declare::observable(name_in(name, "bytes"), bytes_);
     }
@@ -79,7 +78,7 @@ void Node::add_class(int priority) {
 }
 
 double Node::fill() const {
-    return std::max(options_.packets == unbounded ? 0 : static_cast<double>(packets_) / options_.packets,
+    return std::max(options_.packets == unbounded ? 0 : static_cast<double>(packets()) / options_.packets,
                     bytes_ / options_.bytes);
 }
 
@@ -109,10 +108,10 @@ void Node::receive(const Packet& packet) {
 
 void Node::admit(const Packet& packet) {
     Flow& flow = *packet.hop->flow;
-    const bool fits = packets_ < options_.packets && bytes_ + packet.bytes <= options_.bytes;
+    const bool fits = packets() < options_.packets && bytes_ + packet.bytes <= options_.bytes;
     Line& line = *lines_[line_of(flow.options_.priority)];
     if (fits) {
-        ++packets_;
+        ++waiting_;
         bytes_ += packet.bytes;
         line.bytes += packet.bytes;
         line.packets.try_put(packet);
@@ -132,7 +131,7 @@ void Node::admit_slot() {
         // Whichever packet is drawn, its flow sends the earliest that it has left, so that a flow stays in order.
         for (auto first = arrivals_.begin(); first + 1 != arrivals_.end(); ++first) {
             const detail::Hop* const drawn =
-                first[draw(UniformInteger{0, static_cast<int>(arrivals_.end() - first) - 1})].hop;
+                first[static_cast<int>(draw(Uniform{0, static_cast<double>(arrivals_.end() - first)}))].hop;
             const auto chosen = std::ranges::find(first, arrivals_.end(), drawn, &Packet::hop);
             std::rotate(first, chosen, chosen + 1);
         }
@@ -156,6 +155,7 @@ Time Node::start_sending() {
     Line& line = **std::ranges::find_if(lines_, [](const Owned<Line>& next) { return next && !next->packets.empty(); });
     sending_ = line.packets.pop();
     line.bytes -= sending_.bytes;
+    --waiting_;
     busy_ = true;
     const bool drawn_later = options_.service.beyond_ != nullptr && !options_.slotted;
     const Time time = sending_.bytes * time_per_byte_ + (drawn_later ? 0 : draw(options_.service));
@@ -165,7 +165,7 @@ Time Node::start_sending() {
 
 void Node::finish_sending() {
     busy_ = false;
-    --packets_;
+
     bytes_ -= sending_.bytes;
     if (statistics_) {
         statistics_->occupy(statistics_->in_bytes ? -sending_.bytes : -1);
@@ -184,7 +184,7 @@ void Node::finish_sending() {
 
 Process Node::serve() {
     for (;;) {
-        if (packets_ == 0) {
+        if (packets() == 0) {
             co_await passivate();
         }
         const Time time = start_sending();
@@ -200,7 +200,7 @@ Process Node::serve() {
 Process Node::serve_slots() {
     for (;;) {
         admit_slot();
-        if (packets_ == 0) {
+        if (packets() == 0) {
             co_await passivate();
             continue;
         }

@@ -25,9 +25,11 @@ std::optional<Source::Overload> Source::find_overload(const std::vector<const So
                 if (stop.node != nullptr) {
                     next_loads[stop.node] += rates[step] * stop.node->mean_service(law.options.bytes.mean());
                 }
+                const double thinning =
+                    stop.node != nullptr && stop.node->is_bounded() ? std::max(1.0, loads[stop.node]) : 1;
                 for (std::size_t branch = 0; branch < stop.next.size(); ++branch) {
                     (stop.next[branch] > step ? rates : returning[index])[stop.next[branch]] +=
-                        rates[step] * stop.chances[branch] / std::max(1.0, loads[stop.node]);
+                        rates[step] * stop.chances[branch] / thinning;
                 }
             }
         }
@@ -38,8 +40,7 @@ std::optional<Source::Overload> Source::find_overload(const std::vector<const So
     }
     for (const Source* const source : sources) {
         for (const detail::Hop& hop : std::span{source->flow_.hops_}.subspan(1)) {
-            const NodeOptions& options = hop.node->options_;
-            if (options.packets == unbounded && options.bytes == HUGE_VAL && loads[hop.node] > 1 - 1e-9) {
+            if (!hop.node->is_bounded() && loads[hop.node] > 1 - 1e-9) {
                 return Overload{hop.node, loads[hop.node]};
             }
         }

@@ -1,8 +1,7 @@
 #include "models/network/parts.hpp"
 #include "models/network/source_law.hpp"
 
-namespace ramify::net {
-namespace {
+namespace ramify::detail {
 
 /// The time until a source next sends or changes phase. It is one timer, which each copy of a path draws anew.
 template <class State>
@@ -11,12 +10,14 @@ struct Sleep {
     Time slot;
     Time first_beat;
 
-    double operator()(Generator& generator) const { return beyond(generator, 0); }
+    double operator()(Generator& generator) const {
+        return slot > 0 && !state->has_beats ? slot * state->slots(generator) : beyond(generator, 0);
+    }
 
     double beyond(Generator& generator, double age) const {
         const Time other =
             slot > 0 ? slot * state->slots.beyond(generator, age / slot) : state->wait.beyond(generator, age);
-        if (state->interval == 0) {
+        if (!state->has_beats) {
             return other;
         }
         const double passed = age < first_beat ? 0 : std::floor((age - first_beat) / state->interval) + 1;
@@ -27,7 +28,7 @@ struct Sleep {
 
     /// True if the sleep that began at `start` has ended where the source could send.
     [[nodiscard]] bool could_send(Time start) const {
-        if (state->interval == 0 || state->interval == slot) {
+        if (!state->has_beats) {
             return true;
         }
         // The kernel adds the duration to the start just so, and a continuous stay never ends on a beat.
@@ -36,8 +37,26 @@ struct Sleep {
     }
 };
 
-bool happens(double chance) {
-    return chance >= 1 || (chance > 0 && draw(Bernoulli{chance}));
+/// A geometric number of slots, less `lead`.
+struct Early {
+    Geometric slots;
+    Time slot, lead;
+
+    double operator()(Generator& generator) const { return beyond(generator, 0); }
+    double beyond(Generator& generator, double age) const {
+        return slot * slots.beyond(generator, (age + lead) / slot) - lead;
+    }
+};
+
+} // namespace ramify::detail
+
+namespace ramify::net {
+namespace {
+
+/// The packets that a source sends as its phase begins.
+template <class State>
+int first_batch(const State& state) {
+    return draw(Bernoulli{state.send_chance}) ? 1 + draw(state.batch) : 0;
 }
 
 } // namespace
@@ -48,7 +67,11 @@ Source::Source(Flow& flow, const Pattern& pattern, const SourceOptions& options)
       in_phase_(pattern.size()) {
     const std::string_view name = options.name.empty() ? flow.name() : options.name;
     if (pattern.size() == 2) {
-        declare::observable(detail::name_in(name, "high"), in_phase_[0]);
+        declare::observable(detail::name_in(name, "high"), in_phase_[0],
+                            law_.alarms_per_rise == 0 ? Learn::yes : Learn::no);
+    }
+    if (law_.alarms_per_rise != 0) {
+        declare::observable(detail::name_in(name, "rising"), [this] { return in_phase_[0] + alarmed_; });
     }
     for (std::size_t phase = 0; pattern.size() > 2 && phase < pattern.size(); ++phase) {
         declare::observable(detail::name_in(name, "phase" + std::to_string(phase + 1)), in_phase_[phase]);
@@ -59,39 +82,72 @@ Source::Source(Flow& flow, const Pattern& pattern, const SourceOptions& options)
 }
 
 Process Source::run(std::uint32_t sender) {
-    Sleep<Law::State> sleep{law_.states.data(), law_.options.slot, 0};
-    bool sends = false;
+    detail::Sleep<Law::State> sleep{law_.states.data(), law_.options.slot, 0};
+    int packets = 0;
     if (law_.states.size() == 1) {
         co_await hold(draw(law_.options.start));
-        sends = happens(sleep.state->send_chance);
+        packets = first_batch(*sleep.state);
         sleep.first_beat = sleep.state->interval;
     } else {
         sleep.state += draw(law_.first);
         // Looking back, the age of a stay has the law of a whole one.
-        const Time age = sleep.slot > 0 ? sleep.slot * (draw(sleep.state->slots) - 1) : draw(sleep.state->wait);
+        const Time stay = sleep.state->stay;
+        const Time age =
+            sleep.slot > 0 ? sleep.slot * (draw(Geometric{sleep.slot / stay}) - 1) : draw(Exponential::with_mean(stay));
         const Time interval = sleep.state->interval;
         sleep.first_beat = interval > 0 ? interval - std::fmod(age + sleep.slot / 2, interval) + sleep.slot / 2 : 0;
     }
-    const auto count_in = [this](const Law::State* state) -> int& {
-        return in_phase_[static_cast<std::size_t>(state - law_.states.data())];
-    };
-    ++count_in(sleep.state);
+    ++in_phase_[sleep.state->index];
+    bool is_low = false;
+    if (law_.alarms_per_rise != 0) {
+        spawn(watch(this_process(), is_low), {.name = "alarm", .in_equilibrium = true});
+    }
     for (std::uint32_t in_burst = 0;; sleep.first_beat = sleep.state->interval) {
-        if (sends) {
-            in_burst = sleep.state->is_one_burst ? in_burst : 0;
-            for (int left = sleep.state->is_single ? 0 : draw(sleep.state->batch); left >= 0; --left) {
-                flow_.send(draw(law_.options.bytes), sender, in_burst++);
-            }
+        in_burst = sleep.state->is_one_burst ? in_burst : 0;
+        for (; packets != 0; --packets) {
+            flow_.send(draw(law_.options.bytes), sender, in_burst++);
         }
         const Time start = now();
-        co_await hold(sleep);
-        sends = sleep.could_send(start) && !happens(sleep.state->change_chance);
-        if (!sends) {
-            --count_in(sleep.state);
+        is_low = sleep.state != law_.states.data();
+        const Outcome<> slept = co_await hold(sleep).interruptible();
+        if (!slept) {
+            co_await hold(sleep.slot / 4);
+            --alarmed_;
+        }
+        const double outcome = slept && sleep.could_send(start) ? draw(Uniform{0, 1}) : -1;
+        if (outcome >= sleep.state->change_chance) {
+            packets = outcome < sleep.state->single_chance ? 1 : 2 + draw(sleep.state->large_batch);
+        } else {
+            --in_phase_[sleep.state->index];
             sleep.state = &law_.states[static_cast<std::size_t>(draw(sleep.state->next))];
-            ++count_in(sleep.state);
-            sends = happens(sleep.state->send_chance);
+            ++in_phase_[sleep.state->index];
+            packets = first_batch(*sleep.state);
             in_burst = 0;
+        }
+    }
+}
+
+/// Ends the long phase in two steps: an alarm, and a moment later a draw that seldom confirms it.
+///
+/// Splitting cannot make a single rare draw more frequent. But it can make copies at each alarm, of which a few rise.
+Process Source::watch(ProcessRef source, const bool& is_low) {
+    const Time slot = law_.options.slot;
+    const double pace = law_.alarms_per_rise / law_.states[1].stay;
+    const Geometric slots{slot * pace};
+    // With slots, the alarm comes half a slot before the change, and the draw a quarter.
+    for (Time lead = slot / 2;; lead = slot / 4) {
+        if (slot > 0) {
+            co_await hold(detail::Early{slots, slot, lead});
+        } else {
+            co_await hold(Exponential{pace});
+        }
+        const bool armed = is_low;
+        alarmed_ += armed ? 1 : 0;
+        co_await hold_until(std::max(now() + slot / 4, std::nextafter(now(), HUGE_VAL)));
+        if (armed && draw(Bernoulli{1 / law_.alarms_per_rise})) {
+            source.interrupt();
+        } else {
+            alarmed_ -= armed ? 1 : 0;
         }
     }
 }

@@ -89,26 +89,36 @@ Source::Law::Law(const Pattern& pattern, const SourceOptions& given, std::string
     }
     first = Discrete{shares};
     const double all_shares = std::accumulate(shares.begin(), shares.end(), 0.0);
+    if (pattern.size() == 2 && pattern[1].stay >= 30 * pattern[0].stay && followers(pattern, 1)[1] == 0) {
+        // About as many as make the copies at the alarms cost what the long phase does.
+        alarms_per_rise = 4 * std::sqrt(pattern[1].stay / pattern[0].stay);
+    }
     for (const Phase& phase : pattern) {
+        const Time stay = alarms_per_rise != 0 && !states.empty() ? HUGE_VAL : phase.stay;
         State state;
         const std::vector<double> sizes(phase.batch.begin() + 1, phase.batch.end());
         const double total = std::accumulate(phase.batch.begin(), phase.batch.end(), 0.0);
         const double filled = std::min(1.0, std::accumulate(sizes.begin(), sizes.end(), 0.0) / total);
-        const double ending = options.slot / phase.stay;
-        const double pace = (options.slot > 0 ? 0 : 1 / phase.stay) + phase.rate * filled;
+        const double ending = options.slot / stay;
+        const double pace = (options.slot > 0 ? 0 : 1 / stay) + phase.rate * filled;
         state.interval = filled > 0 ? phase.interval : 0;
         state.send_chance = state.interval > 0 ? filled : 0;
         state.beats = Geometric{state.send_chance};
-        state.slots = Geometric{ending};
+        state.has_beats = state.interval > 0 && state.interval != options.slot;
+        state.slots = Geometric{state.has_beats ? ending : std::min(1.0, ending + (1 - ending) * state.send_chance)};
         state.wait = Exponential{pace};
         if (state.interval > 0) {
             state.change_chance = ending / (ending + (1 - ending) * filled);
         } else {
-            state.change_chance = phase.rate * filled > 0 ? 1 / phase.stay / pace : 1;
+            state.change_chance = phase.rate * filled > 0 ? 1 / stay / pace : 1;
         }
         state.batch = filled > 0 ? Discrete{sizes} : state.batch;
-        state.is_single = sizes.size() <= 1;
-        state.is_one_burst = state.is_single && pattern.size() > 1;
+        const double large = sizes.empty() ? 0 : std::accumulate(sizes.begin() + 1, sizes.end(), 0.0) / total;
+        state.large_batch = large > 0 ? Discrete{std::span{sizes}.subspan(1)} : state.large_batch;
+        state.single_chance = large > 0 ? 1 - (1 - state.change_chance) * large / filled : 1;
+        state.is_one_burst = large == 0 && pattern.size() > 1;
+        state.index = states.size();
+        state.stay = phase.stay;
         state.next = Discrete{followers(pattern, states.size())};
         for (std::size_t size = 1; size < phase.batch.size(); ++size) {
             packet_rate += shares[states.size()] / all_shares * chances_to_send(phase, options.slot) *

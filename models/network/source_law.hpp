@@ -7,14 +7,18 @@ namespace ramify::net {
 /// A source's pattern, in the form that its process draws from. It never changes, and lives outside the arena.
 struct Source::Law {
     struct State {
+        std::size_t index = 0;
+        Time stay = 0;
         Time interval = 0;        // 0 unless it sends on a beat
+        bool has_beats = false;   // and these are not simply all of its slots
         double send_chance = 0;   // at a beat
-        double change_chance = 0; // given that something happens at a time when it could send
         Geometric beats{0};       // until one that sends
-        Geometric slots{0};       // until the phase ends
-        Exponential wait{0};      // until the phase ends or, at a Poisson rate, it sends
+        Geometric slots{0};       // until the phase ends or, without beats, it sends
+        Exponential wait{0};      // the same without slots
+        double change_chance = 0; // given that something happens at a time when it could send
+        double single_chance = 1; // the same for that or one packet
         Discrete batch{1};        // the size less one, given that there is a packet
-        bool is_single = true;    // a batch is always one packet
+        Discrete large_batch{1};  // the size less two, given that there are more
         bool is_one_burst = false;
         Discrete next{1};
     };
@@ -23,7 +27,9 @@ struct Source::Law {
 
     SourceOptions options;
     std::vector<State> states;
-    Discrete first{1};      // the phase at time 0
+    Discrete first{1};          // the phase at time 0
+    double alarms_per_rise = 0; // if not 0, the second phase ends only by Source::watch()
+
     double packet_rate = 0; // of one source
 };
 

@@ -65,6 +65,7 @@ int main(int argc, char** argv) {
     benchmark::Initialize(&argc, argv);
     bench::add_queue_comparisons();
     bench::add_learning_comparisons();
+    bench::add_network_comparisons();
     bench::Table table;
     return benchmark::RunSpecifiedBenchmarks(&table) == 0 ? 2 : 0;
 }

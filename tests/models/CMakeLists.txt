@@ -1,3 +1,6 @@
 ramify_add_tests(models
-  tandem_test.cpp)
+  components_test.cpp
+  network_test.cpp
+  tandem_test.cpp
+  virtual_connection_test.cpp)
 target_link_libraries(models_tests PRIVATE ramify_test_support)

@@ -157,10 +157,7 @@ TEST_CASE("with Weibull lifetimes learning agrees with plain simulation") {
     };
     const Value plain = estimate("mc");
     const Value learned = estimate("learned");
-    REQUIRE(is_true(plain, "converged"));
-    REQUIRE(is_true(learned, "converged"));
-    // The two have about the same error, so that of their difference is larger by the root of 2.
-    CHECK(errors_from(learned, number(plain, "estimate")) < most_errors * std::sqrt(2));
+    expect_agreement(plain, learned);
     CHECK(cost_figure(learned) < cost_figure(plain) / 5);
 }
 

@@ -20,6 +20,16 @@ inline void expect_value(const Value& result, double exact) {
     CHECK(errors_from(result, exact) < most_errors);
 }
 
+/// Two runs converged, and differ by no more than their errors allow.
+inline void expect_agreement(const Value& first, const Value& second) {
+    REQUIRE(warnings_of(first) + warnings_of(second) == "");
+    const auto error = [](const Value& result) {
+        return number(result, "estimate") * number(result, "relative_half_width") / 1.96;
+    };
+    CHECK(std::abs(number(first, "estimate") - number(second, "estimate")) <
+          most_errors * std::hypot(error(first), error(second)));
+}
+
 inline void expect_text(const std::string& text, const std::string& part) {
     INFO("wanted \"", part, "\" in: ", text);
     CHECK(text.find(part) != std::string::npos);

@@ -40,7 +40,9 @@ class Geometric {
 public:
     explicit Geometric(double success);
     double operator()(Generator& generator) const {
-        return std::floor(detail::unit_exponential(generator) * scale_) + 1;
+        const double failures = detail::unit_exponential(generator) * scale_;
+        // A cast, because std::floor is slow on processors' baseline instructions.
+        return (failures < 0x1p53 ? static_cast<double>(static_cast<std::int64_t>(failures)) : failures) + 1;
     }
     double beyond(Generator& generator, double age) const { return std::floor(age) + (*this)(generator); }
     [[nodiscard]] double mean() const { return -1 / std::expm1(-1 / scale_); }

@@ -127,11 +127,14 @@ struct Until {
     std::optional<Time> deadline{}; ///< A hit at the deadline itself counts.
 };
 
+/// Whether learning may use an observable.
+enum class Learn : std::uint8_t { yes, no };
+
 /// Declarations, for a model's constructor. A name is letters, digits and underscores, and does not start with a digit.
 namespace declare {
 
 /// Part of the state, for importance expressions, learning and traces.
-void observable(std::string_view name, const Reading& value);
+void observable(std::string_view name, const Reading& value, Learn learn = Learn::yes);
 
 /// An importance function that a scenario can pick by name: 0 or more, and larger nearer to the rare event. The default
 /// is the model's member `importance()`, or else the first one declared.

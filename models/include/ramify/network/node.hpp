@@ -38,8 +38,8 @@ public:
     ~Node();
 
     [[nodiscard]] std::string_view name() const { return name_; }
-    [[nodiscard]] int packets() const { return packets_; }
-    [[nodiscard]] int waiting() const { return packets_ - (busy_ ? 1 : 0); }
+    [[nodiscard]] int packets() const { return waiting_ + (busy_ ? 1 : 0); }
+    [[nodiscard]] int waiting() const { return waiting_; }
     [[nodiscard]] double bytes() const { return bytes_; }
     /// The share of the buffer that is taken; 0 if it has no bound.
     [[nodiscard]] double fill() const;
@@ -53,6 +53,7 @@ private:
     struct Statistics;
 
     void add_class(int priority);
+    [[nodiscard]] bool is_bounded() const { return options_.packets != unbounded || options_.bytes != HUGE_VAL; }
     [[nodiscard]] Time mean_service(double bytes) const { return bytes * time_per_byte_ + options_.service.mean(); }
     [[nodiscard]] std::size_t line_of(int priority) const {
         return options_.priorities ? static_cast<std::size_t>(priority) : 0;
@@ -70,7 +71,7 @@ private:
     const NodeOptions& options_;
     std::string_view name_;
     double time_per_byte_;
-    int packets_ = 0;
+    int waiting_ = 0;
     bool busy_ = false;
     double bytes_ = 0;
     Time busy_until_ = 0; // if the service time is known
