@@ -38,7 +38,8 @@ struct ParameterNode {
     std::deque<ParameterEntry> entries;
 
 private:
-    void refuse_unknown(bool only_misspelt) const;
+    /// A sentence about the first key that was not read; empty if there is none.
+    [[nodiscard]] std::string unknown_key(bool only_misspelt) const;
 };
 
 } // namespace ramify::detail

@@ -124,32 +124,42 @@ void ParameterNode::read_with(const std::function<void()>& reader) {
     } const current{std::exchange(current_node, this)};
     try {
         reader();
-    } catch (const InputError&) {
-        // A misspelt key looks like a missing one to the reader, whose complaint would then mislead.
-        refuse_unknown(true);
-        throw;
+    } catch (const InputError& error) {
+        // A misspelt key looks like a missing one to the reader, whose complaint alone would then mislead.
+        const KernelHeap unwatched;
+        const std::string hint = unknown_key(true);
+        throw InputError{error.what() + (hint.empty() ? "" : " (" + hint + ")")};
     }
-    refuse_unknown(false);
+    const KernelHeap unwatched;
+    if (const std::string complaint = unknown_key(false); !complaint.empty()) {
+        throw InputError{complaint};
+    }
 }
 
-void ParameterNode::refuse_unknown(bool only_misspelt) const {
-    const KernelHeap unwatched;
+std::string ParameterNode::unknown_key(bool only_misspelt) const {
     std::vector<std::string_view> absent;
     for (const ParameterEntry& entry : entries) {
         if (given.find(entry.name) == nullptr) {
             absent.emplace_back(entry.name);
         }
         for (const ParameterNode& node : entry.nested) {
-            node.refuse_unknown(only_misspelt);
+            if (std::string complaint = node.unknown_key(only_misspelt); !complaint.empty()) {
+                return complaint;
+            }
         }
     }
     for (const std::string& key : given.keys()) {
-        if (find_named(entries, key) == nullptr && (!only_misspelt || nearest(key, absent))) {
-            throw InputError{"unknown key " + quoted(place_of(key)) + ". " +
-                             suggestion(key, only_misspelt ? absent : names_of(entries),
-                                        only_misspelt ? "keys not given" : "keys here")};
+        if (find_named(entries, key) != nullptr) {
+            continue;
+        }
+        if (!only_misspelt) {
+            return "unknown key " + quoted(place_of(key)) + ". " + suggestion(key, names_of(entries), "keys here");
+        }
+        if (const auto likely = nearest(key, absent)) {
+            return "There is a key " + quoted(place_of(key)) + ". Did you mean " + quoted(*likely) + "?";
         }
     }
+    return {};
 }
 
 Value ParameterNode::filled() const {

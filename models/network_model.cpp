@@ -62,8 +62,8 @@ Network::Network() {
     std::vector<const net::Source*> sources;
     for (const Parameters& given : flows) {
         const std::string name = read_name(given, names);
-        const net::Route route = read_route(given);
         const SourceInput source = read_source(given.group("source"));
+        const net::Route route = read_route(given);
         net::FlowOptions options = read_flow(given);
         options.measures = read_measures(given, nodes.size() + flows.size());
         at_place(given, "", [&] { flows_.emplace_back(name, route, options); });

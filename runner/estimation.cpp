@@ -56,9 +56,9 @@ public:
         run_.choice = calibration_.choice();
         run_.fell_short = calibration_.fell_short();
         run_.unsettled = calibration_.warm_up().unsettled;
-        for (const SideRoute& route : calibration_.neglected()) {
-            run_.neglected.push_back(
-                {observables_[route.indicator.observable.value_or(0)].name, route.estimate, route.undersampled});
+        for (const SideRoute& route : calibration_.side_routes()) {
+            run_.side_routes.push_back({observables_[route.indicator.observable.value_or(0)].name, route.estimate,
+                                        route.undersampled, route.declared_hits});
         }
         return std::move(run_);
     }

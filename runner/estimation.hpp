@@ -23,10 +23,10 @@ enum class Ended : std::uint8_t {
     unsettled
 };
 
-/// A way to the event along one observable, which the run's importance function hardly samples.
-struct NeglectedRoute {
+/// A way to the event along one observable, which the declared importance function hardly samples.
+struct NamedRoute {
     std::string observable;
-    double estimate, undersampled;
+    double estimate, undersampled, declared_hits;
 };
 
 /// A finished run, before it is put into words.
@@ -39,7 +39,7 @@ struct Estimation {
     bool fell_short = false;       // the pilot did not reach the target
     std::string drifting;          // what still moved in the window, if anything did
     double plain_trial_events = 0; // for a population method, which runs no plain trial itself
-    std::vector<NeglectedRoute> neglected;
+    std::vector<NamedRoute> side_routes;
     std::string unsettled; // what still moved in the pilot, if there is no plan
 };
 

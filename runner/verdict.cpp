@@ -72,10 +72,18 @@ std::string drop_text(const Scenario& scenario, const Estimation& run) {
 /// A route matters if it could move the estimate by much of its interval, and the run cannot have met it often.
 std::string neglect_text(const Scenario& scenario, const Estimation& run) {
     const Scores& scores = run.summary.scores;
-    for (const NeglectedRoute& route : run.neglected) {
+    for (const NamedRoute& route : run.side_routes) {
         const double share = std::abs(route.estimate * scores.exposure() / scores.sum());
-        if (scores.nonzero() != 0 && share > std::sqrt(scores.relative_variance()) / 2 &&
-            static_cast<double>(scores.nonzero()) < 10 * route.undersampled) {
+        // A learned factor starts with every route, but may have lost one. The pilot's estimates are rough.
+        if (scores.nonzero() != 0 && run.plan && run.plan->method == Method::learned && share > 10) {
+            return fmt::format(
+                "In the pilot, the observable \"{}\" on its own led to the event with about {:.1g}, far more than this "
+                "run found, so the estimate is likely too low. Try that observable as the importance.",
+                route.observable, route.estimate);
+        }
+        const bool keeps_declared = run.plan && run.plan->method != Method::learned && run.plan->method != Method::mc;
+        if (scores.nonzero() != 0 && keeps_declared && share > std::sqrt(scores.relative_variance()) / 2 &&
+            route.declared_hits * scores.exposure() < 10) {
             return fmt::format(
                 "The observable \"{}\" on its own leads to the event, with about {:.1g}, and the importance "
                 "function samples that way {:.1g} times too seldom, so the estimate is likely too low. {}",

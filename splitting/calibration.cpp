@@ -105,7 +105,7 @@ Candidate Calibration::calibrate_levels() {
         exploration.run_round(work);
     }
     if (!fell_short_) {
-        neglected_ = scout(pilot_, plan.window, exploration.profile().by_tail(), true, unusable());
+        side_routes_ = scout(pilot_, plan.window, exploration.profile(), unusable());
     }
     plan.particles = settings_.plan.particles;
     plan.levels = place_levels(settings_, exploration.profile());
@@ -135,15 +135,14 @@ Candidate Calibration::learn(const Round& plain, Plan& declared) {
     Learner learner{pilot_.crew().first_worker().sensors(), unusable()};
     learner.add_route({}, declared.levels);
     const bool covered = exploration.profile().covers_target();
-    const std::vector<SideRoute> routes =
-        scout(pilot_, plan.window, exploration.profile().by_tail(), covered, unusable());
+    const std::vector<SideRoute> routes = scout(pilot_, plan.window, exploration.profile(), unusable());
     for (const SideRoute& route : routes) {
         learner.add_route(route.indicator, route.levels);
     }
     learning_.emplace(pilot_, std::move(learner), plan,
                       covered || !routes.empty() ? never : exploration.profile().frontier());
     add_slack(declared.levels, plan.slack);
-    declared_is_whole_ = routes.empty();
+    side_routes_ = routes;
     Candidate learned = learning_->learn(std::max(least_learning_work, exploration.round_work()));
     fell_short_ = !learning_->reached_target();
     return learned;
@@ -172,8 +171,8 @@ Candidate Calibration::choose() {
     // A poor function hides its variance in scores that a pilot does not meet, so its own figure is not enough.
     const Candidate& declared = learning_->start();
     const bool nearly_right = learning_->first_correction() < 0.5;
-    if (declared_is_whole_ && declared.figure <= best.figure / (nearly_right ? 1 : 3) && declared.figure != HUGE_VAL &&
-        declared.estimate > best.estimate / 2) {
+    if (side_routes_.empty() && declared.figure <= best.figure / (nearly_right ? 1 : 3) &&
+        declared.figure != HUGE_VAL && declared.estimate > best.estimate / 2) {
         best = declared;
         best.plan = declared_plan;
         choice_ = "learning did not improve the importance function";

@@ -37,8 +37,8 @@ public:
     /// True if the pilot looked for the target and did not reach it.
     [[nodiscard]] bool fell_short() const { return fell_short_; }
 
-    /// Ways to the event that the pilot found and the plan hardly samples.
-    [[nodiscard]] const std::vector<SideRoute>& neglected() const { return neglected_; }
+    /// Ways to the event that the pilot found and the declared function hardly samples.
+    [[nodiscard]] const std::vector<SideRoute>& side_routes() const { return side_routes_; }
 
 private:
     void settle();
@@ -58,10 +58,10 @@ private:
     std::optional<Learning> learning_;
     Candidate chosen_;
     std::string choice_;
-    std::vector<SideRoute> neglected_;
+    std::vector<SideRoute> side_routes_;
     bool fell_short_ = false;
-    bool declared_is_whole_ = true; // it misses no route
-    double set_aside_ = 0;          // the work of the last run that gave way to learning
+
+    double set_aside_ = 0; // the work of the last run that gave way to learning
 };
 
 } // namespace ramify::detail

@@ -109,6 +109,12 @@ void Profile::cap(Levels& levels) const {
 }
 
 Levels Profile::by_tail() const {
+    Levels levels = uncapped_by_tail();
+    cap(levels);
+    return levels;
+}
+
+Levels Profile::uncapped_by_tail() const {
     const std::vector<Point> all = points();
     std::vector<double> tails(all.size() + 1);
     for (std::size_t index = all.size(); index-- != 0;) {
@@ -123,7 +129,6 @@ Levels Profile::by_tail() const {
             add_level(levels, all[index].importance, factor);
         }
     }
-    cap(levels);
     return levels;
 }
 
@@ -196,7 +201,9 @@ void Exploration::explore(double most_round_work, double deepest) {
     while (!profile_.covers_target() && round_work_ <= most_round_work && reach() <= deepest &&
            pilot_.can_afford(round_work_)) {
         const double before = reach();
+
         run_round(round_work_);
+
         // A round that got little further was too small.
         round_work_ *= reach() < 30 * before ? 2 : 1;
     }

@@ -26,6 +26,11 @@ public:
     /// True once the target has been hit often enough, and most of its score comes from charted values.
     [[nodiscard]] bool covers_target() const;
 
+    [[nodiscard]] bool has_hit() const { return pooled_.scores.nonzero() != 0; }
+
+    /// The factor that `by_tail` would give at the frontier, if it did not stop where the score is.
+    [[nodiscard]] double depth() const { return uncapped_by_tail().factors.back(); }
+
     /// The highest value that enough stretches have reached to tell its frequency.
     [[nodiscard]] double frontier() const;
 
@@ -36,6 +41,7 @@ private:
 
     [[nodiscard]] std::vector<Point> points() const;
     [[nodiscard]] double lowest() const;
+    [[nodiscard]] Levels uncapped_by_tail() const;
     void cap(Levels& levels) const;
 
     Round pooled_;

@@ -95,14 +95,13 @@ double undersampling(const Round& round, const Levels& declared) {
 
 } // namespace
 
-std::vector<SideRoute> scout(Pilot& pilot, Window window, const Levels& declared, bool reached_target,
-                             const std::vector<bool>& unusable) {
+std::vector<SideRoute> scout(Pilot& pilot, Window window, const Profile& declared, const std::vector<bool>& unusable) {
     std::vector<SideRoute> routes;
     if (unusable.size() < 2) {
         return routes;
     }
-    // States far rarer than those where the importance function met the event cannot add to it.
-    const double deepest = reached_target ? 100 * std::ranges::max(declared.factors) : largest_factor;
+    // States far rarer than any in which the importance function looked for the event cannot add to it.
+    const double deepest = declared.covers_target() ? 100 * declared.depth() : largest_factor;
     for (const Indicator& part : find_parts(pilot, window, unusable)) {
         if (!pilot.can_afford(2 * most_round_work, 0.5)) {
             break;
@@ -113,13 +112,18 @@ std::vector<SideRoute> scout(Pilot& pilot, Window window, const Levels& declared
         plan.indicator = part;
         Exploration exploration{pilot, plan, Exploration::Factors::by_tail, pilot.run_round(plan, first_round_work)};
         exploration.explore(std::max(most_round_work, 2 * exploration.round_work()), deepest);
+        if (exploration.profile().has_hit()) {
+            exploration.explore();
+        }
         if (!exploration.profile().covers_target()) {
             continue;
         }
         plan.levels = exploration.profile().by_tail();
         const Round round = pilot.run_round(plan, exploration.round_work(), true);
-        if (const double ratio = undersampling(round, declared); ratio > least_undersampling) {
-            routes.push_back({part, plan.levels, rate(plan, round).estimate, ratio});
+        if (const double ratio = undersampling(round, declared.by_tail()); ratio > least_undersampling) {
+            const double exposure = round.scores.exposure();
+            routes.push_back({part, plan.levels, round.scores.sum() / exposure, ratio,
+                              static_cast<double>(round.scores.nonzero()) / exposure / ratio});
         }
     }
     return routes;

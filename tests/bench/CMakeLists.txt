@@ -4,5 +4,6 @@ add_executable(ramify_bench
   learning_bench.cpp
   main.cpp
   network_bench.cpp
-  queue_bench.cpp)
+  queue_bench.cpp
+  switch_bench.cpp)
 target_link_libraries(ramify_bench PRIVATE ramify_test_support benchmark::benchmark)

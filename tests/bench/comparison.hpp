@@ -28,5 +28,6 @@ double cpu_seconds_of(const std::function<void()>& action);
 void add_queue_comparisons();
 void add_learning_comparisons();
 void add_network_comparisons();
+void add_switch_comparisons();
 
 } // namespace bench

@@ -66,6 +66,7 @@ int main(int argc, char** argv) {
     bench::add_queue_comparisons();
     bench::add_learning_comparisons();
     bench::add_network_comparisons();
+    bench::add_switch_comparisons();
     bench::Table table;
     return benchmark::RunSpecifiedBenchmarks(&table) == 0 ? 2 : 0;
 }

@@ -5,6 +5,7 @@ ramify_add_tests(kernel
   distributions_test.cpp
   errors_test.cpp
   memory_test.cpp
+  potential_test.cpp
   process_test.cpp
   queueing_test.cpp
   replay_test.cpp

@@ -1,4 +1,5 @@
 ramify_add_tests(models
+  atm_tandem_test.cpp
   components_test.cpp
   network_test.cpp
   tandem_test.cpp

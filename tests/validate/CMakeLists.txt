@@ -1,4 +1,5 @@
 add_executable(ramify_validate
   coverage.cpp
-  main.cpp)
+  main.cpp
+  reach.cpp)
 target_link_libraries(ramify_validate PRIVATE ramify_test_support)

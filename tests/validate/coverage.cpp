@@ -1,3 +1,4 @@
+#include "examples/machine_repair.hpp"
 #include "models/tandem.hpp"
 #include "tests/support/exact.hpp"
 #include "tests/support/running.hpp"
@@ -92,15 +93,26 @@ bool coverage() {
 }
 
 bool poor_importance() {
-    constexpr int seeds = 40;
-    const Count count =
-        count_over_seeds(registry_of<ramify::models::Tandem>(),
-                         hard_tandem({"method=dpr", "importance=queue2", "stop.precision=0.4", "stop.events=1e8"}),
-                         tandem_last_full(2, {5, 7}, 22), seeds);
-    std::puts("| Seeds | Refused | Converged and right | Converged and wrong |\n|---|---|---|---|");
-    std::printf("| %d | %d | %d | %d |\n", seeds, seeds - count.converged, count.covered,
-                count.converged - count.covered);
-    return count.converged - count.covered <= 2;
+    std::puts("| Problem | Seeds | Refused | Converged and covers | Converged and misses | Mean over exact "
+              "|\n|---|---|---|---|---|---|");
+    const auto misses = [](const char* name, const ramify::detail::Registry& registry, const Value& scenario,
+                           double exact) {
+        constexpr int seeds = 40;
+        const Count count = count_over_seeds(registry, scenario, exact, seeds);
+        std::printf("| %s | %d | %d | %d | %d | %.3f |\n", name, seeds, seeds - count.converged, count.covered,
+                    count.converged - count.covered, count.ratios / count.converged);
+        return count.converged - count.covered;
+    };
+    const int on_tandem =
+        misses("tandem 2; 5, 7 at 22, `dpr` on `queue2`, ±40%", registry_of<ramify::models::Tandem>(),
+               hard_tandem({"method=dpr", "importance=queue2", "stop.precision=0.4", "stop.events=1e8"}),
+               tandem_last_full(2, {5, 7}, 22));
+    const int on_plant = misses(
+        "machine repair, `auto` from the number of failed machines, ±20%", registry_of<examples::MachineRepair>(),
+        scenario_from(R"({"model": "test", "parameters": {"shape": 1}, "stop": {"precision": 0.2, "events": 3e8}})"),
+        Plant{{{5, 4, 200, 1}, {4, 3, 1000, 2}, {8, 7, 100, 1}}}.unavailability());
+    // Right intervals miss 2 of 40 on average, and more than 6 once in 300 studies.
+    return on_tandem <= 2 && on_plant <= 6;
 }
 
 } // namespace validation

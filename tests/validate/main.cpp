@@ -16,6 +16,7 @@ struct Study {
 constexpr std::array studies{
     Study{"coverage", validation::coverage},
     Study{"poor-importance", validation::poor_importance},
+    Study{"reach", validation::reach},
 };
 
 } // namespace

@@ -5,5 +5,6 @@ namespace validation {
 
 bool coverage();
 bool poor_importance();
+bool reach();
 
 } // namespace validation

@@ -23,7 +23,7 @@ void offer_observable(const char* kind, const int& count);
 } // namespace detail
 
 /// A number that the kernel reads off the model between instants: a function without arguments, a member variable, or a
-/// Store (its size). It must depend on the model's state alone, and change nothing. `int`s and stores are cheapest.
+/// Store (its size). It must depend on the model's state alone, and change nothing. Variables and stores are cheapest.
 class Reading {
 public:
     Reading() = default;
@@ -46,6 +46,8 @@ public:
         detail::check_variable(&variable);
         if constexpr (std::same_as<Number, int>) {
             count_ = &variable;
+        } else if constexpr (std::same_as<Number, double>) {
+            amount_ = &variable;
         } else {
             function_ = [&variable] { return static_cast<double>(variable); };
         }
@@ -55,11 +57,12 @@ public:
     Reading(const Store<T, Order>& store) : count_(&store.size_) {}
     // NOLINTEND(google-explicit-constructor)
 
-    double operator()() const { return count_ != nullptr ? *count_ : function_(); }
-    explicit operator bool() const { return count_ != nullptr || function_; }
+    double operator()() const { return count_ != nullptr ? *count_ : amount_ != nullptr ? *amount_ : function_(); }
+    explicit operator bool() const { return count_ != nullptr || amount_ != nullptr || function_; }
 
 private:
     const int* count_ = nullptr;
+    const double* amount_ = nullptr;
     std::function<double()> function_;
 };
 

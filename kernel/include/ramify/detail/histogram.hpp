@@ -72,9 +72,9 @@ struct QuantityData {
     std::size_t exceeding = 0; // the weight of those above the threshold
     double threshold = HUGE_VAL;
     bool polled = false; // a gauge that the run aims at, and scores on every path
-    bool has_tail = true;
     TailGrid grid;
     Histogram histogram;
+    bool has_tail = true;
 
     void add(double* sums, double value, double weight) {
         sums[sum] += weight * value;
