@@ -46,7 +46,7 @@ void Profile::add(const Round& round, const Levels& levels) {
     part.lowest = round.lowest;
     for (const auto& [importance, cell] : round.cells) {
         // Unweighted, so that points() can weigh the rounds by how hard each one looked here.
-        part.cells[importance] = {cell.visits, 0, cell.score * levels.factor_at(importance)};
+        part.cells[importance] = {cell.visits, 0, cell.score * levels.factor_at(importance), cell.hits};
     }
     pooled_.absorb(part);
     rounds_.emplace_back(round.first_path_instants, levels);
@@ -66,6 +66,14 @@ std::vector<Profile::Point> Profile::points() const {
 
 double Profile::frontier() const {
     return frontier_of(pooled_);
+}
+
+double Profile::hits_up_to(double importance) const {
+    double hits = 0;
+    for (auto cell = pooled_.cells.begin(); cell != pooled_.cells.upper_bound(importance); ++cell) {
+        hits += cell->second.hits;
+    }
+    return hits;
 }
 
 double Profile::lowest() const {

@@ -26,6 +26,7 @@ public:
     /// True once the target has been hit often enough, and most of its score comes from charted values.
     [[nodiscard]] bool covers_target() const;
 
+    [[nodiscard]] double hits_up_to(double importance) const;
     [[nodiscard]] bool has_hit() const { return pooled_.scores.nonzero() != 0; }
 
     /// The factor that `by_tail` would give at the frontier, if it did not stop where the score is.

@@ -11,6 +11,8 @@ constexpr double most_round_work = 8e5;
 
 /// A route is nothing new unless the importance function samples it this many times less than it could.
 constexpr double least_undersampling = 20;
+/// Nor is it if the importance function has itself scored this often from values as low.
+constexpr double most_declared_hits = 30;
 
 /// Counts, for each observable, how often the importance changes with it.
 class Comovement : public Watcher {
@@ -76,21 +78,22 @@ std::vector<Indicator> find_parts(Pilot& pilot, Window window, const std::vector
     return parts;
 }
 
-/// The median, over the samples that scored from the top factor, of that factor over the declared one.
-double undersampling(const Round& round, const Levels& declared) {
+/// The median importance of the samples that scored from the top factor, and that factor. Both are 0 without such
+/// samples.
+std::pair<double, double> where_it_scores(const Round& round) {
     double top = 0;
     for (const Sample& sample : round.samples) {
         top = std::max(top, sample.score > 0 ? sample.factor : 0);
     }
     const std::size_t width = round.sample_states.size() / std::max<std::size_t>(1, round.samples.size());
-    std::vector<double> factors;
+    std::vector<double> importances;
     for (std::size_t index = 0; index < round.samples.size(); ++index) {
         if (round.samples[index].score > 0 && round.samples[index].factor == top) {
-            factors.push_back(declared.factor_at(round.sample_states[index * width]));
+            importances.push_back(round.sample_states[index * width]);
         }
     }
-    std::ranges::sort(factors);
-    return factors.empty() ? 0 : top / factors[factors.size() / 2];
+    std::ranges::sort(importances);
+    return {importances.empty() ? 0 : importances[importances.size() / 2], top};
 }
 
 } // namespace
@@ -120,7 +123,9 @@ std::vector<SideRoute> scout(Pilot& pilot, Window window, const Profile& declare
         }
         plan.levels = exploration.profile().by_tail();
         const Round round = pilot.run_round(plan, exploration.round_work(), true);
-        if (const double ratio = undersampling(round, declared.by_tail()); ratio > least_undersampling) {
+        const auto [importance, top] = where_it_scores(round);
+        const double ratio = top / declared.by_tail().factor_at(importance);
+        if (ratio > least_undersampling && declared.hits_up_to(importance) < most_declared_hits) {
             const double exposure = round.scores.exposure();
             routes.push_back({part, plan.levels, round.scores.sum() / exposure, ratio,
                               static_cast<double>(round.scores.nonzero()) / exposure / ratio});

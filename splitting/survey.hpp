@@ -16,11 +16,13 @@ struct Cell {
     double visits = 0;
     double weight = 0; // the visits, weighted
     double score = 0;
+    double hits = 0; // the visits that were followed by a score
 
     Cell& operator+=(const Cell& other) {
         visits += other.visits;
         weight += other.weight;
         score += other.score;
+        hits += other.hits;
         return *this;
     }
 };
@@ -72,6 +74,7 @@ public:
             score_ += score * weight;
             size_ += std::abs(score) * weight;
             cell_->score += std::abs(score) * weight;
+            cell_->hits += 1;
         }
     }
 
