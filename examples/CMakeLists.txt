@@ -1,7 +1,7 @@
 add_executable(ramify ramify.cpp)
 target_link_libraries(ramify PRIVATE ramify::models ramify::runner)
 
-foreach(example machine_repair mm1k own_rule warm_branches)
+foreach(example biased_queue crowded_backups machine_repair mm1k own_rule warm_branches)
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE ramify::runner)
 endforeach()

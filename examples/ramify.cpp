@@ -1,5 +1,8 @@
 #include "models/atm_tandem.hpp"
+#include "models/cbr_jitter.hpp"
+#include "models/io_switch.hpp"
 #include "models/network_model.hpp"
+#include "models/output_switch.hpp"
 #include "models/tandem.hpp"
 #include "models/virtual_connection.hpp"
 #include "models/voice.hpp"
@@ -16,5 +19,10 @@ int main(int argc, char** argv) {
                                       "Talkers over two routers, with a playout deadline (Incera, Rubino, Stier)")
         .model<ramify::models::AtmTandem>(
             "atm-tandem", "The delay of tagged cells through ATM switches in series (Akyamaç, Townsend)")
+        .model<ramify::models::OutputSwitch>("output-switch",
+                                             "Cell loss in a switch with output queues (Wang, Letaief, Hamdi, Cao)")
+        .model<ramify::models::IoSwitch>(
+            "io-switch", "Cell loss in a switch with input and output queues (Wang, Letaief, Hamdi, Cao)")
+        .model<ramify::models::CbrJitter>("cbr-jitter", "The jitter of a constant-rate source among periodic ones")
         .run(argc, argv);
 }

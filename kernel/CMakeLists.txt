@@ -1,7 +1,9 @@
 find_package(Boost 1.74 REQUIRED)
 
 ramify_add_library(kernel
+  bias.cpp
   calendar.cpp
+  densities.cpp
   distributions.cpp
   engine.cpp
   guards.cpp

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ramify/distributions.hpp>
 #include <ramify/measures.hpp>
 
 #include <cstddef>
@@ -37,6 +38,19 @@ struct LogEntry {
     std::uint64_t written = 0; // rows, those that did not fit included
 };
 
+struct BiasParameter {
+    std::string name;
+    Range range;
+    double value;
+};
+
+struct BiasEntry {
+    std::string name, about, approximation;
+    Reading cycle;
+    bool chosen = false;
+    std::vector<BiasParameter> parameters;
+};
+
 struct NamedReading {
     std::string name;
     Reading read;
@@ -53,6 +67,8 @@ inline constexpr std::string_view member_importance = "default";
 struct Catalog {
     std::deque<MeasureEntry> measures; // a deque, because handles point into it
     std::deque<LogEntry> logs;
+    std::deque<BiasEntry> biases;
+    Reading regeneration;
     std::vector<NamedReading> observables;
     std::vector<NamedReading> offered;     // by stores and resources
     std::vector<NamedReading> importances; // the default first

@@ -121,6 +121,9 @@ Discrete::Discrete(std::span<const double> weights) {
     for (double& sum : cumulative) {
         sum /= total;
     }
+    for (const double weight : weights) {
+        cumulative.push_back(std::log(weight / total));
+    }
     // Shared tables keep the distribution a plain value that is safe in snapshots and in temporaries.
     constexpr std::size_t most_weights = std::size_t{1} << 22U;
     static std::mutex mutex;
@@ -135,7 +138,7 @@ Discrete::Discrete(std::span<const double> weights) {
         stored += cumulative.size();
         table = tables.insert(std::move(cumulative)).first;
     }
-    cumulative_ = *table;
+    cumulative_ = std::span{*table}.first(weights.size());
 }
 
 int Discrete::operator()(Generator& generator) const {
@@ -144,6 +147,11 @@ int Discrete::operator()(Generator& generator) const {
                             ? std::ranges::find_if(cumulative_, [&](double sum) { return share < sum; })
                             : std::ranges::upper_bound(cumulative_, share);
     return static_cast<int>(chosen - cumulative_.begin());
+}
+
+double Discrete::log_density(double x) const {
+    const auto count = static_cast<double>(cumulative_.size());
+    return x >= 0 && x < count ? *(cumulative_.data() + static_cast<std::size_t>(count + x)) : -HUGE_VAL;
 }
 
 Gamma::Gamma(double shape, double rate)

@@ -27,6 +27,8 @@ struct ModelSetup {
     SimulationOptions options;
     std::string measure;
     std::optional<double> above;
+    std::string bias{}; // empty unless the run uses importance sampling
+    Value bias_parameters = Value::object();
 };
 
 /// Owns one simulation: its arena, its model, and all that stays outside snapshots.

@@ -180,6 +180,11 @@ void declare::importance(std::string_view name, const Reading& value) {
     importances.push_back({std::string{name}, value});
 }
 
+void declare::regeneration(const Reading& condition) {
+    const detail::KernelHeap unwatched;
+    detail::core().engine->declaring("a regeneration").regeneration = condition;
+}
+
 Measure declare::time_share(std::string_view name, const Reading& condition) {
     const detail::KernelHeap unwatched;
     detail::MeasureEntry& entry =

@@ -14,8 +14,12 @@ set_target_properties(ramify_network PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH
 ramify_add_library(models
   atm_tandem.cpp
   bursty_group.cpp
+  cbr_jitter.cpp
+  io_switch.cpp
   network_input.cpp
   network_model.cpp
+  output_switch.cpp
+  periodic_link.cpp
   tandem.cpp
   units.cpp
   virtual_connection.cpp

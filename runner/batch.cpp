@@ -2,6 +2,7 @@
 
 #include "splitting/controller.hpp"
 #include "splitting/population.hpp"
+#include "splitting/sampler.hpp"
 
 namespace ramify::detail {
 namespace {
@@ -140,6 +141,17 @@ Summary run_batch(Worker& worker, const Plan& plan, const Batch& batch) {
     if (plan.keeps_population()) {
         Population population{worker, plan};
         return replicate(worker, population, batch, [](const Replication&, Summary&) {});
+    }
+    if (plan.uses_cycles()) {
+        DriftWatcher watcher{worker};
+        Sampler sampler{worker, plan};
+        sampler.at_window_start = [&] { watcher.begin_window(); };
+        sampler.at_window_end = [&] { watcher.end_window(); };
+        return replicate(worker, sampler, batch, [&](const Replication& replication, Summary& summary) {
+            if (plan.cycles == 0) {
+                watcher.record(replication, summary);
+            }
+        });
     }
     if (has_restart_analysis(plan)) {
         RestartWatcher watcher{worker, plan};

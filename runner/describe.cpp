@@ -74,6 +74,13 @@ std::string describe_model(const ModelEntry& model) {
     out += "\nObservables\n" + names_line(catalog.observables);
     out += "\nImportance functions\n" + names_line(catalog.importances);
 
+    out += catalog.biases.empty() ? "" : "\nBiases\n";
+    for (const BiasEntry& bias : catalog.biases) {
+        out += fmt::format(
+            "  {:<24} {}\n", bias.name,
+            sentence({bias.about, bias.parameters.empty() ? "" : "parameters " + joined(names_of(bias.parameters))}));
+    }
+
     Value scenario = Value::object({{"model", model.name}, {"parameters", engine.parameters().filled()}});
     if (!catalog.measures.empty()) {
         scenario["measure"] = catalog.measures[catalog.default_measure()].name;

@@ -36,7 +36,8 @@ public:
         monitor_.begin_phase("checking the model");
         run_.overhead.events += check_cloneable(crew_);
         run_.plan = calibration_.first_plan();
-        if (run_.plan && run_.plan->method != Method::mc && !run_.plan->keeps_population()) {
+        if (run_.plan && run_.plan->method != Method::mc && !run_.plan->keeps_population() &&
+            !run_.plan->uses_cycles()) {
             run_.overhead.events += check_repeatable(crew_, *run_.plan);
         }
         // A run that shows its plan to be wrong is set aside whole, and the next has draws of its own.
@@ -92,7 +93,7 @@ private:
         run_.drifting.clear();
         const double work = std::min(batch_work, static_cast<double>(stop_.events.value_or(UINT64_MAX)) / 50 + 1);
         const auto size = static_cast<std::uint64_t>(std::max(1.0, work / probe(plan, work)));
-        if (plan.keeps_population()) {
+        if (plan.keeps_population() || (plan.method == Method::sampling && crew_.problem().hit)) {
             run_.plain_trial_events = probe(Plan{}, work);
         }
         const std::uint64_t wanted = stop_.replications.value_or(UINT64_MAX / 2);

@@ -38,7 +38,7 @@ struct Estimation {
     Ended ended = Ended::unsettled;
     bool fell_short = false;       // the pilot did not reach the target
     std::string drifting;          // what still moved in the window, if anything did
-    double plain_trial_events = 0; // for a population method, which runs no plain trial itself
+    double plain_trial_events = 0; // for a method that runs no plain trial itself
     std::vector<NamedRoute> side_routes;
     std::string unsettled; // what still moved in the pilot, if there is no plan
 };

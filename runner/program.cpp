@@ -47,7 +47,9 @@ void add_scenario_options(CLI::App& command, Options& options) {
     command.add_option("--set", options.assignments, "Change the scenario, as in parameters.capacity=30")
         ->type_name("PATH=VALUE")
         ->allow_extra_args(false);
-    command.add_option("--method", options.method, "auto, mc, restart, multilevel, dpr, learned, fixed-effort or ams")
+    command
+        .add_option("--method", options.method,
+                    "auto, mc, restart, multilevel, dpr, learned, fixed-effort, ams or importance-sampling")
         ->type_name("NAME");
     command.add_option("--precision", options.precision, "Stop at this half-width over the estimate, as in 0.05")
         ->type_name("P");

@@ -62,7 +62,8 @@ bool is_probability(const MeasureEntry& measure) {
     return measure.kind == MeasureKind::time_share || measure.kind == MeasureKind::hit;
 }
 
-void put_tail(Value& into, const MeasureEntry& measure, const MeasureSums& sums, const Intervals& intervals) {
+void put_tail(Value& into, const MeasureEntry& measure, const MeasureSums& sums, const Intervals& intervals,
+              double from) {
     Value tail = Value::list();
     Value trusted_up_to;
     bool doubted = false;
@@ -71,7 +72,7 @@ void put_tail(Value& into, const MeasureEntry& measure, const MeasureSums& sums,
     for (const NumeratorSums<double>& point : sums.tail.points()) {
         const double edge = measure.quantity->grid.edge(bin++);
         // The tail is a step function, and a point where it does not fall says nothing new.
-        if (point.nonzero == 0 || point.x == std::exchange(last_weight, point.x)) {
+        if (edge < from || point.nonzero == 0 || point.x == std::exchange(last_weight, point.x)) {
             continue;
         }
         Value entry = intervals.of(point, sums.bottom, true, Value::object({{"above", edge}}));
@@ -109,7 +110,10 @@ Value measures_value(const Scenario& scenario, const Summary& summary, const Cat
             }
         }
         if (measured && measure.quantity && measure.quantity->has_tail) {
-            put_tail(entry, measure, summary.measures[index], intervals);
+            // A bias may leave out all that cannot pass the threshold.
+            const bool is_cut = aimed && !scenario.problem.model.bias.empty();
+            put_tail(entry, measure, summary.measures[index], intervals,
+                     is_cut ? scenario.problem.model.above.value_or(-never) : -never);
         }
         measures[measure.name] = std::move(entry);
     }
@@ -176,11 +180,11 @@ Value gain_value(const Scenario& scenario, const Estimation& run) {
     const double plain =
         plain_events * (summary.plain_square / sum / sum - (scenario.problem.steady() ? 0 : 1 / count));
     const double ours = (summary.cost.work() + run.overhead.work()) * summary.scores.relative_variance();
-    const std::string source =
-        scenario.problem.hit ? "the plain variance is p(1 - p) a trial"
-        : scenario.problem.steady()
-            ? "the plain variance is that of the excursions in this run, taken as independent, which understates it"
-            : "the plain variance is estimated from the weighted paths of this run";
+    const std::string source = scenario.problem.hit ? "the plain variance is p(1 - p) a trial"
+                               : scenario.problem.steady()
+                                   ? "the plain variance is that of the excursions or cycles in this run, taken as "
+                                     "independent, which understates it"
+                                   : "the plain variance is estimated from the weighted paths of this run";
     return Value::object(
         {{"value", plain / ours},
          {"how", "Cost is counted in events, with snapshots and calibration included; " + source + "."}});
@@ -222,9 +226,17 @@ Value run_scenario(const Scenario& scenario, int threads, bool quiet) {
     result["converged"] = verdict.converged;
     result["trusted"] = verdict.trusted;
     result["warnings"] = verdict.warnings;
+    for (const BiasEntry& bias : catalog.biases) {
+        if (bias.chosen && !bias.approximation.empty()) {
+            result["approximation"] = bias.approximation;
+            result["warnings"].push_back(
+                "This is an approximation, and the interval does not cover its error: " + bias.approximation + ".");
+        }
+    }
     result["stopped_by"] = ended_name(run.ended);
     result["checks"] =
         Value::object({{"hits", scores.nonzero()},
+                       {"effective_sample_size", scores.effective_size()},
                        {"variance_of_variance", statistics ? Value{statistics->variance_of_variance} : Value{}},
                        {"tail_index", statistics ? Value{scores.tail_index()} : Value{}}});
     result["replications"] = scores.count();

@@ -72,9 +72,10 @@ std::string headline(const Value& result) {
     if (const Value& horizon = at(at(result, "plan"), "finite_horizon"); !is_null(horizon)) {
         text += " up to time " + number_text(horizon.number());
     }
-    text += is_null(at(result, "estimate"))
-                ? (at(result, "replications").number() == 0 ? ": no estimate\n" : ": no hits\n")
-                : " = " + estimate_text(result) + "\n";
+    text +=
+        is_null(at(result, "estimate"))
+            ? (at(result, "replications").number() == 0 ? ": no estimate\n" : ": no hits\n")
+            : " = " + estimate_text(result) + (is_null(at(result, "approximation")) ? "\n" : " (an approximation)\n");
     if (const Value& interval = at(result, "interval"); !is_null(interval)) {
         text += line("interval",
                      fmt::format("{} to {}, at {:g}% confidence", figure_text(interval.items()[0].number(), result),
@@ -111,6 +112,15 @@ std::string method_text(const Value& result) {
     if (plan.find("thresholds") != nullptr) {
         const std::size_t count = at(plan, "thresholds").items().size();
         method += fmt::format(", {} threshold{}", count, count == 1 ? "" : "s");
+    }
+    if (const Value& bias = at(plan, "bias"); !is_null(bias)) {
+        method += ", bias " + bias.text();
+        const Value& parameters = at(plan, "parameters");
+        for (std::size_t index = 0; index < parameters.keys().size(); ++index) {
+            method += fmt::format(", {} {:.3g}", parameters.keys()[index], parameters.items()[index].number());
+        }
+        method +=
+            fmt::format("; effective sample size {:.0f}", at(at(result, "checks"), "effective_sample_size").number());
     }
     if (const Value& why = at(result, "why_this_plan"); !is_null(why)) {
         method += "; " + why.text();

@@ -73,7 +73,7 @@ void choose_importance(Scenario& scenario, const Catalog& catalog) {
     const Method method = scenario.settings.plan.method;
     const bool can_propose = method == Method::learned && !scenario.settings.has_rule() && !catalog.observables.empty();
     if (problem.importance.empty() && method != Method::automatic && method != Method::mc && method != Method::own &&
-        !can_propose) {
+        method != Method::sampling && !can_propose) {
         throw InputError{
             "method: " + method_name(scenario.settings.plan) +
             " needs an importance function. Give the model a member `double importance() const` that "
@@ -82,7 +82,67 @@ void choose_importance(Scenario& scenario, const Catalog& catalog) {
     }
 }
 
-/// Constructs the model to learn its measures. It may depend on the aim, so a default aim takes a second construction.
+/// Without an importance function, `auto` takes what else the model offers.
+void choose_automatically(Scenario& scenario, const Catalog& catalog) {
+    Plan& plan = scenario.settings.plan;
+    if (plan.method == Method::automatic && scenario.problem.importance.empty()) {
+        if (!catalog.biases.empty()) {
+            plan.method = Method::sampling;
+        } else if (catalog.regeneration && catalog.observables.empty()) {
+            plan.method = Method::mc;
+        }
+    }
+}
+
+void choose_bias(Plan& plan, const Catalog& catalog) {
+    std::vector<std::string_view> names = names_of(catalog.biases);
+    names.erase(std::ranges::unique(names).begin(), names.end());
+    if (names.empty()) {
+        throw InputError{"method: importance-sampling needs a bias, and the model declares none for this measure. The "
+                         "method auto needs none."};
+    }
+    const auto found = std::ranges::find_if(
+        names, [&](std::string_view name) { return plan.bias.empty() || same_ignoring_case(name, plan.bias); });
+    if (found == names.end()) {
+        throw InputError{"method.bias: " + quoted(plan.bias) + " is unknown. " +
+                         suggestion(plan.bias, names, "biases")};
+    }
+    plan.bias = *found;
+}
+
+void check_cycles(const Scenario& scenario, const Catalog& catalog) {
+    const Plan& plan = scenario.settings.plan;
+    if (plan.cycles != 0 && (!catalog.regeneration || scenario.problem.hit)) {
+        throw InputError{"method.cycles: applies to a long-run measure of a model that declares a regeneration"};
+    }
+    if (plan.method != Method::sampling) {
+        return;
+    }
+    ParameterNode given{plan.bias_parameters, "method.parameters"};
+    std::size_t parts = 0;
+    given.read_with([&] {
+        for (const BiasEntry& bias : catalog.biases) {
+            if (!bias.chosen) {
+                continue;
+            }
+            ++parts;
+            if (scenario.problem.steady() && !bias.cycle && !catalog.regeneration) {
+                throw ModelError{
+                    "the bias " + quoted(bias.name) +
+                    " needs cycles for a long-run measure: give it a `cycle`, or call declare::regeneration()"};
+            }
+            for (const BiasParameter& parameter : bias.parameters) {
+                static_cast<void>(Parameters{given}.optional<double>(parameter.name));
+            }
+        }
+    });
+    if (!plan.shares.empty() && plan.shares.size() != parts) {
+        throw InputError{"method.shares: needs " + std::to_string(parts) + " values, one for each part of the bias"};
+    }
+}
+
+/// Constructs the model to learn its measures. It may depend on the aim and the bias, so a default for either takes
+/// another construction.
 void resolve_against_model(Scenario& scenario) {
     Problem& problem = scenario.problem;
     const Engine engine{problem.model};
@@ -103,6 +163,14 @@ void resolve_against_model(Scenario& scenario) {
     problem.hit = catalog.measures[problem.measure].kind == MeasureKind::hit;
     check_aim(scenario, catalog);
     choose_importance(scenario, catalog);
+    choose_automatically(scenario, catalog);
+    if (Plan& plan = scenario.settings.plan; plan.method == Method::sampling && problem.model.bias.empty()) {
+        choose_bias(plan, catalog);
+        problem.model.bias = plan.bias;
+        problem.model.bias_parameters = plan.bias_parameters;
+        return resolve_against_model(scenario);
+    }
+    check_cycles(scenario, catalog);
     scenario.filled["parameters"] = engine.parameters().filled();
 }
 

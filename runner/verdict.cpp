@@ -10,6 +10,12 @@ std::string advice(const Scenario& scenario, const Estimation& run) {
     if (asked == Method::mc) {
         return "Try the method auto, or a larger budget.";
     }
+    if (asked == Method::sampling) {
+        return fmt::format("The effective sample size is {:.0f}, so the bias may be too strong or too weak. Try "
+                           "leaving its parameters to the "
+                           "pilot, another bias, or a larger budget.",
+                           run.summary.scores.effective_size());
+    }
     if (scenario.problem.importance.empty() && asked != Method::own) {
         return "Give the model a member `double importance() const` that grows toward the rare event, such as the "
                "length "
@@ -126,6 +132,12 @@ Verdict judge(const Scenario& scenario, const Estimation& run) {
         if (!text.empty()) {
             verdict.warnings.push_back(text);
         }
+    }
+    if (run.plan->method == Method::sampling && run.fell_short && verdict.warnings.empty()) {
+        verdict.warnings.emplace_back(
+            "In the pilot, a part of the bias gave too few hits of like weight, so its share of the estimate may be "
+            "missing. The bias may be too strong or too weak. Try leaving its parameters to the pilot, another bias, "
+            "or a larger budget.");
     }
     if (!run.drifting.empty()) {
         verdict.warnings.push_back(

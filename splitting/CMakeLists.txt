@@ -16,11 +16,13 @@ ramify_add_library(splitting
   proposal.cpp
   regression.cpp
   rules.cpp
+  sampler.cpp
   scores.cpp
   scouting.cpp
   sensors.cpp
   settings.cpp
   survey.cpp
+  tuning.cpp
   warm_up.cpp)
 target_link_libraries(ramify_splitting
   PUBLIC ramify::kernel

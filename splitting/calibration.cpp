@@ -3,6 +3,7 @@
 #include "splitting/placement.hpp"
 #include "splitting/population.hpp"
 #include "splitting/proposal.hpp"
+#include "splitting/tuning.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -23,6 +24,9 @@ std::optional<Plan> Calibration::first_plan() {
         return std::nullopt;
     }
     pilot_.crew().supervisor().begin_phase("calibrating");
+    if (settings_.plan.method == Method::sampling || regenerates()) {
+        return finish(tune());
+    }
     if (settings_.has_rule()) {
         return finish(complete_given());
     }
@@ -36,8 +40,29 @@ std::optional<Plan> Calibration::first_plan() {
     }
 }
 
+bool Calibration::regenerates() const {
+    const Method method = settings_.plan.method;
+    return (method == Method::mc || method == Method::sampling) && pilot_.crew().problem().steady() &&
+           !settings_.warm_up && !settings_.window && pilot_.crew().first_worker().engine().catalog().regeneration;
+}
+
+Candidate Calibration::tune() {
+    Plan plan = settings_.plan;
+    if (regenerates()) {
+        plan.cycles = plan.cycles != 0 ? plan.cycles : cycles_for_a_replication(pilot_);
+    } else if (pilot_.crew().problem().steady()) {
+        plan.window = pilot_plan(plan.method).window;
+    }
+    if (plan.method == Method::mc) {
+        return {plan};
+    }
+    const Tuning tuning = tune_bias(pilot_, plan);
+    fell_short_ = !tuning.is_sound;
+    return tuning.chosen;
+}
+
 void Calibration::settle() {
-    if (pilot_.crew().problem().steady() && !settings_.warm_up) {
+    if (pilot_.crew().problem().steady() && !settings_.warm_up && !regenerates()) {
         pilot_.crew().supervisor().begin_phase("finding the warm-up");
         warm_up_ = find_warm_up(pilot_, settings_.has_rule() ? settings_.plan : Plan{});
     } else {
@@ -188,7 +213,7 @@ Plan Calibration::finish(const Candidate& chosen) {
     chosen_ = chosen;
     Plan plan = chosen.plan;
     plan.window = {};
-    if (pilot_.crew().problem().steady()) {
+    if (pilot_.crew().problem().steady() && plan.cycles == 0) {
         // Long enough that warming up is a fifth of the work at most. Longer only if that leaves the many replications
         // that the checks need.
         const double enough = std::clamp(6 / chosen.amplification, 0.5, 6.0);

@@ -41,6 +41,8 @@ public:
     [[nodiscard]] const std::vector<SideRoute>& side_routes() const { return side_routes_; }
 
 private:
+    [[nodiscard]] bool regenerates() const;
+    Candidate tune();
     void settle();
     [[nodiscard]] std::vector<bool> unusable() const;
     [[nodiscard]] Plan pilot_plan(Method method) const;

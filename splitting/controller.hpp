@@ -102,12 +102,9 @@ private:
     ///
     /// The window opens and closes at the first instant after its due time with a factor of 1. Every excursion is then
     /// counted whole or not at all, which in the steady state is exact; cutting at fixed times would leave the rare
-    /// states early in the window to paths that no run ever sees. The start is spread smoothly, so that it has no fixed
-    /// phase in a periodic model.
+    /// states early in the window to paths that no run ever sees.
     Time warm_up() {
-        Generator& generator = kernel_.generator;
-        const Time start =
-            window_.warm_up * (1 + (generator.uniform() + generator.uniform() + generator.uniform()) / 3);
+        const Time start = window_.draw_start(kernel_.generator);
         while (!out_of_budget()) {
             worker_.advance();
             if (kernel_.state.now >= start / 2 && read_factor() == 1 && kernel_.state.now >= start) {

@@ -140,6 +140,15 @@ Crew::Crew(Problem problem, int threads, Supervisor& supervisor)
 
 void Crew::set_importance(const std::string& expression) {
     problem_.importance = expression;
+    rebuild();
+}
+
+void Crew::set_bias_parameters(const Value& parameters) {
+    problem_.model.bias_parameters = parameters;
+    rebuild();
+}
+
+void Crew::rebuild() {
     for (std::unique_ptr<Worker>& worker : workers_) {
         worker = std::make_unique<Worker>(problem_, cancelled_);
     }

@@ -40,6 +40,7 @@ public:
 
     /// Gives a problem without an importance function this expression.
     void set_importance(const std::string& expression);
+    void set_bias_parameters(const Value& parameters);
 
     /// Runs `work(worker, i)` for i from 0 to `count`, and `take(result)` on each in turn until that returns false.
     /// Once `time_share` of the budget is gone, the workers are cancelled and their last results are cut short; the
@@ -61,6 +62,7 @@ private:
     using Job = std::function<std::function<bool()>(Worker&, std::uint64_t)>;
     class Shift;
 
+    void rebuild();
     bool run_jobs(std::uint64_t count, double time_share, const Job& job);
 
     Problem problem_;

@@ -56,8 +56,6 @@ Candidate Learning::learn(double round_work) {
         }
         goal_ = never;
         const double correction = learner_.improve(round, false);
-        if (getenv("DBG"))
-            fprintf(stderr, "   corr %.2f\n", correction); // DBG
         first_correction_ = first ? correction : first_correction_;
         plan_.learned = learner_.factor();
         const bool has_paid = pilot_.spent().work() - spent_before > pilot_.work_to_finish(last.figure) / 4;

@@ -40,16 +40,6 @@ Round Pilot::run_round(const Plan& plan, double work, bool with_samples, double 
     });
     round.complete = round.complete && finished;
     charge(round.cost);
-    if (getenv("DBG")) {
-        auto c = rate(plan, round);
-        fprintf(stderr,
-                "round m%d ind%d work %.2g (ev %.2g wu %.2g) hits %lu goal %g/%lu front %g fig %.2g amp %.1f est %.2g "
-                "wu %g\n",
-                (int)plan.method, (int)plan.indicator.observable.value_or(-1), round.cost.work(),
-                (double)round.cost.events, (double)round.cost.warm_up_events, round.scores.nonzero(), goal,
-                round.goal_stretches, round.highest.size() > 4 ? round.highest[4] : -1, c.figure, c.amplification,
-                c.estimate, plan.window.warm_up * 3);
-    } // DBG
     if (plain_work_ == 0 && round.cost.replications != 0) {
         plain_work_ = static_cast<double>(round.cost.plain_events + round.cost.warm_up_events) /
                       static_cast<double>(round.cost.replications);

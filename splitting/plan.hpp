@@ -13,7 +13,7 @@
 
 namespace ramify::detail {
 
-enum class Method : std::uint8_t { automatic, mc, restart, multilevel, dpr, learned, fixed_effort, ams, own };
+enum class Method : std::uint8_t { automatic, mc, restart, multilevel, dpr, learned, fixed_effort, ams, sampling, own };
 
 /// Factors are kept below this, so that weights and their products stay within a double.
 inline constexpr double largest_factor = 1e250;
@@ -59,6 +59,11 @@ struct Indicator {
 struct Window {
     Time warm_up = 0;
     Time length = 0;
+
+    /// The start is spread smoothly, so that it has no fixed phase in a periodic model.
+    Time draw_start(Generator& generator) const {
+        return warm_up * (1 + (generator.uniform() + generator.uniform() + generator.uniform()) / 3);
+    }
 };
 
 /// A method with its settings. Once calibrated, it leaves nothing open.
@@ -72,10 +77,15 @@ struct Plan {
     double slack = 1;            // a learned factor falls only once the fitted one is this many times lower
     double half_life = HUGE_VAL; // of that lag, in instants
     int particles = 0;
+    int cycles = 0; // if not 0, a replication is this many of the model's regenerative cycles, and has no window
+    std::string bias;
+    Value bias_parameters = Value::object();
+    std::vector<double> shares; // for each part of the bias, the share of its cycles that are run
     std::string own_name;
     Value own_settings;
     RuleFactory own_rule;
 
+    [[nodiscard]] bool uses_cycles() const { return method == Method::sampling || cycles != 0; }
     [[nodiscard]] bool keeps_population() const { return method == Method::fixed_effort || method == Method::ams; }
 };
 

@@ -109,6 +109,11 @@ public:
     /// Hill's estimate over the largest sqrt(k) of the k scores that are not 0. From 0.5 up, the variance is infinite.
     [[nodiscard]] double tail_index() const;
 
+    /// The number of equal scores that would vary as much.
+    [[nodiscard]] double effective_size() const {
+        return top_.xx > 0 ? static_cast<double>(top_.x * top_.x / top_.xx) : 0;
+    }
+
     /// The variance of the estimate over its square; infinite without a score.
     [[nodiscard]] double relative_variance() const;
 

@@ -171,6 +171,17 @@ void read_specific(ParameterNode& node, Settings& settings) {
             from.reject("randomised", "calibrates the splits, so give only one of the two; splits may be fractional");
         }
         return;
+    case Method::sampling:
+        settings.plan.bias = from.optional<std::string>("bias").value_or("");
+        settings.plan.bias_parameters = from.optional<Value>("parameters").value_or(Value::object());
+        settings.plan.shares = from.optional<Numbers>("shares", {.above = 0, .max = 1}).value_or(Numbers{});
+        [[fallthrough]];
+    case Method::mc:
+        settings.plan.cycles = from.optional<int>("cycles", {.min = 1}).value_or(0);
+        if (settings.plan.cycles != 0 && (settings.warm_up || settings.window || settings.finite_horizon)) {
+            from.reject("cycles", "sets the length of a replication, so leave out warm_up, window and finite_horizon");
+        }
+        return;
     case Method::fixed_effort: read_thresholds(from, settings); [[fallthrough]];
     case Method::ams:
         settings.plan.particles = from.optional<int>("particles", {.min = 2, .max = 1e6}).value_or(0);
@@ -203,7 +214,8 @@ Value route_value(const Route& route) {
 } // namespace
 
 std::vector<std::string_view> built_in_methods() {
-    return {"auto", "mc", "restart", "multilevel", "dpr", "learned", "fixed-effort", "ams"}; // in the order of Method
+    return {"auto",    "mc",           "restart", "multilevel",         "dpr",
+            "learned", "fixed-effort", "ams",     "importance-sampling"}; // in the order of Method
 }
 
 std::string method_name(const Plan& plan) {
@@ -272,6 +284,9 @@ Value plan_value(const Plan& plan, std::optional<Time> finite_horizon) {
         value["warm_up"] = plan.window.warm_up;
         value["window"] = plan.window.length;
     }
+    if (plan.cycles != 0) {
+        value["cycles"] = plan.cycles;
+    }
     if (plan.rest_factor != 1) {
         value["rest_factor"] = plan.rest_factor;
     }
@@ -299,6 +314,11 @@ Value plan_value(const Plan& plan, std::optional<Time> finite_horizon) {
         break;
     case Method::fixed_effort:
     case Method::ams: value["particles"] = plan.particles; break;
+    case Method::sampling:
+        value["bias"] = plan.bias;
+        value["parameters"] = plan.bias_parameters;
+        value["shares"] = plan.shares;
+        break;
     case Method::own:
         for (const std::string& key : plan.own_settings.keys()) {
             value[key] = *plan.own_settings.find(key);

@@ -1,6 +1,9 @@
 if(NOT RAMIFY_KERNEL_ONLY)
   add_library(ramify_test_support STATIC support/running.cpp)
   target_link_libraries(ramify_test_support PUBLIC ramify::models ramify::runner)
+  target_compile_definitions(ramify_test_support PUBLIC
+    RAMIFY_BINARY_DIR="${PROJECT_BINARY_DIR}"
+    RAMIFY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 endif()
 
 if(RAMIFY_BUILD_TESTS)

@@ -1,7 +1,9 @@
 ramify_add_tests(models
   atm_tandem_test.cpp
+  cbr_jitter_test.cpp
   components_test.cpp
   network_test.cpp
+  switches_test.cpp
   tandem_test.cpp
   virtual_connection_test.cpp)
 target_link_libraries(models_tests PRIVATE ramify_test_support)

@@ -130,6 +130,9 @@ TEST_CASE_FIXTURE(WithScenario, "the examples give their exact values") {
     CHECK(number(own, "plan.ratio") == 2.5);
     expect_text(run("own_rule run s.json --method geometric --set method.ration=2").err, "Did you mean \"ratio\"");
 
+    expect_value(parse_json(run("biased_queue run biased-queue --json -").out),
+                 std::pow(0.5, 41) / (1 - std::pow(0.5, 41)));
+    expect_value(parse_json(run("crowded_backups run backups --json -").out), 8 / std::pow(24, 7));
     CHECK(run("machine_repair check machine-repair").status == 0);
     expect_text(run("warm_branches").out, " of 100 branches");
 }

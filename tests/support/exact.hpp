@@ -32,6 +32,29 @@ inline double tandem_last_overflow(double arrival_rate, const std::vector<double
                          [](const State& queues) { return queues.back() == 0; });
 }
 
+/// The cell loss of one output of `output-switch`. A chain with the chances of a slot as its rates has the same law.
+inline double output_switch_loss(int ports, double load, int speedup, int buffer) {
+    const auto for_arrivals = [&](const State& queue,
+                                  const std::function<void(int held, int lost, double chance)>& next) {
+        double chance = std::pow(1 - load / ports, ports);
+        for (int cells = 0; cells <= ports; ++cells) {
+            const int left = std::max(0, queue[0] - 1);
+            const int held = std::min(buffer, left + std::min(cells, speedup));
+            next(held, left + cells - held, chance);
+            chance *= (ports - cells) * load / (ports - load) / (cells + 1);
+        }
+    };
+    const MarkovChain chain{{0}, [&](const State& queue, const AddMove& add) {
+                                for_arrivals(queue,
+                                             [&](int held, int /*lost*/, double chance) { add({held}, chance); });
+                            }};
+    return chain.mean([&](const State& queue) {
+        double losses = 0;
+        for_arrivals(queue, [&](int /*held*/, int lost, double chance) { losses += lost * chance; });
+        return losses / load;
+    });
+}
+
 struct MachineKind {
     int machines, tolerated;
     double lifetime, repair_time;

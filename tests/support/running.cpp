@@ -1,5 +1,6 @@
 #include "tests/support/running.hpp"
 
+#include "runner/files.hpp"
 #include "runner/json.hpp"
 #include "runner/result.hpp"
 
@@ -13,6 +14,13 @@ Value scenario_from(std::string_view json, const std::vector<std::string>& assig
     for (const std::string& assignment : assignments) {
         ramify::detail::apply_assignment(scenario, assignment);
     }
+    return scenario;
+}
+
+Value shipped_scenario(const std::string& name, const std::vector<std::string>& assignments) {
+    Value scenario = scenario_from(ramify::detail::read_file(RAMIFY_SOURCE_DIR "/examples/scenarios/" + name + ".json"),
+                                   assignments);
+    scenario["model"] = "test";
     return scenario;
 }
 

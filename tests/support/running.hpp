@@ -20,6 +20,9 @@ ramify::detail::Registry registry_of(std::string name = "test") {
 /// A scenario's JSON, changed as by `--set`.
 Value scenario_from(std::string_view json, const std::vector<std::string>& assignments = {});
 
+/// The same for one of examples/scenarios, with the model's name changed to "test".
+Value shipped_scenario(const std::string& name, const std::vector<std::string>& assignments = {});
+
 /// Runs a scenario in this process, and gives its result.
 Value run(const ramify::detail::Registry& registry, const Value& scenario, int threads = 1);
 

@@ -1,5 +1,6 @@
 add_executable(ramify_validate
   coverage.cpp
   main.cpp
-  reach.cpp)
+  reach.cpp
+  sampling.cpp)
 target_link_libraries(ramify_validate PRIVATE ramify_test_support)

@@ -1,4 +1,6 @@
+#include "examples/biased_queue.hpp"
 #include "examples/machine_repair.hpp"
+#include "models/output_switch.hpp"
 #include "models/tandem.hpp"
 #include "tests/support/exact.hpp"
 #include "tests/support/running.hpp"
@@ -40,7 +42,7 @@ Count count_over_seeds(const ramify::detail::Registry& registry, const Value& sc
             }
         }
     };
-    std::vector<std::jthread> threads(std::max(1U, std::thread::hardware_concurrency()));
+    std::vector<std::jthread> threads(static_cast<std::size_t>(all_cores()));
     for (std::jthread& thread : threads) {
         thread = std::jthread{work};
     }
@@ -87,6 +89,20 @@ bool coverage() {
     for (const char* method : {"mc", "restart", "multilevel", "dpr", "learned", "auto", "fixed-effort", "ams"}) {
         held = cover_tandem(method, true) && held;
     }
+    const auto sampled = [](const std::string& keys) {
+        return scenario_from(R"({"model": "test", "method": "importance-sampling", "stop": {"precision": 0.1}, )" +
+                             keys + "}");
+    };
+    held =
+        cover_row(
+            registry_of<ramify::models::OutputSwitch>(),
+            sampled(
+                R"("measure": "cell_loss", "parameters": {"ports": 16, "load": 0.8, "speedup": 16, "output_buffer": 30})"),
+            output_switch_loss(16, 0.8, 16, 30)) &&
+        held;
+    held = cover_row(registry_of<examples::BiasedQueue>(),
+                     sampled(R"("measure": "overflow", "parameters": {"capacity": 20})"), 1 / (std::pow(2, 20) - 1)) &&
+           held;
     return cover_row(registry_of<ramify::models::Tandem>(), hard_tandem({"method=learned", "stop.precision=0.15"}),
                      tandem_last_full(2, {5, 7}, 22)) &&
            held;

@@ -16,6 +16,8 @@ struct Study {
 constexpr std::array studies{
     Study{"coverage", validation::coverage},
     Study{"poor-importance", validation::poor_importance},
+    Study{"switches", validation::switch_tables},
+    Study{"jitter", validation::jitter_curves},
     Study{"reach", validation::reach},
 };
 

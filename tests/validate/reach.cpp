@@ -4,7 +4,6 @@
 
 #include <array>
 #include <cstdio>
-#include <thread>
 
 namespace validation {
 namespace {
@@ -29,8 +28,7 @@ std::pair<double, double> reach_of(const Row& row, const std::vector<std::string
     scenario["model"] = "test";
     scenario["parameters"]["switches"] = row.switches;
     scenario["above"] = row.paper.back() - 1;
-    const Value result = run(registry_of<ramify::models::AtmTandem>(), scenario,
-                             static_cast<int>(std::max(1U, std::thread::hardware_concurrency())));
+    const Value result = run(registry_of<ramify::models::AtmTandem>(), scenario, all_cores());
     double largest = 0;
     for (const Value& point : member(result, "measures.delay.tail").items()) {
         const Value& width = member(point, "relative_half_width");

@@ -1,10 +1,19 @@
 #pragma once
 
+#include <algorithm>
+#include <thread>
+
 // The long studies. Each prints a Markdown table, and returns false if a figure misses its bound.
 namespace validation {
+
+inline int all_cores() {
+    return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
+}
 
 bool coverage();
 bool poor_importance();
 bool reach();
+bool switch_tables();
+bool jitter_curves();
 
 } // namespace validation

@@ -19,6 +19,11 @@ concept Distribution = std::copy_constructible<D> && requires(const D& distribut
     { distribution(generator) } -> std::convertible_to<double>;
 };
 
+/// From `low` to `high`, both included.
+struct Range {
+    double low, high;
+};
+
 class Exponential {
 public:
     /// A rate of 0 never fires.
@@ -30,6 +35,9 @@ public:
     double operator()(Generator& generator) const { return detail::unit_exponential(generator) * mean_; }
     double beyond(Generator& generator, double age) const { return age + (*this)(generator); }
     [[nodiscard]] double mean() const { return mean_; }
+    [[nodiscard]] double log_density(double x) const;
+    [[nodiscard]] double log_survival(double x) const;
+    [[nodiscard]] Range support() const { return {mean_ == HUGE_VAL ? HUGE_VAL : 0, mean_ == 0 ? 0 : HUGE_VAL}; }
 
 private:
     double mean_;
@@ -46,6 +54,9 @@ public:
     }
     double beyond(Generator& generator, double age) const { return std::floor(age) + (*this)(generator); }
     [[nodiscard]] double mean() const { return -1 / std::expm1(-1 / scale_); }
+    [[nodiscard]] double log_density(double x) const;
+    [[nodiscard]] double log_survival(double x) const;
+    [[nodiscard]] Range support() const { return {scale_ == HUGE_VAL ? HUGE_VAL : 1, scale_ == 0 ? 1 : HUGE_VAL}; }
 
 private:
     double scale_;
@@ -62,6 +73,9 @@ public:
         return Uniform{std::fmin(std::fmax(low_, age), high_), high_}(generator);
     }
     [[nodiscard]] double mean() const { return (low_ + high_) / 2; }
+    [[nodiscard]] double log_density(double x) const;
+    [[nodiscard]] double log_survival(double x) const;
+    [[nodiscard]] Range support() const { return {low_, high_}; }
 
 private:
     double low_, high_;
@@ -73,6 +87,8 @@ public:
     UniformInteger(int low, int high);
     int operator()(Generator& generator) const;
     [[nodiscard]] double mean() const { return 0.5 * low_ + 0.5 * high_; }
+    [[nodiscard]] double log_density(double x) const;
+    [[nodiscard]] Range support() const { return {static_cast<double>(low_), static_cast<double>(high_)}; }
 
 private:
     int low_, high_;
@@ -84,6 +100,9 @@ public:
         : probability_(detail::checked(probability, probability >= 0 && probability <= 1,
                                        "a Bernoulli's probability must be from 0 to 1")) {}
     bool operator()(Generator& generator) const { return generator.uniform() < probability_; }
+    [[nodiscard]] double mean() const { return probability_; }
+    [[nodiscard]] double log_density(double x) const;
+    [[nodiscard]] Range support() const { return {probability_ == 1 ? 1.0 : 0.0, probability_ == 0 ? 0.0 : 1.0}; }
 
 private:
     double probability_;
@@ -93,6 +112,10 @@ class Binomial {
 public:
     Binomial(int trials, double probability);
     int operator()(Generator& generator) const;
+    [[nodiscard]] double log_density(double x) const;
+    [[nodiscard]] Range support() const {
+        return {probability_ == 1 ? trials_ : 0.0, probability_ == 0 ? 0.0 : trials_};
+    }
 
 private:
     int trials_;
@@ -104,6 +127,8 @@ class Poisson {
 public:
     explicit Poisson(double mean);
     int operator()(Generator& generator) const;
+    [[nodiscard]] double log_density(double x) const;
+    [[nodiscard]] Range support() const { return {0, mean_ == 0 ? 0 : HUGE_VAL}; }
 
 private:
     double mean_;
@@ -117,9 +142,11 @@ public:
     explicit Discrete(std::span<const double> weights);
     Discrete(std::initializer_list<double> weights) : Discrete(std::span{weights.begin(), weights.size()}) {}
     int operator()(Generator& generator) const;
+    [[nodiscard]] double log_density(double x) const;
+    [[nodiscard]] Range support() const;
 
 private:
-    std::span<const double> cumulative_;
+    std::span<const double> cumulative_; // followed by the logarithms of the chances
 };
 
 class Gamma {
@@ -129,6 +156,9 @@ public:
     double beyond(Generator& generator, double age) const;
 
     [[nodiscard]] double mean() const { return shape_ / rate_; }
+    [[nodiscard]] double log_density(double x) const;
+    [[nodiscard]] double log_survival(double x) const;
+    [[nodiscard]] static Range support() { return {0, HUGE_VAL}; }
 
 private:
     double shape_, rate_;
@@ -148,6 +178,9 @@ public:
     double beyond(Generator& generator, double age) const;
 
     [[nodiscard]] double mean() const { return scale_ * std::tgamma(1 + 1 / shape_); }
+    [[nodiscard]] double log_density(double x) const;
+    [[nodiscard]] double log_survival(double x) const;
+    [[nodiscard]] static Range support() { return {0, HUGE_VAL}; }
 
 private:
     double shape_, scale_;
@@ -160,6 +193,9 @@ public:
     double beyond(Generator& generator, double age) const;
 
     [[nodiscard]] double mean() const { return mean_; }
+    [[nodiscard]] double log_density(double x) const;
+    [[nodiscard]] double log_survival(double x) const;
+    [[nodiscard]] Range support() const { return deviation_ > 0 ? Range{-HUGE_VAL, HUGE_VAL} : Range{mean_, mean_}; }
 
 private:
     double mean_, deviation_;
@@ -176,6 +212,11 @@ public:
     }
 
     [[nodiscard]] double mean() const { return mean_; }
+    [[nodiscard]] double log_density(double x) const { return logarithm_.log_density(std::log(x)) - std::log(x); }
+    [[nodiscard]] double log_survival(double x) const { return logarithm_.log_survival(std::log(x)); }
+    [[nodiscard]] Range support() const {
+        return {std::exp(logarithm_.support().low), std::exp(logarithm_.support().high)};
+    }
 
 private:
     Normal logarithm_;
@@ -192,6 +233,9 @@ public:
     }
 
     [[nodiscard]] double mean() const { return shape_ > 1 ? minimum_ * shape_ / (shape_ - 1) : HUGE_VAL; }
+    [[nodiscard]] double log_density(double x) const;
+    [[nodiscard]] double log_survival(double x) const;
+    [[nodiscard]] Range support() const { return {minimum_, HUGE_VAL}; }
 
 private:
     double shape_, minimum_;

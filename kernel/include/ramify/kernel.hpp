@@ -2,6 +2,7 @@
 
 // All that a model needs.
 
+#include <ramify/bias.hpp>
 #include <ramify/containers.hpp>
 #include <ramify/distributions.hpp>
 #include <ramify/errors.hpp>

@@ -140,6 +140,10 @@ void observable(std::string_view name, const Reading& value, Learn learn = Learn
 /// is the model's member `importance()`, or else the first one declared.
 void importance(std::string_view name, const Reading& value);
 
+/// A promise that the model starts afresh at the end of each instant in which `condition` holds: what follows is
+/// independent of the past, with the same law each time. Plain runs and importance sampling then need no warm-up.
+void regeneration(const Reading& condition);
+
 /// The long-run share of time in which `condition` holds.
 Measure time_share(std::string_view name, const Reading& condition);
 

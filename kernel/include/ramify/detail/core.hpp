@@ -12,6 +12,7 @@
 namespace ramify::detail {
 
 class Engine;
+struct BiasEntry;
 
 /// The kernel's share of what a snapshot copies. The arena's memory follows it directly.
 struct alignas(arena_alignment) State {
@@ -32,6 +33,16 @@ enum class Handover : std::uint8_t { none, resume, end };
 /// More waits and spawns than this at one instant mean that the clock will never move again.
 inline constexpr std::uint32_t most_steps_in_an_instant = 50'000'000;
 
+/// The state of importance sampling on the present path.
+struct Sampling {
+    const BiasEntry* cycle = nullptr;   // the bias whose cycle the path is
+    const BiasEntry* biasing = nullptr; // the same, until it is switched off
+    bool has_timers = false;            // some were drawn under the bias
+    // The likelihood ratio is `mantissa` times 2 to the `exponent`, so that it can pass below 1e-308 and come back.
+    double mantissa = 1;
+    int exponent = 0;
+};
+
 /// What model code reaches through one thread-local pointer. Only `state` is restored by a snapshot.
 struct alignas(64) Core {
     Core(Engine& owner, std::byte* begin, std::byte* end) : engine(&owner), limit(end), state(begin, end) {}
@@ -51,6 +62,7 @@ struct alignas(64) Core {
     void* newest_frame = nullptr;
     std::size_t newest_frame_bytes = 0;
     const void* stack_entry = nullptr; // stack memory deeper than this is gone by the next event
+    Sampling sampling;
     Engine* engine;
     std::byte* limit;
     State state;
@@ -64,6 +76,17 @@ struct alignas(64) Core {
         const auto rank = static_cast<std::uint64_t>(process.priority + 0x8000);
         state.calendar.add({time, rank << 48U | ++state.scheduled, &process}, state.arena);
     }
+
+    /// Multiplies the likelihood ratio.
+    void weigh(double ratio) {
+        weight = sampling.mantissa *= ratio;
+        if (sampling.exponent != 0 || !(weight > 1e-100 && weight < 1e100)) [[unlikely]] {
+            rescale_weight();
+        }
+    }
+
+    void rescale_weight();
+    void end_biasing();
 
     /// Ends the wait of `process`, which then runs in the present instant.
     void wake(ProcessRecord& process) {

@@ -1,0 +1,166 @@
+#include "splitting/sampler.hpp"
+
+#include <algorithm>
+
+namespace ramify::detail {
+
+Sampler::Sampler(Worker& worker, const Plan& plan)
+    : worker_(worker), engine_(worker.engine()), kernel_(engine_.core()), sensors_(worker.sensors()), plan_(plan),
+      cycle_sums_(engine_.catalog().slots), cycle_histograms_(engine_.catalog().measures.size()) {}
+
+Replication Sampler::run(std::uint64_t seed, std::uint64_t most_events) {
+    const Engine::Enter inside{engine_};
+    worker_.restart(seed);
+    const std::uint64_t first_event = kernel_.events;
+    last_event_ = first_event + std::min(most_events, UINT64_MAX - first_event);
+    result_ = {};
+    if (worker_.problem().hit) {
+        result_.exposure = 1;
+        start_cycles(true);
+    } else {
+        run_window();
+    }
+    cost_.events += kernel_.events - first_event;
+    cost_.time += kernel_.state.now;
+    ++cost_.replications;
+    return result_;
+}
+
+bool Sampler::has_budget() {
+    if (kernel_.events >= last_event_ || worker_.cancelled().load(std::memory_order_relaxed)) [[unlikely]] {
+        result_.fate = kernel_.events >= last_event_ ? Fate::out_of_events : Fate::cancelled;
+    }
+    return result_.fate == Fate::finished;
+}
+
+/// Runs one instant. False at the horizon, or when the budget has ended.
+bool Sampler::step() {
+    if (!worker_.problem().hit) {
+        const Time next = std::min(kernel_.state.calendar.next_time(), sensors_.horizon());
+        sensors_.score_time(kernel_, (next - kernel_.state.now) * kernel_.weight);
+    }
+    if (!worker_.advance()) [[unlikely]] {
+        kernel_.state.now = sensors_.horizon();
+        return false;
+    }
+    return has_budget();
+}
+
+void Sampler::run_window() {
+    const bool steady = worker_.problem().steady();
+    const Reading& regeneration = engine_.catalog().regeneration;
+    const std::uint64_t first_event = kernel_.events;
+    const Time start = plan_.window.draw_start(kernel_.generator);
+    while (steady && step() && (plan_.cycles != 0 ? regeneration() == 0 : kernel_.state.now < start)) {
+    }
+    const std::uint64_t warm_event = kernel_.events;
+    cost_.warm_up_events += warm_event - first_event;
+    engine_.clear_measures();
+    std::ranges::for_each(cycle_histograms_, &Histogram::clear);
+    events_in_cycles_ = 0;
+
+    at_window_start();
+    if (!steady) {
+        start_cycles(true);
+    }
+    for (int cycles = 0; has_budget();) {
+        if (steady) {
+            start_cycles(false);
+            result_.early_score =
+                kernel_.state.now < start + plan_.window.length / 2 ? result_.score : result_.early_score;
+        }
+        if (!step() || (plan_.cycles != 0 ? regeneration() != 0 && ++cycles == plan_.cycles
+                                          : steady && kernel_.state.now >= start + plan_.window.length)) {
+            break;
+        }
+    }
+    at_window_end();
+
+    engine_.flush_gauges();
+    cost_.plain_events += kernel_.events - warm_event - events_in_cycles_;
+    result_.exposure = kernel_.sums[sensors_.aimed().denominator];
+    if (plan_.method == Method::mc) {
+        result_.score = kernel_.sums[sensors_.score_slot()];
+        return;
+    }
+    kernel_.sums[sensors_.score_slot()] = result_.score;
+    if (sensors_.aimed().quantity) {
+        std::swap(sensors_.aimed().quantity->histogram, cycle_histograms_[worker_.problem().measure]);
+    }
+}
+
+/// Runs a cycle for each part of the bias whose cycle begins here, or for `all` of them.
+void Sampler::start_cycles(bool all) {
+    std::size_t part = 0;
+    for (const BiasEntry& bias : engine_.catalog().biases) {
+        if (!bias.chosen) {
+            continue;
+        }
+        const double share = plan_.shares[part++];
+        if ((all || (bias.cycle ? bias.cycle : engine_.catalog().regeneration)() != 0) &&
+            (share == 1 || kernel_.generator.uniform() < share)) {
+            run_cycle(bias, share);
+        }
+    }
+}
+
+void Sampler::run_cycle(const BiasEntry& bias, double share) {
+    engine_.require_cloneable();
+    std::vector<std::byte>& snapshot = worker_.snapshots();
+    snapshot.assign(engine_.state().begin(), engine_.state().end());
+    const std::uint64_t first_event = kernel_.events;
+    const Time start = kernel_.state.now;
+    double* const plain_sums = std::exchange(kernel_.sums, cycle_sums_.data());
+    swap_histograms();
+    kernel_.on_first_path = false;
+    kernel_.sampling = {.cycle = &bias, .biasing = &bias};
+    kernel_.weigh(1 / share);
+    engine_.redraw_timers();
+
+    const Reading& boundary = bias.cycle ? bias.cycle : engine_.catalog().regeneration;
+    double unweighted = 0;
+    bool armed = false;
+    for (bool goes_on = true; goes_on;) {
+        goes_on = step() && kernel_.sampling.mantissa != 0;
+        double weighted = std::exchange(cycle_sums_[sensors_.score_slot()], 0);
+        if (worker_.problem().hit) {
+            const Trial trial = goes_on ? sensors_.judge(armed) : Trial::missed;
+            if (trial == Trial::hit) {
+                kernel_.end_biasing();
+                weighted = kernel_.weight;
+            }
+            goes_on = trial == Trial::going;
+        } else if (worker_.problem().steady()) {
+            goes_on = goes_on && boundary() == 0;
+        }
+        if (weighted != 0 && kernel_.weight != 0) {
+            result_.score += weighted;
+            result_.plain_square += weighted * (2 * unweighted + weighted / kernel_.weight);
+            unweighted += weighted / kernel_.weight;
+        }
+    }
+
+    cost_.time += kernel_.state.now - start;
+    cost_.copy_work += work_of_copying(2 * snapshot.size(), kernel_.state.calendar.size());
+    ++cost_.copies;
+    events_in_cycles_ += kernel_.events - first_event;
+    engine_.require_cloneable();
+    engine_.load(snapshot);
+    kernel_.sampling = {};
+    kernel_.weight = 1;
+    kernel_.on_first_path = true;
+    kernel_.sums = plain_sums;
+    swap_histograms();
+}
+
+void Sampler::swap_histograms() {
+    auto other = cycle_histograms_.begin();
+    for (const MeasureEntry& measure : engine_.catalog().measures) {
+        if (measure.quantity) {
+            std::swap(measure.quantity->histogram, *other);
+        }
+        ++other;
+    }
+}
+
+} // namespace ramify::detail

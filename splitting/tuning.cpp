@@ -1,0 +1,190 @@
+#include "splitting/tuning.hpp"
+
+#include "splitting/sampler.hpp"
+
+#include <algorithm>
+
+namespace ramify::detail {
+namespace {
+
+constexpr double first_trial_work = 1e4;
+constexpr double most_trial_work = 3e6;
+constexpr int grid_points = 9;
+constexpr int zooms = 3;
+/// A smaller effective sample size says nothing about the variance.
+constexpr double enough_size = 10;
+
+struct TrialRun {
+    Scores scores;
+    Cost cost;
+
+    [[nodiscard]] bool is_credible() const { return scores.effective_size() >= enough_size; }
+    [[nodiscard]] double estimate() const { return std::abs(scores.sum() / scores.exposure()); }
+    /// The work of the cycles, and of all that they need.
+    [[nodiscard]] double cycle_work() const {
+        return cost.work() - static_cast<double>(cost.plain_events + cost.warm_up_events);
+    }
+};
+
+TrialRun run_trial(Pilot& pilot, const Plan& plan, double work) {
+    constexpr std::uint64_t jobs = 4;
+    TrialRun all;
+    const auto job = [&](Worker& worker, std::uint64_t seed) {
+        Sampler sampler{worker, plan};
+        TrialRun part;
+        for (std::uint64_t index = 0; sampler.cost().work() < work / jobs || index < 4; ++index) {
+            const Replication last =
+                sampler.run(derive_seed(seed, index), static_cast<std::uint64_t>(pilot.demand().work / 1000 + work));
+            if (last.fate != Fate::finished) {
+                break;
+            }
+            part.scores.add(last.score, last.exposure);
+        }
+        part.cost = sampler.cost();
+        return part;
+    };
+    pilot.run_jobs(jobs, job, [&](const TrialRun& part) {
+        all.scores += part.scores;
+        all.cost += part.cost;
+        return true;
+    });
+    pilot.charge(all.cost);
+    return all;
+}
+
+/// The most efficient of the runs. One that is far below another's credible estimate has missed a way to the event.
+std::size_t best_of(const std::vector<TrialRun>& runs) {
+    double highest = 0;
+    for (const TrialRun& run : runs) {
+        highest = run.is_credible() ? std::max(highest, run.estimate()) : highest;
+    }
+    const auto merit = [&](const TrialRun& run) {
+        const bool agrees = run.is_credible() && run.estimate() > highest / 3;
+        // Among runs that say little, a higher estimate is nearer the truth.
+        return std::pair{agrees, agrees                      ? 1 / (run.cost.work() * run.scores.relative_variance())
+                                 : run.scores.nonzero() == 0 ? 0
+                                                             : run.estimate()};
+    };
+    return static_cast<std::size_t>(std::ranges::max_element(runs, {}, merit) - runs.begin());
+}
+
+/// Tunes one part of a bias, which runs alone meanwhile.
+class PartTuner {
+public:
+    PartTuner(Pilot& pilot, Plan& plan, std::vector<BiasParameter> open)
+        : pilot_(pilot), plan_(plan), open_(std::move(open)) {}
+
+    /// Searches a grid for each parameter in turn, then finer grids around the best. Gives a run with what it chose.
+    TrialRun tune() {
+        for (int zoom = 0; zoom < zooms && !open_.empty() && pilot_.can_afford(grid_points * work_);) {
+            bool credible = false;
+            for (BiasParameter& parameter : open_) {
+                credible = search(parameter, std::pow(0.35, zoom));
+            }
+            zoom += credible || work_ > most_trial_work / grid_points ? 1 : 0;
+            work_ *= !credible && work_ <= most_trial_work / grid_points ? 4 : 1;
+        }
+        TrialRun last = run(4 * work_);
+        for (double work = 16 * work_; !last.is_credible() && work <= 4 * most_trial_work && pilot_.can_afford(work);
+             work *= 4) {
+            last = run(work);
+        }
+        return last;
+    }
+
+private:
+    TrialRun run(double work) {
+        for (const BiasParameter& parameter : open_) {
+            plan_.bias_parameters[parameter.name] = parameter.value;
+        }
+        pilot_.crew().set_bias_parameters(plan_.bias_parameters);
+        return run_trial(pilot_, plan_, work);
+    }
+
+    /// `share` is how much of the range, on a logarithmic scale, the grid covers.
+    bool search(BiasParameter& parameter, double share) {
+        const double span = std::pow(parameter.range.high / parameter.range.low, share);
+        const double low =
+            std::max(parameter.range.low, std::min(parameter.value / std::sqrt(span), parameter.range.high / span));
+        const auto point = [&](std::size_t index) {
+            return std::clamp(low * std::pow(span, (static_cast<double>(index) + 0.5) / grid_points),
+                              parameter.range.low, parameter.range.high);
+        };
+        std::vector<TrialRun> runs;
+        while (runs.size() < grid_points) {
+            parameter.value = point(runs.size());
+            runs.push_back(run(work_));
+        }
+        const std::size_t best = best_of(runs);
+        parameter.value = point(best);
+        return runs[best].is_credible();
+    }
+
+    Pilot& pilot_;
+    Plan& plan_;
+    std::vector<BiasParameter> open_;
+    double work_ = first_trial_work;
+};
+
+/// For each part of the chosen bias, the parameters that `given` leaves open.
+std::vector<std::vector<BiasParameter>> open_parameters(const Catalog& catalog, const Value& given) {
+    std::vector<std::vector<BiasParameter>> parts;
+    for (const BiasEntry& bias : catalog.biases) {
+        if (bias.chosen) {
+            std::ranges::copy_if(bias.parameters, std::back_inserter(parts.emplace_back()),
+                                 [&](const BiasParameter& parameter) { return given.find(parameter.name) == nullptr; });
+        }
+    }
+    return parts;
+}
+
+/// Neyman's allocation: each part gets work in proportion to the error that it makes.
+std::vector<double> shares_from(const std::vector<TrialRun>& runs) {
+    constexpr double least_share = 0.02;
+    std::vector<double> shares;
+    for (const TrialRun& run : runs) {
+        const double error = run.estimate() * std::sqrt(run.scores.relative_variance());
+        shares.push_back(error * run.scores.exposure() / std::sqrt(run.cycle_work()));
+    }
+    const double greatest = std::ranges::max(shares);
+    for (double& share : shares) {
+        share = greatest > 0 ? std::max(least_share, share / greatest) : 1;
+    }
+    return shares;
+}
+
+} // namespace
+
+int cycles_for_a_replication(Pilot& pilot) {
+    constexpr double wanted_events = 200;
+    Plan plan;
+    plan.cycles = 4;
+    plan.shares.resize(pilot.crew().first_worker().engine().catalog().biases.size());
+    const Cost cost = run_trial(pilot, plan, first_trial_work).cost;
+    const auto events = static_cast<double>(std::max<std::uint64_t>(1, cost.plain_events));
+    return static_cast<int>(
+        std::max(1.0, wanted_events * plan.cycles * static_cast<double>(cost.replications) / events));
+}
+
+Tuning tune_bias(Pilot& pilot, Plan plan) {
+    const auto parts = open_parameters(pilot.crew().first_worker().engine().catalog(), plan.bias_parameters);
+    const std::vector<double> given_shares = plan.shares;
+    std::vector<TrialRun> runs;
+    double amplification = 1;
+    for (const std::vector<BiasParameter>& open : parts) {
+        plan.shares.assign(parts.size(), 0);
+        plan.shares[runs.size()] = 1;
+        runs.push_back(PartTuner{pilot, plan, open}.tune());
+    }
+    const bool is_sound = std::ranges::all_of(runs, &TrialRun::is_credible);
+    plan.shares = !given_shares.empty() ? given_shares
+                  : is_sound            ? shares_from(runs)
+                                        : std::vector<double>(parts.size(), 1);
+    for (std::size_t part = 0; part < runs.size(); ++part) {
+        amplification +=
+            plan.shares[part] * runs[part].cycle_work() / static_cast<double>(runs[part].cost.plain_events + 1);
+    }
+    return {{.plan = plan, .amplification = amplification}, is_sound};
+}
+
+} // namespace ramify::detail

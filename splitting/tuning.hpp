@@ -1,0 +1,18 @@
+#pragma once
+
+#include "splitting/pilot.hpp"
+
+namespace ramify::detail {
+
+/// Enough regenerative cycles that starting a replication costs little beside them.
+int cycles_for_a_replication(Pilot& pilot);
+
+struct Tuning {
+    Candidate chosen;
+    bool is_sound; // every part of the bias gave enough hits of like weight
+};
+
+/// Chooses the parameters and the shares that `plan` leaves open, and gives the parameters to the pilot's crew.
+Tuning tune_bias(Pilot& pilot, Plan plan);
+
+} // namespace ramify::detail
