@@ -1,6 +1,7 @@
 #include "models/io_switch.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace ramify::models {
 namespace {
@@ -38,7 +39,7 @@ void IoSwitch::add_biases(std::string_view name, bool poisson) {
         const Bias viq{name,
                        {.cycle = [this] { return ports_[0].input == 0; },
                         .about = "VIQ: an input gets more cells and loses contests"}};
-        const double tilt = viq.parameter("input_tilt", {1, 1e4});
+        const double tilt = viq.parameter("input_tilt", {1, 1e3});
         if (viq.is_chosen()) {
             viq_ = viq;
             input_tilt_ = tilt;
@@ -79,11 +80,19 @@ Process IoSwitch::run_slots() {
 
 void IoSwitch::arrive() {
     const Bernoulli cell{load_};
+    // A cell is likelier to want the tagged output, so a cell is also worth more than none. Leaving that out would let
+    // the weights spread more with every slot.
+    const Bernoulli cell_for_output = tilted(load_, (size_ - 1) / (size_ - routing_weight_));
+    const bool favours = voq_ && voq_->is_on();
     int cells = 0;
     for (Port& port : ports_) {
         const bool tagged = &port == ports_.data();
-        const int arrived =
-            (tagged && viq_ && viq_->is_on() ? draw((*viq_)(cell, tilted(load_, input_tilt_))) : draw(cell)) ? 1 : 0;
+        int arrived = 0;
+        if (tagged && viq_ && viq_->is_on()) {
+            arrived = draw((*viq_)(cell, tilted(load_, input_tilt_))) ? 1 : 0;
+        } else {
+            arrived = (favours ? draw((*voq_)(cell, cell_for_output)) : draw(cell)) ? 1 : 0;
+        }
         cells += arrived;
         if ((port.input += arrived) > input_buffer_) {
             --port.input;
@@ -96,11 +105,12 @@ void IoSwitch::arrive() {
 // The paper's equation 20 gives some outputs no cells, so only the choice between the tagged one and another is biased.
 void IoSwitch::draw_destinations() {
     const bool favours = voq_ && voq_->is_on();
+    const bool holds_back = viq_ && viq_->is_on();
     for (Port& port : ports_) {
         port.output = std::max(0, port.output - 1);
         port.places = speedup_;
         port.losers = 0;
-        if (port.input != 0 && port.wanted < 0) {
+        if (port.input != 0 && port.wanted < 0 && !(holds_back && &port == ports_.data())) {
             if (favours) {
                 port.wanted = draw((*voq_)(Bernoulli{1.0 / size_}, Bernoulli{routing_weight_ / size_}))
                                   ? 0
@@ -111,6 +121,24 @@ void IoSwitch::draw_destinations() {
             ++ports_[static_cast<std::size_t>(port.wanted)].contenders;
         }
     }
+    if (holds_back && ports_[0].input != 0 && ports_[0].wanted < 0) {
+        send_into_a_crowd(*viq_);
+    }
+}
+
+/// Draws the tagged head's output last, and favours each by the chance of losing the contest there.
+void IoSwitch::send_into_a_crowd(const Bias& viq) {
+    const auto favour = [this](const Port& port) {
+        return 1 + (input_tilt_ - 1) * std::max(0.0, 1 - speedup_ / (port.contenders + 1.0));
+    };
+    const double total = std::transform_reduce(ports_.begin(), ports_.end(), 0.0, std::plus{}, favour);
+    auto target = ports_.begin();
+    for (double rest = draw(Uniform{0, total}); target + 1 != ports_.end() && (rest -= favour(*target)) >= 0;) {
+        ++target;
+    }
+    viq.weigh(total / size_ / favour(*target));
+    ports_[0].wanted = static_cast<int>(target - ports_.begin());
+    ++target->contenders;
 }
 
 // Each head in turn wins with the chance of places left over contenders left, which is a uniform choice of winners.

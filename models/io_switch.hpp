@@ -23,6 +23,7 @@ private:
     Process run_slots();
     void arrive();
     void draw_destinations();
+    void send_into_a_crowd(const Bias& viq);
     void cross();
 
     void run_poisson_output();

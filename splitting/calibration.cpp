@@ -236,16 +236,22 @@ Plan Calibration::with_longer_warm_up() {
     return finish(chosen_);
 }
 
-bool Calibration::should_learn_more(double work_run) const {
-    return learning_ && work_run > std::max({10 * typical_pilot_work, 2 * cost().work(), 4 * set_aside_}) &&
-           pilot_.can_afford(3 * work_run);
+bool Calibration::should_revise(double work_run) const {
+    const bool was_tuned = chosen_.plan.bias_parameters.keys().size() > settings_.plan.bias_parameters.keys().size();
+    const double patience =
+        std::max({was_tuned ? 0 : 10 * typical_pilot_work, 2 * cost().work(), (was_tuned ? 2 : 4) * set_aside_});
+    return (learning_ || was_tuned) && work_run > patience && pilot_.can_afford(3 * work_run);
 }
 
-Plan Calibration::with_more_learning(double work_run) {
+Plan Calibration::revised(double work_run) {
+    set_aside_ = work_run;
+    if (!learning_) {
+        soften_bias(pilot_.crew(), settings_.plan.bias_parameters, chosen_.plan);
+        return finish(chosen_);
+    }
     if (settings_.plan.method == Method::automatic) {
         choice_ = "the first choice failed the checks, so the pilot learned on";
     }
-    set_aside_ = work_run;
     pilot_.crew().supervisor().begin_phase("learning more");
     const Candidate learned = learning_->learn(work_run / 4);
     fell_short_ = !learning_->reached_target();

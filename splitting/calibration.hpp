@@ -24,9 +24,9 @@ public:
     /// A plan with a much longer warm-up, after a run showed drift.
     Plan with_longer_warm_up();
 
-    /// True if a run that has failed the checks for `work_run` had better give way to more learning.
-    [[nodiscard]] bool should_learn_more(double work_run) const;
-    Plan with_more_learning(double work_run);
+    /// True if a run that has failed the checks for `work_run` had better give way to more learning or a milder bias.
+    [[nodiscard]] bool should_revise(double work_run) const;
+    Plan revised(double work_run);
 
     [[nodiscard]] const Cost& cost() const { return pilot_.spent(); }
     [[nodiscard]] const WarmUp& warm_up() const { return warm_up_; }
@@ -63,7 +63,7 @@ private:
     std::vector<SideRoute> side_routes_;
     bool fell_short_ = false;
 
-    double set_aside_ = 0; // the work of the last run that gave way to learning
+    double set_aside_ = 0; // the work of the last run that gave way
 };
 
 } // namespace ramify::detail

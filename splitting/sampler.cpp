@@ -69,8 +69,9 @@ void Sampler::run_window() {
             result_.early_score =
                 kernel_.state.now < start + plan_.window.length / 2 ? result_.score : result_.early_score;
         }
-        if (!step() || (plan_.cycles != 0 ? regeneration() != 0 && ++cycles == plan_.cycles
-                                          : steady && kernel_.state.now >= start + plan_.window.length)) {
+        if (!step() || (steady && kernel_.events - warm_event >= most_window_events) ||
+            (plan_.cycles != 0 ? regeneration() != 0 && ++cycles == plan_.cycles
+                               : steady && kernel_.state.now >= start + plan_.window.length)) {
             break;
         }
     }

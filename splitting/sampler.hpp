@@ -22,6 +22,8 @@ public:
     [[nodiscard]] const Cost& cost() const { return cost_; }
     [[nodiscard]] const LevelUsage& usage() const { return usage_; }
 
+    /// A window ends early once it has run this many events. That biases a little, so only the pilot uses it.
+    std::uint64_t most_window_events = UINT64_MAX;
     std::function<void()> at_window_start = [] {}, at_window_end = [] {};
 
 private:

@@ -31,8 +31,9 @@ TrialRun run_trial(Pilot& pilot, const Plan& plan, double work) {
     TrialRun all;
     const auto job = [&](Worker& worker, std::uint64_t seed) {
         Sampler sampler{worker, plan};
+        sampler.most_window_events = plan.method == Method::mc ? UINT64_MAX : static_cast<std::uint64_t>(work / 100);
         TrialRun part;
-        for (std::uint64_t index = 0; sampler.cost().work() < work / jobs || index < 4; ++index) {
+        for (std::uint64_t index = 0; sampler.cost().work() < work / jobs; ++index) {
             const Replication last =
                 sampler.run(derive_seed(seed, index), static_cast<std::uint64_t>(pilot.demand().work / 1000 + work));
             if (last.fate != Fate::finished) {
@@ -52,31 +53,39 @@ TrialRun run_trial(Pilot& pilot, const Plan& plan, double work) {
     return all;
 }
 
-/// The most efficient of the runs. One that is far below another's credible estimate has missed a way to the event.
+/// The mildest of the runs that is nearly the most efficient. A strong bias hides its variance in weights that a short
+/// run does not meet, and shows only by an estimate that is below another's.
 std::size_t best_of(const std::vector<TrialRun>& runs) {
-    double highest = 0;
+    const auto margin = [](const TrialRun& run) { return 1 + 2 * std::sqrt(run.scores.relative_variance()); };
+    double at_least = 0;
     for (const TrialRun& run : runs) {
-        highest = run.is_credible() ? std::max(highest, run.estimate()) : highest;
+        at_least = run.is_credible() ? std::max(at_least, run.estimate() / margin(run)) : at_least;
     }
-    const auto merit = [&](const TrialRun& run) {
-        const bool agrees = run.is_credible() && run.estimate() > highest / 3;
-        // Among runs that say little, a higher estimate is nearer the truth.
-        return std::pair{agrees, agrees                      ? 1 / (run.cost.work() * run.scores.relative_variance())
-                                 : run.scores.nonzero() == 0 ? 0
-                                                             : run.estimate()};
+    const auto figure = [&](const TrialRun& run) {
+        return run.is_credible() && run.estimate() * margin(run) >= at_least
+                   ? run.cost.work() * run.scores.relative_variance()
+                   : HUGE_VAL;
     };
-    return static_cast<std::size_t>(std::ranges::max_element(runs, {}, merit) - runs.begin());
+    const double best = figure(*std::ranges::min_element(runs, {}, figure));
+    if (best == HUGE_VAL) {
+        // Among runs that say little, a higher estimate is nearer the truth.
+        const auto estimate = [](const TrialRun& run) { return run.scores.nonzero() == 0 ? 0 : run.estimate(); };
+        return static_cast<std::size_t>(std::ranges::max_element(runs, {}, estimate) - runs.begin());
+    }
+    return static_cast<std::size_t>(
+        std::ranges::find_if(runs, [&](const TrialRun& run) { return figure(run) <= 1.5 * best; }) - runs.begin());
 }
 
 /// Tunes one part of a bias, which runs alone meanwhile.
 class PartTuner {
 public:
-    PartTuner(Pilot& pilot, Plan& plan, std::vector<BiasParameter> open)
-        : pilot_(pilot), plan_(plan), open_(std::move(open)) {}
+    PartTuner(Pilot& pilot, Plan& plan, std::vector<BiasParameter> open, double budget_share)
+        : pilot_(pilot), plan_(plan), open_(std::move(open)), budget_share_(budget_share) {}
 
     /// Searches a grid for each parameter in turn, then finer grids around the best. Gives a run with what it chose.
     TrialRun tune() {
-        for (int zoom = 0; zoom < zooms && !open_.empty() && pilot_.can_afford(grid_points * work_);) {
+        for (int zoom = 0;
+             zoom < zooms && !open_.empty() && pilot_.can_afford(2 * grid_points * work_, budget_share_);) {
             bool credible = false;
             for (BiasParameter& parameter : open_) {
                 credible = search(parameter, std::pow(0.35, zoom));
@@ -85,8 +94,8 @@ public:
             work_ *= !credible && work_ <= most_trial_work / grid_points ? 4 : 1;
         }
         TrialRun last = run(4 * work_);
-        for (double work = 16 * work_; !last.is_credible() && work <= 4 * most_trial_work && pilot_.can_afford(work);
-             work *= 4) {
+        for (double work = 16 * work_;
+             !last.is_credible() && work <= 4 * most_trial_work && pilot_.can_afford(work, budget_share_); work *= 4) {
             last = run(work);
         }
         return last;
@@ -123,6 +132,7 @@ private:
     Pilot& pilot_;
     Plan& plan_;
     std::vector<BiasParameter> open_;
+    double budget_share_; // of the pilot, up to the end of this part
     double work_ = first_trial_work;
 };
 
@@ -166,6 +176,16 @@ int cycles_for_a_replication(Pilot& pilot) {
         std::max(1.0, wanted_events * plan.cycles * static_cast<double>(cost.replications) / events));
 }
 
+void soften_bias(Crew& crew, const Value& given, Plan& plan) {
+    for (const std::vector<BiasParameter>& part : open_parameters(crew.first_worker().engine().catalog(), given)) {
+        for (const BiasParameter& parameter : part) {
+            plan.bias_parameters[parameter.name] =
+                parameter.range.low * std::pow(parameter.value / parameter.range.low, 0.75);
+        }
+    }
+    crew.set_bias_parameters(plan.bias_parameters);
+}
+
 Tuning tune_bias(Pilot& pilot, Plan plan) {
     const auto parts = open_parameters(pilot.crew().first_worker().engine().catalog(), plan.bias_parameters);
     const std::vector<double> given_shares = plan.shares;
@@ -174,7 +194,9 @@ Tuning tune_bias(Pilot& pilot, Plan plan) {
     for (const std::vector<BiasParameter>& open : parts) {
         plan.shares.assign(parts.size(), 0);
         plan.shares[runs.size()] = 1;
-        runs.push_back(PartTuner{pilot, plan, open}.tune());
+        runs.push_back(
+            PartTuner{pilot, plan, open, static_cast<double>(runs.size() + 1) / static_cast<double>(parts.size())}
+                .tune());
     }
     const bool is_sound = std::ranges::all_of(runs, &TrialRun::is_credible);
     plan.shares = !given_shares.empty() ? given_shares

@@ -12,7 +12,7 @@ template <class Switch>
 Value run_switch(const std::string& parameters, const std::string& method, const std::string& measure = "cell_loss") {
     const bool is_bias = method != "mc" && method != "auto";
     return run(registry_of<Switch>(),
-               scenario_from(R"({"model": "test", "stop": {"precision": 0.08, "events": 3e8}})",
+               scenario_from(R"({"model": "test", "stop": {"precision": 0.08, "events": 1e8}})",
                              {"parameters=" + parameters, "measure=" + measure,
                               is_bias ? R"(method={"name": "importance-sampling", "bias": ")" + method + "\"}"
                                       : "method=" + method}));
@@ -20,22 +20,24 @@ Value run_switch(const std::string& parameters, const std::string& method, const
 
 TEST_CASE("every method gives the exact loss of the output switch") {
     CHECK(output_switch_loss(8, 0.4, 5, 10) / 1.03164e-6 == doctest::Approx(1).epsilon(1e-5));
-    for (const std::string method : {"direct", "exponential", "uniform", "mc", "auto"}) {
+    for (const std::string method : {"direct", "exponential", "mc", "auto"}) {
         CAPTURE(method);
         expect_value(
-            run_switch<models::OutputSwitch>(R"({"ports": 6, "load": 0.5, "speedup": 4, "output_buffer": 6})", method),
-            output_switch_loss(6, 0.5, 4, 6));
+            run_switch<models::OutputSwitch>(R"({"ports": 8, "load": 0.6, "speedup": 4, "output_buffer": 10})", method),
+            output_switch_loss(8, 0.6, 4, 10));
     }
+    // The uniform bias is too strong unless the losses come from single crowded slots, as in the paper.
+    expect_value(run_switch<models::OutputSwitch>("{}", "uniform"), output_switch_loss(8, 0.4, 5, 10));
 }
 
 TEST_CASE("the output switch finds both ways to lose a cell when both are rare") {
-    const double both = output_switch_loss(16, 0.5, 10, 20);
-    REQUIRE(output_switch_loss(16, 0.5, 16, 20) > both / 5);
+    const double both = output_switch_loss(16, 0.5, 10, 21);
+    REQUIRE(output_switch_loss(16, 0.5, 16, 21) > both / 5);
     REQUIRE(output_switch_loss(16, 0.5, 10, 60) > both / 5);
     for (const std::string method : {"direct", "exponential", "auto"}) {
         CAPTURE(method);
         expect_value(run_switch<models::OutputSwitch>(
-                         R"({"ports": 16, "load": 0.5, "speedup": 10, "output_buffer": 20})", method),
+                         R"({"ports": 16, "load": 0.5, "speedup": 10, "output_buffer": 21})", method),
                      both);
     }
 }

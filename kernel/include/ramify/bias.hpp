@@ -115,7 +115,7 @@ public:
     explicit Bias(std::string_view name, const BiasOptions& options = {});
 
     /// A number that the scenario gives in `method.parameters`, or else the pilot tunes within `range`, which must be
-    /// above 0. Call it while the model is constructed.
+    /// above 0 and begin with the mildest value. Call it while the model is constructed.
     [[nodiscard]] double parameter(std::string_view name, Range range) const;
 
     /// A distribution with the law of `real`, as far as the measures can tell: `draw(bias(Poisson{1}, Poisson{3}))`.
