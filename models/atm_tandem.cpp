@@ -102,12 +102,13 @@ void AtmTandem::find_lead() {
             lead_.forecast += known;
         }
     };
-    for (auto next = switches_.rbegin(); next != switches_.rend(); ++next) {
-        consider(next->eif1.largest());
-        ahead.queued_ahead += next->queue;
-        ahead.on_ahead += next->on;
+    for (std::size_t index = switches_.size(); index-- != 0;) {
+        const Switch& next = switches_[index];
+        consider(next.eif1.largest());
+        ahead.queued_ahead += next.queue;
+        ahead.on_ahead += next.on;
         ++ahead.switches_ahead;
-        ahead.forecast += std::min<double>(buffer_, next->queue + next->on * background_.burst()) * slots_a_cell_;
+        ahead.forecast += std::min<double>(buffer_, next.queue + next.on * background_.burst()) * slots_a_cell_;
     }
     consider(tagged_on_ * tagged_.burst() * slots_a_cell_);
 }

@@ -64,7 +64,7 @@ void CbrJitter::declare_bias(double above) {
             lacking -= &sources == crowd_
                            ? 0
                            : sources.count * (slots / sources.period * sources.burst +
-                                              std::min(rest, std::min(sources.burst, rest / sources.spacing + 2)));
+                                              std::min({rest, sources.burst, rest / sources.spacing + 2}));
         }
         least_near = std::clamp((lacking - 1) / most_cells(*crowd_, slots) + (lacking > 0 ? 1 : 0), 0, least_near);
     }
@@ -83,9 +83,10 @@ void CbrJitter::declare_bias(double above) {
 Process CbrJitter::run_periods() {
     for (;;) {
         co_await hold(link_.target_period);
-        draw_starts();
+        const Bias* const bias = crowd_ != nullptr && bias_ && bias_->is_on() ? &*bias_ : nullptr;
+        draw_starts(bias);
         // Under the bias the first pair of target cells stands for all, which have the same law.
-        const std::span gaps{gaps_.data(), crowd_ != nullptr && bias_->is_on() ? 1 : gaps_.size()};
+        const std::span gaps{gaps_.data(), bias != nullptr ? 1 : gaps_.size()};
         link_.find_gaps(cells_, gaps);
         period_ended_ = false;
         gap_.observe(gaps.front());
@@ -97,16 +98,16 @@ Process CbrJitter::run_periods() {
     }
 }
 
-void CbrJitter::draw_starts() {
+void CbrJitter::draw_starts(const Bias* bias) {
     std::ranges::fill(cells_, 0);
-    const Class* const crowd = crowd_ != nullptr && bias_->is_on() ? crowd_ : nullptr;
+    const Class* const crowd = bias != nullptr ? crowd_ : nullptr;
     for (const Class& sources : link_.classes) {
         for (int source = 0; &sources != crowd && source < sources.count; ++source) {
             sources.add_cells(draw(UniformInteger{0, sources.period - 1}), cells_);
         }
     }
     if (crowd != nullptr) {
-        draw_crowded_starts(*crowd, *bias_);
+        draw_crowded_starts(*crowd, *bias);
     }
 }
 

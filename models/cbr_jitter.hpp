@@ -13,7 +13,7 @@ public:
 private:
     void declare_bias(double above);
     Process run_periods();
-    void draw_starts();
+    void draw_starts(const Bias* bias);
     void draw_crowded_starts(const PeriodicLink::Class& crowd, const Bias& bias);
     void find_allowed(const PeriodicLink::Class& crowd, int still_to_come);
     /// The most cells that one source has in `slots` successive slots, if these hold one burst at most.

@@ -65,9 +65,9 @@ void IoSwitch::add_biases(std::string_view name, bool poisson) {
 Process IoSwitch::run_slots() {
     for (;;) {
         co_await hold(1);
-        if (is_poisson_) {
-            run_poisson_output();
-            if (voq_ && voq_->in_cycle()) {
+        if (is_poisson_ && voq_) {
+            run_poisson_output(*voq_);
+            if (voq_->in_cycle()) {
                 continue;
             }
         }
@@ -94,7 +94,8 @@ void IoSwitch::arrive() {
             arrived = (favours ? draw((*voq_)(cell, cell_for_output)) : draw(cell)) ? 1 : 0;
         }
         cells += arrived;
-        if ((port.input += arrived) > input_buffer_) {
+        port.input += arrived;
+        if (port.input > input_buffer_) {
             --port.input;
             lose(lost_at_input_, viq_, tagged);
         }
@@ -172,8 +173,8 @@ void IoSwitch::cross() {
     }
 }
 
-void IoSwitch::run_poisson_output() {
-    poisson_waiting_ += draw((*voq_)(Poisson{load_}, Poisson{load_ * routing_weight_}));
+void IoSwitch::run_poisson_output(const Bias& voq) {
+    poisson_waiting_ += draw(voq(Poisson{load_}, Poisson{load_ * routing_weight_}));
     const int crossing = std::min(speedup_, poisson_waiting_);
     poisson_waiting_ -= crossing;
     poisson_output_ = std::max(0, poisson_output_ - 1) + crossing;

@@ -26,7 +26,7 @@ private:
     void send_into_a_crowd(const Bias& viq);
     void cross();
 
-    void run_poisson_output();
+    void run_poisson_output(const Bias& voq);
     void lose(const Counter& counter, const std::optional<Bias>& part, bool tagged) const;
     void measure_queues();
 

@@ -55,7 +55,8 @@ PeriodicLink::PeriodicLink() {
         const int spacing = whole_slots(from, "peak_rate", highest / peak, "a spacing between cells");
         classes.push_back({count, whole_slots(from, "mean_rate", highest * burst / mean, "a period"), spacing, burst});
         offered += count * mean;
-        if ((period = std::lcm(period, classes.back().period)) > longest_period) {
+        period = std::lcm(period, classes.back().period);
+        if (period > longest_period) {
             from.reject("mean_rate", "makes the pattern of all sources repeat only after " + std::to_string(period) +
                                          " slots; the limit is 1e6");
         }

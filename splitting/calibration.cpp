@@ -175,7 +175,7 @@ Candidate Calibration::learn(const Round& plain, Plan& declared) {
 
 Candidate Calibration::choose() {
     Round plain = run_plain();
-    const Candidate measured_plain = rate(pilot_plan(Method::mc), plain);
+    Candidate measured_plain = rate(pilot_plan(Method::mc), plain);
     const bool plain_hits = plain.scores.nonzero() >= enough_hits;
     const bool hits_always = plain.scores.nonzero() > plain.scores.count() * 9 / 10;
     if (plain_hits && (hits_always || pilot_.work_to_finish(measured_plain.figure) < typical_pilot_work)) {
@@ -194,8 +194,9 @@ Candidate Calibration::choose() {
     Candidate best = learn(plain, declared_plan);
     choice_ = "learning improved the importance function";
     // A poor function hides its variance in scores that a pilot does not meet, so its own figure is not enough.
-    const Candidate& declared = learning_->start();
-    const bool nearly_right = learning_->first_correction() < 0.5;
+    const Learning& learning = learning_.value(); // NOLINT(bugprone-unchecked-optional-access): learn() made it
+    const Candidate& declared = learning.start();
+    const bool nearly_right = learning.first_correction() < 0.5;
     if (side_routes_.empty() && declared.figure <= best.figure / (nearly_right ? 1 : 3) &&
         declared.figure != HUGE_VAL && declared.estimate > best.estimate / 2) {
         best = declared;

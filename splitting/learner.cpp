@@ -102,7 +102,8 @@ double Learner::log_factor_at(State state) const {
 
 double Learner::improve(const Round& round, bool toward_goal) {
     const std::size_t count = round.samples.size();
-    std::vector<double> responses, before;
+    std::vector<double> responses;
+    std::vector<double> before;
     std::vector<std::vector<std::size_t>> samples_of(routes_.size());
     double scored = 0;
     double expected = 0;
@@ -149,7 +150,8 @@ void Learner::correct(Route& route, const Round& round, const std::vector<std::s
         data.offsets.push_back(sum_at(route, state) - std::log(round.samples[index].factor));
         data.clusters.push_back(round.samples[index].stretch);
     }
-    std::vector<std::size_t> used, unused;
+    std::vector<std::size_t> used;
+    std::vector<std::size_t> unused;
     for (std::size_t column = 0; column < no_terms_.size(); ++column) {
         if (column == 0 || !unusable_[column - 1]) {
             (route.terms[column].knots.empty() ? unused : used).push_back(column);
@@ -183,9 +185,9 @@ void Learner::lower(double log_ratio) {
 }
 
 void Learner::rescale(const Round& round, const std::vector<double>& responses, double log_excess) {
-    std::vector<double> ordinary;
-    for (std::size_t index = 0; index < round.ordinary_states.size() / no_terms_.size(); ++index) {
-        ordinary.push_back(log_factor_at(row(round.ordinary_states, index)));
+    std::vector<double> ordinary(round.ordinary_states.size() / no_terms_.size());
+    for (std::size_t index = 0; index < ordinary.size(); ++index) {
+        ordinary[index] = log_factor_at(row(round.ordinary_states, index));
     }
     std::ranges::sort(ordinary);
     // The factor is 1 in half of the first path's states at least. The margin covers the rounding of the terms into

@@ -170,7 +170,8 @@ int calibrate_particles(Pilot& pilot, Plan plan) {
     const Problem& problem = pilot.crew().problem();
     const std::size_t bytes = pilot.crew().first_worker().engine().state().size();
     // Fixed effort holds two generations, and states grow as they near the event.
-    const double room = std::clamp(static_cast<double>(problem.snapshot_bytes / bytes) / 8, 2.0, 1e6);
+    const double room =
+        std::clamp(static_cast<double>(problem.snapshot_bytes) / static_cast<double>(8 * bytes), 2.0, 1e6);
     plan.particles = static_cast<int>(std::min(100.0, room));
     for (;;) {
         Cost cost;
@@ -192,7 +193,7 @@ int calibrate_particles(Pilot& pilot, Plan plan) {
             return true;
         });
         pilot.charge(cost);
-        const bool measured = hits > runs / 2;
+        const bool measured = 2 * hits > runs;
         const double needed = measured ? (squares - sum * sum / hits) / (hits - 1) / wanted_variance : 4;
         const double affordable = pilot.demand().work / 400 / (cost.work() / runs + 1);
         const double growth = std::max(1.0, std::min({needed, affordable, room / plan.particles}));

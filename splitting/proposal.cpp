@@ -13,6 +13,10 @@ double to_three_digits(double number) {
     return std::round(number * scale) / scale;
 }
 
+std::string difference(const std::string& left, const std::string& right) {
+    return left + " - " + right;
+}
+
 /// The rate at which the frequency falls, going from `median` in `direction`; 0 if no value lies that way.
 double decay_rate(const std::vector<double>& values, double median, double direction) {
     double excess = 0;
@@ -52,8 +56,8 @@ std::string propose_importance(const Round& round, const Sensors& sensors, const
         // One that has not moved yet may be the rarest step of all.
         const double unseen = values.front() == values.back() ? std::log(static_cast<double>(values.size())) : 0;
         const std::string centre = median < 0 ? "(" + number_text(median) + ")" : number_text(median);
-        add(std::max(unseen, decay_rate(values, median, 1)), median == 0 ? name : name + " - " + centre);
-        add(std::max(median == 0 ? 0 : unseen, decay_rate(values, median, -1)), centre + " - " + name);
+        add(std::max(unseen, decay_rate(values, median, 1)), median == 0 ? name : difference(name, centre));
+        add(std::max(median == 0 ? 0 : unseen, decay_rate(values, median, -1)), difference(centre, name));
     }
     return sum;
 }

@@ -231,7 +231,9 @@ WarmUp find_warm_up(Pilot& pilot, const Plan& plan) {
         if (lacking > 1.5 && pilot.can_afford(work * lacking, 0.2)) {
             work *= lacking;
             found.unsettled = found.unsettled.empty() ? "the pilot, which was cut short," : found.unsettled;
-        } else if (!pilot.can_afford(work *= 4)) {
+        } else if (pilot.can_afford(4 * work)) {
+            work *= 4;
+        } else {
             break;
         }
     }

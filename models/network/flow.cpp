@@ -39,9 +39,7 @@ void Flow::send(double bytes, std::uint32_t sender, std::uint32_t in_burst) {
         throw ModelError{"a packet of flow \"" + std::string{name_} + "\" needs a size from 0 to 1e15 bytes"};
     }
     // Whole bytes add up exactly, so that an empty buffer holds exactly 0.
-    const Packet packet{now(),       now(),  static_cast<float>(static_cast<std::int64_t>(bytes + 0.5)),
-                        sent_++,     sender, in_burst,
-                        hops_.data()};
+    const Packet packet{now(), now(), std::rint(static_cast<float>(bytes)), sent_++, sender, in_burst, hops_.data()};
     if (statistics_) {
         statistics_->offer();
         statistics_->occupy(1);

@@ -11,15 +11,15 @@ Flow::Statistics::Statistics(const Flow& flow)
       flow_(flow) {
     const FlowOptions& options = flow.options_;
     const auto delay = [this] { return potential(); };
-    bool aims_at_delay = guide_delay(delay);
-    if (guide_loss([this] { return nearness_to_loss(); })) {
-        aims_at_delay = options.deadline != HUGE_VAL;
-    }
+    guide_delay(delay);
+    guide_loss([this] { return nearness_to_loss(); });
     guide_occupancy();
+    bool aims_at_delay = is_aim_a_delay();
     if (options.deadline != HUGE_VAL) {
         const char* const name = options.playout_buffer == unbounded ? "late" : "starvation";
         const Measure late = share(name, late_).about("packets that come after their time to play, over packets sent");
-        aims_at_delay = guide(late, name, "potential", delay) || aims_at_delay;
+        guide(late, name, "potential", delay);
+        aims_at_delay = aims_at_delay || is_aim(name) || is_aim("loss");
     }
     if (options.playout_buffer != unbounded) {
         const auto buffered = [this] {

@@ -45,7 +45,8 @@ Node::Node(std::string_view name, const NodeOptions& options)
         statistics_->in_bytes = in_bytes;
         statistics_->guide_loss([this] { return fill(); });
         statistics_->guide_occupancy();
-        statistics_->keeps_potential = statistics_->guide_delay([this] {
+        statistics_->keeps_potential = statistics_->is_aim_a_delay();
+        statistics_->guide_delay([this] {
             Time longest = std::max(backlog(lowest_priority), busy_ ? now() - sending_.arrived : 0);
             for (const Owned<Line>& line : lines_) {
                 longest = line ? std::max(longest, line->waits.largest()) : longest;

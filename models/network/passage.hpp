@@ -40,20 +40,22 @@ public:
         last = delay;
     }
 
+    [[nodiscard]] bool is_aim(std::string_view name) const { return aim().measure == name_in(name_, name); }
+    [[nodiscard]] bool is_aim_a_delay() const { return is_aim("delay") || is_aim("jitter"); }
+
     /// Gives `measure`, which has this `name` within the part, an importance function if the run aims at it.
-    bool guide(Measure measure, std::string_view name, std::string_view function, const Reading& importance) const {
-        if (aim().measure != name_in(name_, name)) {
-            return false;
+    void guide(Measure measure, std::string_view name, std::string_view function, const Reading& importance) const {
+        if (is_aim(name)) {
+            declare::importance(function, importance);
+            measure.importance(function);
         }
-        declare::importance(function, importance);
-        measure.importance(function);
-        return true;
     }
 
-    bool guide_loss(const Reading& importance) const { return guide(loss_, "loss", "fill", importance); }
+    void guide_loss(const Reading& importance) const { guide(loss_, "loss", "fill", importance); }
 
-    bool guide_delay(const Reading& importance) const {
-        return guide(delay_, "delay", "potential", importance) || guide(jitter_, "jitter", "potential", importance);
+    void guide_delay(const Reading& importance) const {
+        guide(delay_, "delay", "potential", importance);
+        guide(jitter_, "jitter", "potential", importance);
     }
 
     void guide_occupancy() const {

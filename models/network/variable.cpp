@@ -9,18 +9,18 @@ namespace ramify::net {
 
 namespace {
 
-const std::vector<double>& checked_chances(const std::vector<double>& chances, std::size_t values) {
+Discrete choice_among(const std::vector<double>& chances, std::size_t values) {
     if (chances.size() != values) {
         throw InputError{"a mix needs one probability for each value"};
     }
     detail::require_sum_of_one(chances, "the probabilities of a mix");
-    return chances;
+    return Discrete{chances};
 }
 
 } // namespace
 
 Mix::Mix(const std::vector<double>& values, const std::vector<double>& chances)
-    : choice_(checked_chances(chances, values.size())), values_(constant(values).data()),
+    : choice_(choice_among(chances, values.size())), values_(constant(values).data()),
       mean_(std::inner_product(values.begin(), values.end(), chances.begin(), 0.0) /
             std::accumulate(chances.begin(), chances.end(), 0.0)) {}
 

@@ -20,7 +20,7 @@ struct Comparison {
     int samples = 5;
 };
 
-void add(Comparison comparison);
+void add(const Comparison& comparison);
 
 /// The CPU seconds of this process while `action` ran.
 double cpu_seconds_of(const std::function<void()>& action);

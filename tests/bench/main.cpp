@@ -37,9 +37,10 @@ std::string figure(double value) {
 
 } // namespace
 
-void add(Comparison comparison) {
+void add(const Comparison& comparison) {
     const auto measure = [comparison](benchmark::State& state) {
-        std::vector<double> ours, baseline;
+        std::vector<double> ours;
+        std::vector<double> baseline;
         for ([[maybe_unused]] const auto sample : state) {
             const int seed = static_cast<int>(ours.size()) + 1;
             ours.push_back(comparison.ours(seed));

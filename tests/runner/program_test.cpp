@@ -133,6 +133,7 @@ TEST_CASE_FIXTURE(WithScenario, "the examples give their exact values") {
     expect_value(parse_json(run("biased_queue run biased-queue --json -").out),
                  std::pow(0.5, 41) / (1 - std::pow(0.5, 41)));
     expect_value(parse_json(run("crowded_backups run backups --json -").out), 8 / std::pow(24, 7));
+    CHECK(run("own_network run polling --set measure=poll_delay --set above=0.05 --precision 0.3").status == 0);
     CHECK(run("machine_repair check machine-repair").status == 0);
     expect_text(run("warm_branches").out, " of 100 branches");
 }

@@ -183,7 +183,8 @@ TEST_CASE("the analysis of one threshold matches the theory of an M/M/1/K queue"
 
 TEST_CASE("the gain agrees with that measured against a plain run") {
     const std::vector<std::string> hit{"measure=overflow", "parameters.capacity=25", "stop.precision=0.03"};
-    std::vector<std::string> split = hit, plain = hit;
+    std::vector<std::string> split = hit;
+    std::vector<std::string> plain = hit;
     split.emplace_back("method=dpr");
     plain.emplace_back("method=mc");
     plain.emplace_back("stop.precision=0.1");

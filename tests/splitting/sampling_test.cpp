@@ -2,6 +2,7 @@
 #include "tests/support/expectations.hpp"
 
 #include <map>
+#include <numbers>
 
 namespace {
 
@@ -105,14 +106,14 @@ struct OneDraw {
         co_await hold(200);
     }
 
-    Process switch_off() const {
+    [[nodiscard]] Process switch_off() const {
         co_await hold(4);
         bias.switch_off();
     }
 };
 
 TEST_CASE("each distribution weighs its draws rightly") {
-    const double normal_tail = std::erfc(6 / std::sqrt(2)) / 2;
+    const double normal_tail = std::erfc(6 / std::numbers::sqrt2) / 2;
     for (const auto& [law, exact] : std::vector<std::pair<std::string, double>>{{"bernoulli", 1e-9},
                                                                                 {"binomial", 9e-9},
                                                                                 {"geometric", 0x1p-30},

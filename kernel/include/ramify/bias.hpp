@@ -54,7 +54,8 @@ public:
     auto operator()(Generator& generator) const {
         using Number = decltype(real_(generator));
         Core& kernel = core();
-        if (!(in_force_ = kernel.sampling.biasing == bias_)) {
+        in_force_ = kernel.sampling.biasing == bias_;
+        if (!in_force_) {
             return real_(generator);
         }
         const auto value = static_cast<Number>(biased_(generator));
@@ -126,8 +127,8 @@ public:
 
     /// Conditional biasing: draws from the part of `whole` that is in `allowed`, and weighs the path by that part's
     /// share. The ranges may overlap, and are reordered. They must hold every value that can still lead to a score.
-    int draw_within(const UniformInteger& whole, std::span<Range> allowed) const;
-    double draw_within(const Uniform& whole, std::span<Range> allowed) const;
+    [[nodiscard]] int draw_within(const UniformInteger& whole, std::span<Range> allowed) const;
+    [[nodiscard]] double draw_within(const Uniform& whole, std::span<Range> allowed) const;
 
     /// Multiplies the weight of the present cycle, for a sampler of your own or to stand for symmetric parts.
     void weigh(double ratio) const;
