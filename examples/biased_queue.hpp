@@ -17,7 +17,9 @@ struct BiasedQueue {
         declare::ratio("loss", lost, offered);
         declare::hit_probability("overflow", [this] { return queue.full(); },
                                  {.stop = [this] { return queue.empty(); }});
-        declare::regeneration([this] { return queue.empty(); });
+        // Not at an empty queue: a biased idle wait would spread the weights and bring the event no nearer.
+        declare::regeneration([this] { return queue.size() == 1; });
+        queue.try_put(0);
         spawn(arrivals());
         spawn(server());
     }

@@ -1,6 +1,9 @@
 #include "models/network_model.hpp"
+#include "models/virtual_connection.hpp"
 #include "tests/bench/comparison.hpp"
 #include "tests/support/running.hpp"
+
+#include <map>
 
 namespace bench {
 namespace {
@@ -39,11 +42,28 @@ Sampler nanoseconds_an_event(int nodes) {
     };
 }
 
+/// A figure of `auto` on the thesis's case 1. Two rows share each run.
+Sampler of_connection(const std::string& key) {
+    return [=](int seed) {
+        static std::map<int, Value> results;
+        if (!results.contains(seed)) {
+            results[seed] = run(registry_of<models::VirtualConnection>(),
+                                scenario_from(R"({"model": "test", "stop": {"precision": 0.1, "seconds": 60}})",
+                                              {"seed=" + std::to_string(seed)}));
+        }
+        return number(results[seed], key);
+    };
+}
+
 } // namespace
 
 void add_network_comparisons() {
     add({"network/size", "Nanoseconds an event, 100 nodes and 1,000 flows", "a tenth the size", "3 or less",
          nanoseconds_an_event(100), nanoseconds_an_event(10), 3});
+    add({"network/connection/seconds", "CPU seconds to ±10%, `auto`, `virtual-connection` case 1", "the aim",
+         "1 or less", of_connection("cpu_seconds"), [](int /*seed*/) { return 10; }, 9});
+    add({"network/connection/gain", "Its gain", "the thesis's best", "above 1", of_connection("gain.value"),
+         [](int /*seed*/) { return 55; }, 9});
 }
 
 } // namespace bench

@@ -26,8 +26,8 @@ TEST_CASE("biased timers give a queue's loss and overflow with the best tilt fou
     const Value overflow =
         sample<examples::BiasedQueue>({"measure=overflow", "method.parameters.tilt=2", "stop.precision=0.01"});
     expect_value(overflow, 1 / (0x1p40 - 1));
-    // With swapped rates half of the trials hit, and their weights differ only by the first, idle wait.
-    CHECK(number(overflow, "checks.effective_sample_size") > number(overflow, "replications") / 1000);
+    // With swapped rates half of the trials hit, all with the same weight.
+    CHECK(number(overflow, "checks.effective_sample_size") == doctest::Approx(number(overflow, "checks.hits")));
 }
 
 TEST_CASE("cycles from the steady state and a finite horizon work without regeneration") {
