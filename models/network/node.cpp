@@ -185,7 +185,8 @@ void Node::finish_sending() {
 
 Process Node::serve() {
     for (;;) {
-        if (packets() == 0) {
+        // A packet that is larger than the whole buffer wakes the server for nothing.
+        while (packets() == 0) {
             co_await passivate();
         }
         const Time time = start_sending();

@@ -12,7 +12,7 @@ std::optional<Source::Overload> Source::find_overload(const std::vector<const So
     // further.
     std::map<const Node*, double> loads;
     std::vector<std::vector<double>> returning(sources.size()); // by loops, in the last sweep
-    for (int sweep = 0, settled = 0; sweep < 10'000 && settled < 2; ++sweep) {
+    for (int sweep = 0, settled = 0; sweep < 1000 && settled < 2; ++sweep) {
         std::map<const Node*, double> next_loads;
         for (std::size_t index = 0; index < sources.size(); ++index) {
             const Law& law = sources[index]->law_;

@@ -52,6 +52,11 @@ TEST_CASE("a buffer in bytes drops the packets that do not fit") {
             [&](const State& sizes) { return (room(sizes) < 100 ? 0.75 : 0) + (room(sizes) < 300 ? 0.25 : 0); }));
 }
 
+TEST_CASE("a packet that is larger than the whole buffer is always lost") {
+    CHECK(number(run_network(exponential_server, {"measure=f_loss", "parameters.nodes.0.buffer=1 kB"}), "estimate") ==
+          1);
+}
+
 TEST_CASE("priority classes wait as Cobham's formula says") {
     const Value result =
         run_network(R"({"nodes": [{"name": "n", "rate": "8 kbit/s", "discipline": "priority", "delay": "250 ms"}],

@@ -63,6 +63,16 @@ TEST_CASE("the slot order decides whose cells are lost") {
     CHECK(number(first_in, "measures.response2.estimate") > 1);
 }
 
+TEST_CASE("splitting on the potential agrees with plain simulation for a long delay") {
+    for (const std::string measure : {"delay", "response2"}) {
+        const auto tail = [&](const std::string& method) {
+            return run_connection(crossed,
+                                  {"measure=" + measure, "above=12", "method=" + method, "stop.precision=0.1"});
+        };
+        expect_agreement(tail("mc"), tail("dpr"));
+    }
+}
+
 Value run_briefly(const std::string& parameters, std::vector<std::string> assignments = {}) {
     assignments.insert(assignments.end(),
                        {R"(method={"name": "mc", "finite_horizon": 999})", R"(stop={"replications": 2})"});

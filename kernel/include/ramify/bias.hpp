@@ -48,6 +48,8 @@ public:
 
     // A copy has no draw in force.
     Biased(const Biased& other) : bias_(other.bias_), real_(other.real_), biased_(other.biased_) {}
+    Biased(Biased&& other) noexcept
+        : bias_(other.bias_), real_(std::move(other.real_)), biased_(std::move(other.biased_)) {}
     Biased& operator=(const Biased&) = delete;
     ~Biased() = default;
 
