@@ -115,8 +115,9 @@ bool poor_importance() {
                            double exact) {
         constexpr int seeds = 40;
         const Count count = count_over_seeds(registry, scenario, exact, seeds);
-        std::printf("| %s | %d | %d | %d | %d | %.3f |\n", name, seeds, seeds - count.converged, count.covered,
-                    count.converged - count.covered, count.ratios / count.converged);
+        std::printf("| %s | %d | %d | %d | %d | %s |\n", name, seeds, seeds - count.converged, count.covered,
+                    count.converged - count.covered,
+                    count.converged == 0 ? "" : std::to_string(count.ratios / count.converged).substr(0, 5).c_str());
         return count.converged - count.covered;
     };
     const int on_tandem =
