@@ -48,7 +48,7 @@ public:
             }
             run_.overhead += run_.summary.cost;
             run_.plan = run_.ended == Ended::drift ? calibration_.with_longer_warm_up()
-                                                   : calibration_.revised(run_.summary.cost.work());
+                                                   : calibration_.revised(run_.summary.cost.work(), run_.summary.usage);
         }
         if (was_interrupted()) {
             run_.ended = Ended::interrupt;
@@ -151,7 +151,8 @@ private:
         if (precision_ && precision_->is_met(scores)) {
             return Ended::precision;
         }
-        if (!spent && doubt_of(scores) != Doubt::none && calibration_.should_revise(run_.summary.cost.work())) {
+        if (!spent && doubt_of(scores) != Doubt::none &&
+            calibration_.should_revise(run_.summary.cost.work(), scores.relative_variance())) {
             return Ended::heavy_tail;
         }
         return spent;

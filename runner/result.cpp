@@ -136,8 +136,7 @@ Value levels_value(const Plan& plan, const Summary& summary) {
     const bool by_decade = plan.method == Method::learned || plan.method == Method::own || plan.keeps_population();
     std::vector<LevelUsage::Row> rows;
     double events = 0;
-    const auto factor_of = [](const LevelUsage::Row& row) { return row.factor_sum / static_cast<double>(row.visits); };
-    const auto decade_of = [&](const LevelUsage::Row& row) { return std::ceil(std::log10(factor_of(row))); };
+    const auto decade_of = [&](const LevelUsage::Row& row) { return std::ceil(std::log10(row.factor())); };
     for (const LevelUsage::Row& row : summary.usage.rows()) {
         if (row.visits == 0) {
             continue;
@@ -153,11 +152,11 @@ Value levels_value(const Plan& plan, const Summary& summary) {
         Value level = Value::object();
         const std::vector<double>& factors = plan.levels.factors;
         const auto match = std::ranges::min_element(
-            factors, {}, [&](double factor) { return std::abs(factor / plan.rest_factor - factor_of(row)); });
+            factors, {}, [&](double factor) { return std::abs(factor / plan.rest_factor - row.factor()); });
         if (!by_decade && match != factors.begin()) {
             level["threshold"] = plan.levels.thresholds[static_cast<std::size_t>(match - factors.begin()) - 1];
         }
-        level["factor"] = factor_of(row);
+        level["factor"] = row.factor();
         level["visits"] = row.visits;
         level["share_of_work"] = events > 0 ? static_cast<double>(row.events) / events : 0;
         levels.push_back(std::move(level));

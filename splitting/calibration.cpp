@@ -16,6 +16,24 @@ constexpr double least_learning_work = 3e5;
 /// About what calibrating and learning take on a small model. A plain run that needs no more cannot lose.
 constexpr double typical_pilot_work = 2e6;
 
+/// The work that is left to the copies of a lowered plan, beside that of its first paths.
+constexpr double lowered_share = 0.1;
+
+/// The factor that, made the new 1, leaves the copies their `lowered_share`.
+double new_rest_factor(const LevelUsage& usage) {
+    double plain = 0;
+    for (const LevelUsage::Row& row : usage.rows()) {
+        plain += row.visits != 0 ? static_cast<double>(row.events) / row.factor() : 0;
+    }
+    double above = 0;
+    double rest = 1;
+    for (auto row = usage.rows().rbegin(); row != usage.rows().rend() && above < lowered_share * plain * rest; ++row) {
+        rest = row->visits != 0 ? row->factor() : rest;
+        above += static_cast<double>(row->events);
+    }
+    return rest;
+}
+
 } // namespace
 
 std::optional<Plan> Calibration::first_plan() {
@@ -237,15 +255,28 @@ Plan Calibration::with_longer_warm_up() {
     return finish(chosen_);
 }
 
-bool Calibration::should_revise(double work_run) const {
+bool Calibration::should_revise(double work_run, double relative_variance) const {
+    if (settings_.plan.method == Method::dpr) {
+        // What the importance function cannot see, only the first paths sample. Lower factors give them most of the
+        // work. That costs precision, so it is tried once, and only if the run is near its own.
+        return !settings_.has_thresholds && set_aside_ == 0 && pilot_.can_afford(work_run) &&
+               work_run > std::max(10 * typical_pilot_work, cost().work() / 2) &&
+               pilot_.work_to_finish(work_run * relative_variance) < std::min(4 * work_run, pilot_.demand().work);
+    }
     const bool was_tuned = chosen_.plan.bias_parameters.keys().size() > settings_.plan.bias_parameters.keys().size();
     const double patience =
         std::max({was_tuned ? 0 : 10 * typical_pilot_work, 2 * cost().work(), (was_tuned ? 2 : 4) * set_aside_});
     return (learning_ || was_tuned) && work_run > patience && pilot_.can_afford(3 * work_run);
 }
 
-Plan Calibration::revised(double work_run) {
+Plan Calibration::revised(double work_run, const LevelUsage& usage) {
     set_aside_ = work_run;
+    if (settings_.plan.method == Method::dpr) {
+        chosen_.plan.levels = lowered(chosen_.plan.levels, new_rest_factor(usage));
+        chosen_.amplification = 1 + lowered_share;
+        chosen_.figure /= lowered_share;
+        return finish(chosen_);
+    }
     if (!learning_) {
         soften_bias(pilot_.crew(), settings_.plan.bias_parameters, chosen_.plan);
         return finish(chosen_);

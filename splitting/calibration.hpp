@@ -24,9 +24,10 @@ public:
     /// A plan with a much longer warm-up, after a run showed drift.
     Plan with_longer_warm_up();
 
-    /// True if a run that has failed the checks for `work_run` had better give way to more learning or a milder bias.
-    [[nodiscard]] bool should_revise(double work_run) const;
-    Plan revised(double work_run);
+    /// True if a run that has failed the checks for `work_run` had better give way to more learning, a milder bias or
+    /// lower factors.
+    [[nodiscard]] bool should_revise(double work_run, double relative_variance) const;
+    Plan revised(double work_run, const LevelUsage& usage);
 
     [[nodiscard]] const Cost& cost() const { return pilot_.spent(); }
     [[nodiscard]] const WarmUp& warm_up() const { return warm_up_; }
@@ -42,6 +43,7 @@ public:
 
 private:
     [[nodiscard]] bool regenerates() const;
+
     Candidate tune();
     void settle();
     [[nodiscard]] std::vector<bool> unusable() const;

@@ -45,6 +45,8 @@ public:
         std::uint64_t events = 0;
         double factor_sum = 0; // over the visits
 
+        [[nodiscard]] double factor() const { return factor_sum / static_cast<double>(visits); }
+
         Row& operator+=(const Row& other) {
             visits += other.visits;
             events += other.events;

@@ -19,21 +19,22 @@ void add_level(Levels& levels, double threshold, double factor) {
     levels.factors.push_back(factor);
 }
 
-Levels lowered(const Levels& levels, double ratio) {
-    Levels rest;
-    for (std::size_t level = 0; level < levels.thresholds.size(); ++level) {
-        if (levels.factors[level + 1] > ratio) {
-            add_level(rest, levels.thresholds[level], levels.factors[level + 1] / ratio);
-        }
-    }
-    return rest;
-}
-
 double greatest_factor(const Levels& levels) {
     return std::ranges::max(levels.factors);
 }
 
 } // namespace
+
+Levels lowered(const Levels& levels, double ratio) {
+    const auto factor = [&](std::size_t level) { return std::max(1.0, levels.factors[level] / ratio); };
+    Levels rest{{}, {}, {factor(0)}};
+    for (std::size_t level = 0; level < levels.thresholds.size(); ++level) {
+        if (factor(level + 1) != rest.factors.back()) {
+            add_level(rest, levels.thresholds[level], factor(level + 1));
+        }
+    }
+    return rest;
+}
 
 double frontier_of(const Round& round) {
     return kth_extreme(round.highest, -never);

@@ -49,6 +49,9 @@ private:
     std::vector<std::pair<double, Levels>> rounds_; // the instants of the first paths, and the factors
 };
 
+/// Divides the factors by `ratio`, down to 1.
+Levels lowered(const Levels& levels, double ratio);
+
 /// The highest importance that enough of the round's stretches reached.
 double frontier_of(const Round& round);
 
