@@ -6,7 +6,8 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 BUILD_PACKAGES := cmake ninja-build g++ libboost-dev libcli11-dev libeigen3-dev libfmt-dev libmuparser-dev \
                   nlohmann-json3-dev
 TEST_PACKAGES := $(BUILD_PACKAGES) doctest-dev librapidcheck-dev bsdutils
-BENCH_PACKAGES := $(BUILD_PACKAGES) libbenchmark-dev
+BENCH_PACKAGES := $(BUILD_PACKAGES) libbenchmark-dev time
+PEER_PACKAGES := libsystemc-dev libns3-dev python3-simpy3
 LINT_PACKAGES := $(TEST_PACKAGES) libbenchmark-dev clang-format-19 clang-tidy-19 shellcheck
 PORTABILITY_PACKAGES := $(TEST_PACKAGES) clang-19
 
@@ -38,6 +39,7 @@ portability:
 	done
 
 bench:
+	@tools/install-packages $(PEER_PACKAGES) || echo "The peers could not be installed."
 	@$(call configure,$(BENCH_PACKAGES),-DRAMIFY_BUILD_BENCHMARKS=ON)
 	@$(call compile,ramify_bench)
 	build/ramify_bench $(if $(ONLY),--benchmark_filter='$(ONLY)')

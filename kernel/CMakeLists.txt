@@ -1,6 +1,7 @@
 find_package(Boost 1.74 REQUIRED)
 
 ramify_add_library(kernel
+  arena.cpp
   bias.cpp
   calendar.cpp
   densities.cpp

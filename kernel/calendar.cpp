@@ -1,30 +1,32 @@
 #include <ramify/detail/calendar.hpp>
 #include <ramify/errors.hpp>
+#include <ramify/wait.hpp>
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <span>
 #include <utility>
 
 namespace ramify::detail {
 namespace {
 
-// Four children share two cache lines, and halve the depth of a binary heap.
-constexpr std::size_t arity = 4;
+// Half the depth of a binary heap.
+constexpr std::uint32_t arity = 4;
+
+// With more timers than about this, a part of the heap has left the cache by the time that it is needed.
+constexpr std::size_t cached_timers = 4096;
 
 bool cancelled(const Timer& timer) {
     return timer.process->order != timer.order;
 }
 
-void redraw_timer(Timer& timer, Generator& generator, Time now, Time margin) {
-    ProcessRecord& process = *timer.process;
-    if (process.redraw == nullptr || timer.time <= now) {
-        return;
-    }
+[[gnu::noinline]] void redraw_by_age(ProcessRecord& process, Generator& generator, Time now) {
+    const Time margin = now == std::floor(now) ? 0 : now * 0x1p-50;
     // Rounding must not rule out a slot that is still to come, so the age errs on the low side. A draw that has passed
     // is made again; the draw in force has the wanted law too, so keeping it when every attempt fails adds no bias.
     const Time age = std::max(0.0, now - process.since - margin);
-    const Time present = timer.time - process.since;
+    const Time present = process.due - process.since;
     for (int attempt = 0; attempt < 32; ++attempt) {
         const Time duration = process.redraw(process.distribution, generator, age, present);
         if (duration == present) {
@@ -32,15 +34,39 @@ void redraw_timer(Timer& timer, Generator& generator, Time now, Time margin) {
         }
         checked(duration, duration >= age * (1 - 1e-9), "beyond() must give the whole duration, which exceeds the age");
         if (process.since + duration > now) {
-            process.due = timer.time = process.since + duration;
+            process.due = process.since + duration;
             return;
         }
     }
 }
 
+[[gnu::always_inline]] inline Time redrawn(ProcessRecord& process, Generator& generator, Time now) {
+    if (process.redraw != nullptr && process.due > now) {
+        if (process.redraw == &redraw_duration<Exponential>) { // the commonest, which needs no age
+            return process.due = now + (*static_cast<const Exponential*>(process.distribution))(generator);
+        }
+        redraw_by_age(process, generator, now);
+    }
+    return process.due;
+}
+
+/// Which timer is earlier is a toss of a coin, so it is picked by arithmetic: a branch would be mispredicted.
+const Timer* earlier(const Timer* first, const Timer* second) {
+    const auto* const base = reinterpret_cast<const std::byte*>(first);
+    const std::ptrdiff_t distance = reinterpret_cast<const std::byte*>(second) - base;
+    return reinterpret_cast<const Timer*>(base + (distance & -static_cast<std::ptrdiff_t>(second->before(*first))));
+}
+
+void prefetch(const void* address, std::size_t bytes) {
+    for (std::size_t offset = 0; offset <= bytes; offset += 64) {
+        __builtin_prefetch(static_cast<const std::byte*>(address) + offset);
+    }
+}
+
 } // namespace
 
-void Calendar::add_crowded(Timer timer, Arena& arena) {
+void Calendar::add_crowded(Time time, std::uint64_t order, ProcessRecord* process, Arena& arena) {
+    const Timer timer{time, order, process};
     if ((is_full() ? sorted_[1] : heap_[0]).before(timer)) {
         push_heap(timer, arena);
         return;
@@ -54,9 +80,9 @@ void Calendar::add_crowded(Timer timer, Arena& arena) {
 }
 
 void Calendar::remove(ProcessRecord& process) {
-    process.order = 0;
     const std::span sorted{&sorted_[1], sorted_size()};
-    if (const auto place = std::ranges::find_if(sorted, cancelled); place != sorted.end()) {
+    if (const auto place = std::ranges::find(sorted, std::exchange(process.order, 0), &Timer::order);
+        place != sorted.end()) {
         std::shift_left(place, sorted.end(), 1);
         --next_;
         refill();
@@ -67,31 +93,31 @@ void Calendar::remove(ProcessRecord& process) {
 
 void Calendar::redraw(Generator& generator, Time now, Arena& arena) {
     const std::span sorted{&sorted_[1], sorted_size()};
-    const Time margin = now == std::floor(now) ? 0 : now * 0x1p-50;
     next_ = sorted_.data();
     if (heap_size_ == 0) {
-        for (Timer timer : sorted) {
-            redraw_timer(timer, generator, now, margin);
-            insert_sorted(timer);
+        for (const Timer& timer : sorted) {
+            insert_sorted({redrawn(*timer.process, generator, now), timer.order, timer.process});
         }
         return;
     }
     for (const Timer& timer : sorted) {
-        append_to_heap(timer, arena);
+        make_room(arena);
+        heap_[heap_size_++] = timer;
     }
     for (Timer& timer : std::span{heap_, heap_size_}) {
         if (!cancelled(timer)) {
-            redraw_timer(timer, generator, now, margin);
+            timer.time = redrawn(*timer.process, generator, now);
         }
     }
     rebuild_heap();
     refill();
 }
 
-void Calendar::append_to_heap(const Timer& timer, Arena& arena) {
-    if (heap_size_ == heap_capacity_) {
-        const std::size_t larger = std::max<std::size_t>(8, 2 * heap_capacity_);
+void Calendar::make_room(Arena& arena) {
+    if (heap_size_ + arity > heap_capacity_) [[unlikely]] {
+        const std::uint32_t larger = std::max(16U, heap_capacity_ + heap_capacity_ / 2);
         auto* const moved = static_cast<Timer*>(arena.allocate(larger * sizeof(Timer)));
+        std::uninitialized_default_construct_n(moved, larger);
         if (heap_ != nullptr) {
             std::copy_n(heap_, heap_size_, moved);
             arena.deallocate(heap_, heap_capacity_ * sizeof(Timer));
@@ -99,52 +125,71 @@ void Calendar::append_to_heap(const Timer& timer, Arena& arena) {
         heap_ = moved;
         heap_capacity_ = larger;
     }
-    heap_[heap_size_++] = timer;
 }
 
-void Calendar::push_heap(Timer timer, Arena& arena) {
-    std::size_t place = heap_size_;
-    append_to_heap(timer, arena);
-    for (; place != 0 && timer.before(heap_[(place - 1) / arity]); place = (place - 1) / arity) {
-        heap_[place] = heap_[(place - 1) / arity];
-    }
-    heap_[place] = timer;
+void Calendar::push_heap(const Timer& timer, Arena& arena) {
+    make_room(arena);
+    sift_up(heap_size_++, 0, timer);
 }
 
-void Calendar::sift_down(std::size_t place, Timer timer) {
-    for (std::size_t first = arity * place + 1; first < heap_size_; first = arity * place + 1) {
-        std::size_t earliest = first;
-        for (std::size_t child = first + 1; child < std::min(first + arity, heap_size_); ++child) {
-            earliest = heap_[child].before(heap_[earliest]) ? child : earliest;
-        }
-        if (!heap_[earliest].before(timer)) {
-            break;
-        }
-        heap_[place] = heap_[earliest];
-        place = earliest;
+inline void Calendar::sift_up(std::size_t place, std::size_t top, const Timer& timer) {
+    for (; place != top && timer.before(heap_[(place - 1) / arity]); place = (place - 1) / arity) {
+        assign(heap_[place], heap_[(place - 1) / arity]);
     }
-    heap_[place] = timer;
+    assign(heap_[place], timer);
+}
+
+// The hole goes all the way down before the timer comes up from there. It belongs near the bottom, so this saves a
+// comparison on each level.
+inline void Calendar::sift_down(std::size_t place, const Timer& timer) {
+    const std::size_t top = place;
+    Timer* const heap = heap_;
+    for (const std::size_t size = heap_size_; arity * place + 1 < size;) {
+        const Timer* const first = heap + arity * place + 1;
+        if (size > cached_timers) {
+            prefetch(heap + std::min(arity * (arity * place + 1) + 1, size), arity * arity * sizeof(Timer));
+        }
+        const Timer* const child = earlier(earlier(first, first + 1), earlier(first + 2, first + 3));
+        heap[place] = *child;
+        place = static_cast<std::size_t>(child - heap);
+    }
+    sift_up(place, top, timer);
 }
 
 void Calendar::rebuild_heap() {
     if (std::exchange(cancelled_, 0) != 0) {
-        heap_size_ = static_cast<std::size_t>(std::remove_if(heap_, heap_ + heap_size_, cancelled) - heap_);
+        Timer* const end = std::remove_if(heap_, heap_ + heap_size_, cancelled);
+        std::fill(end, heap_ + heap_size_, Timer{});
+        heap_size_ = static_cast<std::uint32_t>(end - heap_);
     }
-    for (std::size_t place = (heap_size_ + arity - 1) / arity; place-- != 0;) {
-        sift_down(place, heap_[place]);
+    for (std::size_t place = (heap_size_ + arity - 2) / arity; place-- != 0;) {
+        sift_down(place, Timer{heap_[place]});
     }
 }
 
+// Several at once, so that their processes are fetched from memory side by side, and ahead of their turn.
 void Calendar::refill() {
-    while (sorted_size() == 0 && heap_size_ != 0) {
-        const Timer earliest = heap_[0];
-        if (--heap_size_ != 0) {
-            sift_down(0, heap_[heap_size_]);
-        }
-        if (cancelled_ != 0 && cancelled(earliest)) {
+    if (sorted_size() != 0) {
+        return;
+    }
+    const std::size_t wanted = heap_size_ > cached_timers ? 12 : 1;
+    while (sorted_size() < wanted && heap_size_ != 0) {
+        if (cancelled_ != 0 && cancelled(heap_[0])) {
             --cancelled_;
         } else {
-            *++next_ = earliest;
+            assign(*++next_, heap_[0]);
+            prefetch(next_->process, 80);
+        }
+        const Timer last = std::exchange(heap_[--heap_size_], {});
+        if (heap_size_ != 0) {
+            sift_down(0, last);
+        }
+    }
+    if (wanted > 1) {
+        const std::span sorted{&sorted_[1], sorted_size()};
+        std::ranges::reverse(sorted);
+        for (const Timer& timer : sorted) {
+            prefetch(timer.process->active.handle.address(), 128);
         }
     }
 }

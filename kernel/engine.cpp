@@ -97,7 +97,7 @@ void Engine::build() {
         } const building{*this};
         declaring_ = core_->building = true;
         model_ = setup_.factory();
-        core_->count_step();
+        core_->require_awaited();
     });
     catalog_.finish();
     starts_at_random_ =
@@ -190,6 +190,7 @@ const char* Engine::step(std::ostream* out) {
         core_->state.now = time;
         core_->steps_in_instant = 0;
     }
+    core_->count_step();
     const ProcessRecord& process = core_->state.calendar.next_process();
     const char* const name = process.name;
     const std::uint64_t id = process.id;

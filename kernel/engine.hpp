@@ -21,6 +21,19 @@
 
 namespace ramify::detail {
 
+/// From about 2 kB, glibc's memcpy uses a string instruction that takes as long to start as an event does to run. So a
+/// small state goes in pieces below that size.
+inline void copy_state(void* to, std::span<const std::byte> from) {
+    constexpr std::size_t piece = 2048;
+    auto* place = static_cast<std::byte*>(to);
+    for (; from.size() > piece && from.size() <= 8 * piece; from = from.subspan(piece), place += piece) {
+        std::size_t bytes = piece;
+        __asm__("" : "+r"(bytes)); // or the compiler would put that same instruction here
+        std::memcpy(place, from.data(), bytes);
+    }
+    std::memcpy(place, from.data(), from.size());
+}
+
 /// All that is needed to build a model.
 struct ModelSetup {
     ModelFactory factory;
@@ -65,9 +78,8 @@ public:
         return {reinterpret_cast<const std::byte*>(&core_->state), core_->state.arena.top()};
     }
 
-    void load(std::span<const std::byte> image) {
-        std::memcpy(static_cast<void*>(&core_->state), image.data(), image.size());
-    }
+    void save(void* image) const { copy_state(image, state()); }
+    void load(std::span<const std::byte> image) { copy_state(&core_->state, image); }
 
     /// Call before saving or loading the state of a path.
     void require_cloneable() const {

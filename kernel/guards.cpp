@@ -76,10 +76,13 @@ void fail_wait_outside_process() {
     fail("only a process can wait; put this in a coroutine and spawn() it");
 }
 
-void Core::refuse_step() {
-    if (std::exchange(unawaited, false)) {
-        fail("a wait or a task was made but never awaited: co_await or spawn() is missing");
-    }
+void Core::refuse_unawaited() {
+    unawaited = false;
+    fail("a wait or a task was made but never awaited: co_await or spawn() is missing");
+}
+
+void Core::refuse_stall() {
+    running = running != nullptr || building ? running : &state.calendar.next_process();
     steps_in_instant = 0;
     fail("the clock has stalled: " + std::to_string(most_steps_in_an_instant) +
          " waits ended without any time passing. Look for a loop that holds for 0, or that never has to wait.");

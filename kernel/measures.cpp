@@ -47,8 +47,8 @@ MeasureEntry& add_quantity(std::string_view name, MeasureKind kind, const Quanti
     const KernelHeap unwatched;
     auto data = std::make_unique<QuantityData>();
     data->sum = new_slot();
-    data->count = new_slot();
-    data->exceeding = new_slot();
+    new_slot();
+    new_slot();
     data->grid = TailGrid{checked(options.step, options.step >= 0 && std::isfinite(options.step),
                                   "the step of a tail must be finite and 0 or more"),
                           finite(options.from)};
@@ -57,7 +57,7 @@ MeasureEntry& add_quantity(std::string_view name, MeasureKind kind, const Quanti
     data->has_tail = options.tail || aimed;
     data->polled = aimed && kind == MeasureKind::gauge;
     data->threshold = aimed ? target.above.value_or(HUGE_VAL) : HUGE_VAL;
-    MeasureEntry& entry = add_measure(name, kind, data->sum, data->count);
+    MeasureEntry& entry = add_measure(name, kind, data->sum, data->count());
     entry.unit = options.unit;
     entry.about = options.about;
     entry.quantity = std::move(data);
@@ -66,17 +66,22 @@ MeasureEntry& add_quantity(std::string_view name, MeasureKind kind, const Quanti
 
 } // namespace
 
-void Histogram::widen(std::size_t bin) {
+void Histogram::widen() {
+    if (last_weight_ == 0) {
+        return;
+    }
     const KernelHeap unwatched;
     if (weights_.empty()) {
-        first_ = bin;
+        first_ = last_bin_;
     }
-    if (bin < first_) {
-        weights_.insert(weights_.begin(), first_ - bin, 0);
-        first_ = bin;
+    if (last_bin_ < first_) {
+        weights_.insert(weights_.begin(), first_ - last_bin_, 0);
+        first_ = last_bin_;
     } else {
-        weights_.resize(bin - first_ + 1);
+        weights_.resize(last_bin_ - first_ + 1);
     }
+    size_ = weights_.size();
+    weights_[last_bin_ - first_] = last_weight_;
 }
 
 void offer_observable(const char* kind, const int& count) {

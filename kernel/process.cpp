@@ -88,6 +88,18 @@ void end_process(Core& kernel, ProcessRecord& process) {
     process.next_spare = std::exchange(kernel.state.spare, &process);
 }
 
+void Core::run_unwatched(Time end, std::uint64_t last_event) {
+    struct Watched {
+        Core& kernel;
+        ~Watched() { kernel.unwatched_until = 0; }
+    } const again{*this};
+    unwatched_until = end;
+    unwatched_events = last_event;
+    while (state.calendar.next_time() < end && events < last_event) {
+        run_instant(state.calendar.next_time());
+    }
+}
+
 void Core::hand_over(ProcessRecord& process) {
     struct Done {
         Core& kernel;
@@ -101,9 +113,7 @@ void Core::hand_over(ProcessRecord& process) {
         if (engine->exception) [[unlikely]] {
             report_uncaught();
         }
-        if (unawaited) [[unlikely]] {
-            refuse_step();
-        }
+        require_awaited();
         end_process(*this, process);
     }
 }

@@ -52,6 +52,12 @@ void SimulationBase::run_until(Time time) {
     const Engine::Enter inside{*engine_};
     checked(time, time >= now() && time != never, "run_until() needs a finite time that is not past");
     Core& kernel = engine_->core();
+    if (trace_ == nullptr &&
+        std::ranges::count(engine_->catalog().measures, MeasureKind::time_share, &MeasureEntry::kind) == 0) {
+        const Time start = kernel.state.now;
+        kernel.run_unwatched(time, UINT64_MAX);
+        kernel.sums[time_slot] += kernel.state.now - start;
+    }
     for (Time next = kernel.state.calendar.next_time(); next <= time; next = kernel.state.calendar.next_time()) {
         pass_time(*engine_, next);
         if (trace_ != nullptr) {
@@ -67,6 +73,7 @@ Snapshot SimulationBase::snapshot() {
     const Engine::Enter inside{*engine_};
     engine_->heap_watch().refuse_reachable(engine_->core(), engine_->state());
     engine_->flush_gauges();
+    engine_->core().state.arena.trim();
     Snapshot snapshot;
     snapshot.owner_ = engine_->id();
     snapshot.image_.assign(engine_->state().begin(), engine_->state().end());
@@ -129,7 +136,7 @@ void SimulationBase::run_inside(const std::function<void()>& action) {
     } const building{engine_->core()};
     building.kernel.building = true;
     action();
-    building.kernel.count_step();
+    building.kernel.require_awaited();
 }
 
 } // namespace ramify::detail

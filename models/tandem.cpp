@@ -39,6 +39,10 @@ void Tandem::add_station(double rate, int customers) {
 void Tandem::declare_measures() {
     declare::importance("population", population_);
     const bool listing = aim().measure.empty();
+    if (listing || (aim().measure == "sojourn" && aim().above)) {
+        // A long stay can also come from a few slow services, which no queue's length shows.
+        declare::observable("age", [this] { return age_of_oldest(); });
+    }
     if (capacity_ || listing) {
         const auto last_is_full = [this] { return last_->full(); };
         Measure last_full =
@@ -66,6 +70,11 @@ void Tandem::declare_measures() {
     } else if (aim().measure == "total_overflow") {
         parameters().reject("total", "is needed for the measure total_overflow");
     }
+}
+
+Time Tandem::age_of_oldest() const {
+    const auto last = std::find_if(queues_.rbegin(), queues_.rend(), [](const auto& queue) { return !queue->empty(); });
+    return last == queues_.rend() ? 0 : now() - (*last)->front();
 }
 
 void Tandem::refuse_overload(const Vector<double>& rates) const {

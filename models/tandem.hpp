@@ -19,6 +19,7 @@ private:
 
     void add_station(double rate, int customers);
     void declare_measures();
+    [[nodiscard]] Time age_of_oldest() const;
     void refuse_overload(const Vector<double>& rates) const;
 
     Process arrivals();

@@ -27,17 +27,17 @@ void TailSums::cover(std::size_t first, std::size_t end) {
     points_.resize(std::max(points_.size(), end - first_));
 }
 
-void TailSums::add(const Histogram& histogram, double total) {
-    const std::span<const double> weights = histogram.weights();
+void TailSums::add(Histogram& histogram, double total) {
+    const auto [first, weights] = histogram.bins();
     if (weights.empty()) {
         return;
     }
-    const std::size_t end = histogram.first() + weights.size();
-    cover(histogram.first(), end);
+    const std::size_t end = first + weights.size();
+    cover(first, end);
     // From the top down, so that the far tail is not lost in the rounding of the bulk.
     double above = 0;
     for (std::size_t bin = end - 1; bin > first_; --bin) {
-        above += bin >= histogram.first() ? weights[bin - histogram.first()] : 0;
+        above += bin >= first ? weights[bin - first] : 0;
         points_[bin - 1 - first_].add(above, total);
     }
     below_.add(total, total);

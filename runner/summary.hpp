@@ -15,7 +15,7 @@ namespace ramify::detail {
 class TailSums {
 public:
     /// Adds one replication, whose observations weigh `total`.
-    void add(const Histogram& histogram, double total);
+    void add(Histogram& histogram, double total);
     TailSums& operator+=(const TailSums& other);
 
     [[nodiscard]] std::size_t first() const { return first_; }

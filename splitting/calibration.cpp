@@ -241,7 +241,7 @@ Plan Calibration::finish(const Candidate& chosen) {
         const double affordable = chosen.figure != HUGE_VAL && window_work > 0
                                       ? pilot_.work_to_finish(chosen.figure) / window_work / 2000
                                       : 0;
-        const Time length = warm_up_.time * std::clamp(affordable, enough, 5 * enough);
+        const Time length = warm_up_.time * std::clamp(affordable, enough, 15 * enough);
         plan.window = {warm_up_.time, settings_.window.value_or(length)};
     }
     if (plan.keeps_population() && plan.particles == 0) {

@@ -5,7 +5,7 @@
 #include "splitting/worker.hpp"
 
 #include <algorithm>
-#include <cstring>
+
 #include <memory>
 #include <vector>
 
@@ -45,7 +45,7 @@ public:
         const Engine::Enter inside{engine_};
         worker_.restart(seed);
         const std::uint64_t first_event = kernel_.events;
-        last_event_ = first_event + std::min(most_events, UINT64_MAX - first_event);
+        worker_.allow(most_events);
         result_ = {};
         path_ = {};
         forks_.clear();
@@ -73,20 +73,21 @@ private:
 
     /// A state from which copies are still to run, and after them the path that reached it.
     struct Fork {
-        std::size_t offset, bytes;
+        std::size_t offset; // in lines
+        std::size_t bytes;
         PathState path;
-        double memory;
+        double memory, weight;
         double next_ticket, ticket_step;
         Time time;
         std::uint64_t events;
     };
 
     bool out_of_budget() {
-        if (kernel_.events < last_event_ && !worker_.cancelled().load(std::memory_order_relaxed)) [[likely]] {
-            return false;
+        if (const Fate fate = worker_.budget(); fate != Fate::finished) [[unlikely]] {
+            result_.fate = fate;
+            return true;
         }
-        result_.fate = kernel_.events < last_event_ ? Fate::cancelled : Fate::out_of_events;
-        return true;
+        return false;
     }
 
     double read_factor() {
@@ -106,7 +107,7 @@ private:
     Time warm_up() {
         const Time start = window_.draw_start(kernel_.generator);
         while (!out_of_budget()) {
-            worker_.advance();
+            worker_.run_toward(rule_ ? start / 2 : start);
             if (kernel_.state.now >= start / 2 && read_factor() == 1 && kernel_.state.now >= start) {
                 break;
             }
@@ -165,12 +166,13 @@ private:
     void run_plainly(Time end) {
         Core& kernel = kernel_;
         while (kernel.state.now < end && !out_of_budget()) {
-            const Time next = kernel.state.calendar.next_time();
-            if (next == never) [[unlikely]] {
-                sensors_.fail_out_of_events();
+            if (const Time before = kernel.state.now; sensors_.polls()) {
+                sensors_.score_time(kernel, std::min(kernel.state.calendar.next_time(), sensors_.horizon()) - before);
+                worker_.advance();
+            } else {
+                worker_.run_toward(end);
+                kernel.sums[time_slot] += kernel.state.now - before;
             }
-            sensors_.score_time(kernel, next - kernel.state.now);
-            kernel.run_instant(next);
         }
         result_.score += std::exchange(kernel.sums[sensors_.score_slot()], 0);
     }
@@ -235,19 +237,24 @@ private:
     /// Saves the state, and goes on as its first copy. False if there is no room.
     bool fork(double first_ticket, double ticket_step) {
         engine_.require_cloneable();
+        if (forks_.empty()) {
+            kernel_.state.arena.trim();
+        }
         const std::span<const std::byte> state = engine_.state();
-        const std::size_t offset = forks_.empty() ? 0 : (forks_.back().offset + forks_.back().bytes + 63) / 64 * 64;
-        std::vector<std::byte>& snapshots = worker_.snapshots();
-        if (offset + state.size() > snapshots.size()) [[unlikely]] {
-            if (offset + state.size() > worker_.problem().snapshot_bytes) {
+        const std::size_t offset = forks_.empty() ? 0 : forks_.back().offset + Line::covering(forks_.back().bytes);
+        const std::size_t end = offset + Line::covering(state.size());
+        std::vector<Line>& snapshots = worker_.snapshots();
+        if (end > snapshots.size()) [[unlikely]] {
+            const std::size_t most = worker_.problem().snapshot_bytes / sizeof(Line);
+            if (end > most) {
                 result_.fate = Fate::out_of_memory;
                 return false;
             }
-            snapshots.resize(std::min(2 * (offset + state.size()), worker_.problem().snapshot_bytes));
+            snapshots.resize(std::min(2 * end, most));
         }
-        std::memcpy(&snapshots[offset], state.data(), state.size());
-        forks_.push_back({offset, state.size(), path_, sensors_.path().memory, first_ticket, ticket_step,
-                          kernel_.state.now, kernel_.events});
+        engine_.save(&snapshots[offset]);
+        forks_.push_back({offset, state.size(), path_, sensors_.path().memory, kernel_.weight, first_ticket,
+                          ticket_step, kernel_.state.now, kernel_.events});
         cost_.copy_work += work_of_copying(state.size(), 0);
         begin_copy(forks_.back());
         return true;
@@ -280,10 +287,10 @@ private:
 
     void restore(const Fork& fork) {
         engine_.require_cloneable();
-        engine_.load({&worker_.snapshots()[fork.offset], fork.bytes});
+        engine_.load(std::as_bytes(std::span{worker_.snapshots()}.subspan(fork.offset)).first(fork.bytes));
         path_ = fork.path;
         sensors_.path().memory = fork.memory;
-        kernel_.weight = 1 / path_.factor;
+        kernel_.weight = fork.weight;
     }
 
     void drop_fork() {
@@ -316,7 +323,7 @@ private:
     PathState path_;
     std::vector<Fork> forks_;
     Replication result_;
-    std::uint64_t last_event_ = 0, visit_start_ = 0, events_in_copies_ = 0;
+    std::uint64_t visit_start_ = 0, events_in_copies_ = 0;
     Cost cost_;
     LevelUsage usage_;
 };

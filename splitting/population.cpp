@@ -10,7 +10,7 @@ namespace ramify::detail {
 Replication Population::run(std::uint64_t seed, std::uint64_t most_events) {
     const Engine::Enter inside{engine_};
     const std::uint64_t first_event = visit_start_ = engine_.core().events;
-    last_event_ = first_event + std::min(most_events, UINT64_MAX - first_event);
+    worker_.allow(most_events);
     chooser_ = Generator{seed};
     Replication result{.exposure = 1};
     if (engine_.starts_at_random()) {
@@ -137,8 +137,8 @@ void Population::save(Particle& particle) {
 
 void Population::step() {
     const Core& kernel = engine_.core();
-    if (kernel.events >= last_event_ || worker_.cancelled().load(std::memory_order_relaxed)) [[unlikely]] {
-        throw Abandoned{kernel.events >= last_event_ ? Fate::out_of_events : Fate::cancelled};
+    if (const Fate fate = worker_.budget(); fate != Fate::finished) [[unlikely]] {
+        throw Abandoned{fate};
     }
     const Time before = kernel.state.now;
     const Trial trial = worker_.advance() ? worker_.sensors().judge(armed_) : Trial::missed;

@@ -55,7 +55,7 @@ private:
     bool armed_ = false;
     double level_ = 0;
     std::size_t bytes_held_ = 0;
-    std::uint64_t last_event_ = 0, visit_start_ = 0;
+    std::uint64_t visit_start_ = 0;
     Cost cost_;
     LevelUsage usage_;
 };

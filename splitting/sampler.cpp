@@ -12,7 +12,7 @@ Replication Sampler::run(std::uint64_t seed, std::uint64_t most_events) {
     const Engine::Enter inside{engine_};
     worker_.restart(seed);
     const std::uint64_t first_event = kernel_.events;
-    last_event_ = first_event + std::min(most_events, UINT64_MAX - first_event);
+    worker_.allow(most_events);
     result_ = {};
     if (worker_.problem().hit) {
         result_.exposure = 1;
@@ -27,9 +27,7 @@ Replication Sampler::run(std::uint64_t seed, std::uint64_t most_events) {
 }
 
 bool Sampler::has_budget() {
-    if (kernel_.events >= last_event_ || worker_.cancelled().load(std::memory_order_relaxed)) [[unlikely]] {
-        result_.fate = kernel_.events >= last_event_ ? Fate::out_of_events : Fate::cancelled;
-    }
+    result_.fate = result_.fate == Fate::finished ? worker_.budget() : result_.fate;
     return result_.fate == Fate::finished;
 }
 
@@ -107,8 +105,7 @@ void Sampler::start_cycles(bool all) {
 
 void Sampler::run_cycle(const BiasEntry& bias, double share) {
     engine_.require_cloneable();
-    std::vector<std::byte>& snapshot = worker_.snapshots();
-    snapshot.assign(engine_.state().begin(), engine_.state().end());
+    snapshot_.assign(engine_.state().begin(), engine_.state().end());
     const std::uint64_t first_event = kernel_.events;
     const Time start = kernel_.state.now;
     double* const plain_sums = std::exchange(kernel_.sums, cycle_sums_.data());
@@ -142,11 +139,11 @@ void Sampler::run_cycle(const BiasEntry& bias, double share) {
     }
 
     cost_.time += kernel_.state.now - start;
-    cost_.copy_work += work_of_copying(2 * snapshot.size(), kernel_.state.calendar.size());
+    cost_.copy_work += work_of_copying(2 * snapshot_.size(), kernel_.state.calendar.size());
     ++cost_.copies;
     events_in_cycles_ += kernel_.events - first_event;
     engine_.require_cloneable();
-    engine_.load(snapshot);
+    engine_.load(snapshot_);
     kernel_.sampling = {};
     kernel_.weight = 1;
     kernel_.on_first_path = true;

@@ -41,7 +41,8 @@ private:
     const Plan& plan_;
 
     Replication result_;
-    std::uint64_t last_event_ = 0, events_in_cycles_ = 0;
+    std::uint64_t events_in_cycles_ = 0;
+    std::vector<std::byte> snapshot_;
     std::vector<double> cycle_sums_; // a cycle's scores stay apart from the plain path's
     std::vector<Histogram> cycle_histograms_;
     Cost cost_;

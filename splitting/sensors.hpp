@@ -58,6 +58,9 @@ public:
     /// it.
     [[nodiscard]] Time horizon() const { return horizon_; }
 
+    /// False if `score_time` reads nothing off the model.
+    [[nodiscard]] bool polls() const { return !time_shares_.empty() || aimed_->gauge != nullptr; }
+
     /// Scores `weighted_time` in the present state.
     void score_time(Core& kernel, double weighted_time) const {
         kernel.sums[time_slot] += weighted_time;

@@ -2,12 +2,23 @@
 
 #include "splitting/sensors.hpp"
 
+#include <algorithm>
+#include <array>
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
 
 namespace ramify::detail {
+
+/// Why a replication ended.
+enum class Fate : std::uint8_t { finished, cancelled, out_of_events, out_of_memory };
+
+/// A line of the processor's cache. Copies between aligned lines are the fastest.
+struct alignas(64) Line {
+    std::array<std::byte, 64> bytes;
+    static std::size_t covering(std::size_t size) { return (size + sizeof(Line) - 1) / sizeof(Line); }
+};
 
 /// One thread's simulation of a problem.
 class Worker {
@@ -32,6 +43,23 @@ public:
         sensors_.path().memory = 0;
     }
 
+    /// Starts a replication's budget.
+    void allow(std::uint64_t events) {
+        next_look_ = engine_.core().events;
+        last_event_ = next_look_ + std::min(events, UINT64_MAX - next_look_);
+    }
+
+    /// `finished` while the replication may go on.
+    Fate budget() { return engine_.core().events < next_look_ ? Fate::finished : look_at_budget(); }
+
+    /// Runs some instants before `end` with nothing read between them, and then one more.
+    void run_toward(Time end) {
+        engine_.core().run_unwatched(end, next_look_);
+        if (engine_.core().events < next_look_) {
+            advance();
+        }
+    }
+
     /// Runs the next instant. False if it lies beyond the horizon.
     bool advance() {
         const Time next = engine_.core().state.calendar.next_time();
@@ -51,19 +79,27 @@ public:
     Sensors& sensors() { return sensors_; }
 
     /// Room for the controller's snapshots, kept between replications so that they allocate nothing.
-    std::vector<std::byte>& snapshots() { return snapshots_; }
+    std::vector<Line>& snapshots() { return snapshots_; }
 
 private:
+    [[gnu::noinline]] Fate look_at_budget() {
+        constexpr std::uint64_t events_between_looks = 256;
+        const std::uint64_t events = engine_.core().events;
+        if (events >= last_event_ || cancelled_.load(std::memory_order_relaxed)) {
+            return events >= last_event_ ? Fate::out_of_events : Fate::cancelled;
+        }
+        next_look_ = std::min(last_event_, events + events_between_looks);
+        return Fate::finished;
+    }
+
+    std::uint64_t next_look_ = 0, last_event_ = 0;
     const Problem& problem_;
     const std::atomic<bool>& cancelled_;
     Engine engine_;
     Sensors sensors_;
     std::vector<std::byte> initial_;
-    std::vector<std::byte> snapshots_;
+    std::vector<Line> snapshots_;
 };
-
-/// Why a replication ended.
-enum class Fate : std::uint8_t { finished, cancelled, out_of_events, out_of_memory };
 
 /// What one replication gave for the aimed measure. The other measures are in the engine's accumulators.
 struct Replication {

@@ -26,8 +26,11 @@ void add(const Comparison& comparison);
 double cpu_seconds_of(const std::function<void()>& action);
 
 void add_queue_comparisons();
+void add_splitting_comparisons();
+void add_kernel_comparisons();
 void add_learning_comparisons();
 void add_network_comparisons();
 void add_switch_comparisons();
+void add_scenario_comparisons();
 
 } // namespace bench

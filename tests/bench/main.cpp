@@ -65,9 +65,12 @@ double cpu_seconds_of(const std::function<void()>& action) {
 int main(int argc, char** argv) {
     benchmark::Initialize(&argc, argv);
     bench::add_queue_comparisons();
+    bench::add_splitting_comparisons();
+    bench::add_kernel_comparisons();
     bench::add_learning_comparisons();
     bench::add_network_comparisons();
     bench::add_switch_comparisons();
+    bench::add_scenario_comparisons();
     bench::Table table;
     return benchmark::RunSpecifiedBenchmarks(&table) == 0 ? 2 : 0;
 }

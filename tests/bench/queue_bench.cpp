@@ -4,7 +4,10 @@
 #include "tests/bench/comparison.hpp"
 #include "tests/support/running.hpp"
 
+#include "tests/support/shell.hpp"
+
 #include <array>
+#include <cstdio>
 
 namespace bench {
 namespace {
@@ -14,6 +17,18 @@ using namespace testing;
 
 constexpr double arrival_rate = 0.8;
 constexpr int customers = 10'000'000;
+
+/// Each command takes a seed, and prints its customers a second.
+constexpr std::array<std::pair<const char*, const char*>, 3> peers{
+    {{"SystemC", RAMIFY_SYSTEMC_PEER}, {"ns-3", RAMIFY_NS3_PEER}, {"SimPy", RAMIFY_SIMPY_PEER}}};
+
+std::string output_of(const std::string& command) {
+    const Shell::Outcome outcome = Shell{}.run(command);
+    if (outcome.status != 0) {
+        throw std::runtime_error{command + " failed: " + outcome.err};
+    }
+    return outcome.out;
+}
 
 Value queue_scenario(int seed) {
     return scenario_from(R"({"model": "test", "parameters": {"arrival_rate": 0.8, "service_rates": [1]},
@@ -63,8 +78,16 @@ double allocations_in_steady_state(int seed) {
 } // namespace
 
 void add_queue_comparisons() {
-    add({"queue/loop", "M/M/1 customers a second, through the runner", "a bare event loop", "0.4 or more",
+    add({"queue/loop", "M/M/1 customers a second, through the runner", "a bare event loop", "0.5 or more; goal 0.8",
          through_the_runner, bare_loop});
+    for (const auto& [name, command] : peers) {
+        if (std::string_view{command}.empty()) {
+            std::fprintf(stderr, "%s is not installed, so its row is skipped.\n", name);
+            continue;
+        }
+        add({std::string{"queue/"} + name, "The same", name, "3 or more; goal 5", through_the_runner,
+             [command](int seed) { return std::stod(output_of(command + (" " + std::to_string(seed)))); }, 3});
+    }
     add({"queue/allocations", "Heap allocations in the same queue", "customers", "0", allocations_in_steady_state,
          [](int /*seed*/) { return 1e6; }, 3});
 }

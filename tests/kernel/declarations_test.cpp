@@ -80,14 +80,14 @@ TEST_CASE("a value on an edge of the tail grid is not above it") {
 }
 
 TEST_CASE("a quantity adds weights by bin and above its threshold") {
-    detail::QuantityData data{0, 1, 2, 3.0, false, detail::TailGrid{1}, {}};
+    detail::QuantityData data{0, 3.0, false, detail::TailGrid{1}, {}};
     std::array<double, 3> sums{};
     data.add(sums.data(), 3, 1);
     data.add(sums.data(), 4.5, 0.25);
     data.add(sums.data(), 2, 0.5);
     CHECK(sums == std::array{5.125, 1.75, 0.25});
-    CHECK(data.histogram.first() == 2);
-    CHECK(std::ranges::equal(data.histogram.weights(), std::array{0.5, 1.0, 0.0, 0.25}));
+    CHECK(data.histogram.bins().first == 2);
+    CHECK(std::ranges::equal(data.histogram.bins().second, std::array{0.5, 1.0, 0.0, 0.25}));
 }
 
 TEST_CASE("wrong declarations and wrong uses of measures are refused") {

@@ -27,7 +27,7 @@ TEST_CASE("arena blocks are aligned and large enough and reused within their cla
         const auto taken = static_cast<std::size_t>(arena.top() - block);
         CHECK(taken % 16 == 0);
         CHECK(taken >= bytes);
-        CHECK(taken < std::max(bytes + 16, bytes + bytes / 2 + 1));
+        CHECK(taken < std::max(bytes + 16, bytes + bytes / 4 + 1));
         arena.deallocate(block, bytes);
         CHECK(arena.allocate(taken + 1) != block);
         CHECK(arena.allocate(taken) == block);
@@ -82,10 +82,78 @@ void compare_calendar(std::size_t processes) {
 }
 
 TEST_CASE("the calendar agrees with a plain search") {
-    for (const std::size_t processes : {3U, 16U, 24U, 40U, 300U}) {
+    for (const std::size_t processes : {3U, 4U, 16U, 24U, 40U, 300U}) {
         CAPTURE(processes);
         compare_calendar(processes);
     }
+}
+
+struct Tickers {
+    Time last = 0;
+    int out_of_order = 0;
+    double digest = 0;
+
+    explicit Tickers(int count) {
+        for (int ticker = 0; ticker < count; ++ticker) {
+            spawn(tick(ticker));
+        }
+    }
+
+    Process tick(int number) {
+        for (;;) {
+            if (number % 2 == 0) {
+                co_await hold(Exponential{1});
+            } else {
+                co_await hold(Geometric{0.7});
+            }
+            out_of_order += std::exchange(last, now()) > now() ? 1 : 0;
+            digest = digest * 0.999 + number;
+        }
+    }
+};
+
+TEST_CASE("running to a time gives what single steps give, for few timers and for thousands") {
+    for (const int count : {1, 2, 3, 20, 6000}) {
+        CAPTURE(count);
+        const Time end = 30'000.0 / count;
+        Simulation<Tickers> running{{}, count};
+        running.run_until(end);
+        Simulation<Tickers> stepping{{}, count};
+        while (stepping.events() < running.events()) {
+            stepping.step();
+        }
+        CHECK(running.model().out_of_order == 0);
+        CHECK(running.model().last == stepping.now());
+        CHECK(running.model().digest == stepping.model().digest);
+        CHECK(stepping.now() <= end);
+        stepping.step();
+        CHECK(stepping.now() > end);
+    }
+}
+
+TEST_CASE("a snapshot shrinks back after a burst, and the queue keeps its order") {
+    struct Bursty {
+        Store<int> queue;
+    };
+    Simulation<Bursty> simulation;
+    simulation.modify([](Bursty& model) {
+        for (int item = 0; item < 100'000; ++item) {
+            model.queue.try_put(item);
+        }
+    });
+    CHECK(simulation.snapshot().bytes() > 400'000);
+    int in_order = 0;
+    const auto serve = [&](int items) {
+        simulation.modify([&](Bursty& model) {
+            for (; items != 0; --items) {
+                in_order += model.queue.pop() == in_order ? 1 : 0;
+            }
+        });
+    };
+    serve(99'990);
+    CHECK(simulation.snapshot().bytes() < 8000);
+    serve(10);
+    CHECK(in_order == 100'000);
 }
 
 struct Containers {

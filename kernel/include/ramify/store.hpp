@@ -124,21 +124,29 @@ private:
     T get_now() { return size_ == 0 ? take_from_putter() : pop(); }
 
     bool accept(T& item) {
-        if (!getters_.empty()) {
-            give(getters_, std::move(item));
+        if (size_ == 0 && hand_over(item)) { // nobody waits on a store that has an item
             return true;
         }
         if (full()) {
             return false;
         }
-        if constexpr (std::is_copy_constructible_v<T>) {
-            while (!peekers_.empty()) {
-                give(peekers_, item);
-            }
-        }
         items_.push(std::move(item));
         ++size_;
         return true;
+    }
+
+    /// Shows the first item to those who wait for one. True if one of them has taken it.
+    [[gnu::noinline]] bool hand_over(T& item) {
+        if (!getters_.empty()) {
+            give(getters_, std::move(item));
+            return true;
+        }
+        if constexpr (std::is_copy_constructible_v<T>) {
+            while (capacity_ != 0 && !peekers_.empty()) {
+                give(peekers_, item);
+            }
+        }
+        return false;
     }
 
     static void give(detail::WaitList& line, T item) {

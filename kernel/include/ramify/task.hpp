@@ -38,6 +38,7 @@ struct PromiseBase {
     // The frame's size comes back with its sized `operator delete`.
     static void* operator new(std::size_t bytes) { // NOLINT(misc-new-delete-overloads)
         Core& kernel = core();
+        kernel.require_awaited();
         kernel.count_step();
         kernel.newest_frame = kernel.state.arena.allocate(bytes);
         if constexpr (closures_are_hidden) {

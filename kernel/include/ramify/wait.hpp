@@ -81,26 +81,35 @@ struct Moment {
 
 struct NoTimer {};
 
-/// Puts `process` in the calendar. `limit` must stay in place until the timer ends.
+/// When a timer that starts now ends.
 template <class Limit>
-void start_timer(Core& kernel, ProcessRecord& process, const Limit& limit) {
-    const Time now = kernel.state.now;
+Time end_of(Core& kernel, const Limit& limit) {
     if constexpr (std::same_as<Limit, Moment>) {
-        process.redraw = nullptr;
-        kernel.schedule(process, checked(limit.time, limit.time >= now, "hold_until() needs a time that is not past"));
+        return checked(limit.time, limit.time >= kernel.state.now, "hold_until() needs a time that is not past");
+    } else if constexpr (std::same_as<Limit, Exponential>) {
+        return kernel.state.now + limit(kernel.generator);
     } else {
         Time duration = 0;
         if constexpr (Distribution<Limit>) {
             duration = static_cast<Time>(limit(kernel.generator));
-            process.redraw = &redraw_duration<Limit>;
-            process.distribution = &limit;
-            process.since = now;
         } else {
             duration = static_cast<Time>(limit);
-            process.redraw = nullptr;
         }
-        kernel.schedule(process, now + checked(duration, duration >= 0, "a duration must be 0 or more"));
+        return kernel.state.now + checked(duration, duration >= 0, "a duration must be 0 or more");
     }
+}
+
+/// Puts `process` in the calendar. `limit` must stay in place until the timer ends.
+template <class Limit>
+void start_timer(Core& kernel, ProcessRecord& process, const Limit& limit, Time end) {
+    if constexpr (Distribution<Limit>) {
+        process.redraw = &redraw_duration<Limit>;
+        process.distribution = &limit;
+        process.since = kernel.state.now;
+    } else {
+        process.redraw = nullptr;
+    }
+    kernel.schedule(process, end);
 }
 
 [[noreturn, gnu::cold]] void fail_wait_outside_process();
@@ -141,7 +150,7 @@ public:
         if (kernel.running == nullptr) [[unlikely]] {
             fail_wait_outside_process();
         }
-        kernel.count_step();
+        kernel.require_awaited();
         kernel.unawaited = true;
     }
 
@@ -167,16 +176,24 @@ public:
                 return false;
             }
         }
-        return met_at_once_ = request_.try_now(kernel);
+        met_at_once_ = request_.try_now(kernel);
+        if (met_at_once_) {
+            kernel.count_step();
+        }
+        return met_at_once_;
     }
 
-    void await_suspend(std::coroutine_handle<> /*frame*/) {
+    bool await_suspend(std::coroutine_handle<> /*frame*/) {
         Core& kernel = *current_core;
         ProcessRecord& process = *kernel.running;
         process.status = status;
         process.interruptible = Interruptible;
         if constexpr (timed) {
-            start_timer(kernel, process, limit_);
+            const Time end = end_of(kernel, limit_);
+            if (status == Status::holding && !process.interrupted && kernel.skip_to(end)) {
+                return false;
+            }
+            start_timer(kernel, process, limit_, end);
         }
         if constexpr (in_line) {
             request_.process = &process;
@@ -187,6 +204,7 @@ public:
         } else if constexpr (in_line) {
             request_.enlist(kernel);
         }
+        return true;
     }
 
     auto await_resume() {

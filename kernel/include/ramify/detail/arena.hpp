@@ -15,53 +15,69 @@ inline constexpr std::size_t largest_arena = std::size_t{1} << 30U;
 class Arena {
 public:
     Arena(std::byte* begin, std::byte* end) : top_(begin), end_(end) {}
+    Arena(const Arena&) = delete;
+    Arena& operator=(const Arena&) = delete;
 
     void* allocate(std::size_t bytes) {
-        if (bytes > largest_arena) [[unlikely]] {
-            overflow();
-        }
         const std::size_t index = class_of(bytes);
-        if (!free_[index].empty()) {
-            return (free_[index].malloc)();
+        if (index >= classes_ || free_[index].empty()) [[unlikely]] {
+            return extend(bytes);
         }
-        const std::size_t size = size_of(index);
-        if (size > static_cast<std::size_t>(end_ - top_)) [[unlikely]] {
-            overflow();
-        }
-        top_ += size;
-        return top_ - size;
+        free_bytes_ -= size_of(index);
+        return (free_[index].malloc)();
     }
 
-    void deallocate(void* block, std::size_t bytes) { (free_[class_of(bytes)].free)(block); }
+    void deallocate(void* block, std::size_t bytes) {
+        free_bytes_ += size_of(class_of(bytes));
+        (free_[class_of(bytes)].free)(block);
+    }
 
-    /// One past the last byte that was ever handed out.
+    /// One past the last byte that a snapshot must copy.
     [[nodiscard]] std::byte* top() const { return top_; }
 
+    /// Lowers the top past the free blocks under it, if enough has been freed to be worth the look.
+    void trim() {
+        if (free_bytes_ > next_trim_) [[unlikely]] {
+            release_top();
+        }
+    }
+
 private:
-    // Classes step by 16 bytes up to 128, then by halves: 192, 256, 384, 512, ...
+    using FreeList = boost::simple_segregated_storage<std::size_t>;
+
+    // Classes step by 16 bytes up to 128, then by quarters: 160, 192, 224, 256, 320, ...
     static constexpr std::size_t small_classes = 8;
-    static constexpr std::size_t classes = small_classes + std::size_t{2} * 23;
+    static constexpr std::size_t least_trim = 4096;
 
     static constexpr std::size_t class_of(std::size_t bytes) {
         if (bytes <= small_classes * arena_alignment) {
             return bytes == 0 ? 0 : (bytes - 1) / arena_alignment;
         }
         const auto octave = static_cast<std::size_t>(std::bit_width(bytes - 1)) - 1;
-        return small_classes + 2 * (octave - 7) + (((bytes - 1) >> (octave - 1)) & 1U);
+        return small_classes + 4 * (octave - 7) + (((bytes - 1) >> (octave - 2)) & 3U);
     }
 
     static constexpr std::size_t size_of(std::size_t index) {
         if (index < small_classes) {
             return (index + 1) * arena_alignment;
         }
-        return (3 + (index & 1U)) << (6 + (index - small_classes) / 2);
+        return (5 + (index & 3U)) << (5 + (index - small_classes) / 4);
     }
 
+    void* extend(std::size_t bytes);
+    void* take_from_top(std::size_t bytes);
+    void place_lists(std::size_t classes);
+    void release_top();
     [[noreturn, gnu::cold]] static void overflow();
 
     std::byte* top_;
     std::byte* end_;
-    std::array<boost::simple_segregated_storage<std::size_t>, classes> free_;
+    std::size_t free_bytes_ = 0;
+    std::size_t next_trim_ = least_trim;
+    // Every snapshot copies the lists, so those for large blocks are made only when a model has such blocks.
+    std::array<FreeList, 16> first_lists_;
+    FreeList* free_ = first_lists_.data();
+    std::size_t classes_ = first_lists_.size();
 };
 
 } // namespace ramify::detail

@@ -14,17 +14,24 @@ namespace ramify::detail {
 inline constexpr Time never = std::numeric_limits<Time>::infinity();
 
 struct Timer {
-    Time time;
-    std::uint64_t order; // priority, then order of scheduling
-    ProcessRecord* process;
+    Time time = never;
+    std::uint64_t order = UINT64_MAX; // priority, then order of scheduling
+    ProcessRecord* process = nullptr;
 
-    // The bits of a time, which is never negative, sort as it does. One wide comparison is one branch, not three.
+    // The bits of a time, which is never negative, sort as it does. One wide comparison needs no branch.
     [[nodiscard]] bool before(const Timer& other) const { return key() < other.key(); }
 
 private:
     __extension__ using Key = unsigned __int128;
     [[nodiscard]] Key key() const { return Key{std::bit_cast<std::uint64_t>(time)} << 64U | order; }
 };
+
+/// Field by field: a wide load of fields that were just stored one by one stalls the processor.
+inline void assign(Timer& to, const Timer& from) {
+    to.time = from.time;
+    to.process = from.process;
+    to.order = from.order;
+}
 
 /// The pending events, at most one a process.
 ///
@@ -40,7 +47,7 @@ public:
         timer.process->order = timer.order;
         timer.process->due = timer.time;
         if (heap_size_ != 0 || is_full()) [[unlikely]] {
-            add_crowded(timer, arena);
+            add_crowded(timer.time, timer.order, timer.process, arena);
         } else {
             insert_sorted(timer);
         }
@@ -48,7 +55,7 @@ public:
 
     /// Infinite when nothing is pending.
     [[nodiscard]] Time next_time() const { return next_->time; }
-    [[nodiscard]] const ProcessRecord& next_process() const { return *next_->process; }
+    [[nodiscard]] ProcessRecord& next_process() const { return *next_->process; }
 
     ProcessRecord& pop() {
         ProcessRecord& process = *(next_--)->process;
@@ -72,27 +79,34 @@ private:
 
     void insert_sorted(Timer timer) {
         Timer* place = next_++;
-        for (; place->before(timer); --place) {
-            // Field by field: a wide load of fields that were just stored one by one stalls the processor.
-            place[1].time = place->time;
-            place[1].process = place->process;
-            place[1].order = place->order;
+        if (place == &sorted_[2]) {
+            // Each comparison is a toss of a coin, so with so few it is cheaper to make both than to branch on them.
+            const std::size_t passes_first = place->before(timer) ? 1 : 0;
+            const std::size_t passes_both = place[-1].before(timer) ? 1 : 0;
+            assign(place[1], place[0]);
+            assign(place[0], *(place - passes_both));
+            assign(*(place + 1 - passes_first - passes_both), timer);
+            return;
         }
-        place[1] = timer;
+        for (; place->before(timer); --place) {
+            assign(place[1], place[0]);
+        }
+        assign(place[1], timer);
     }
 
-    void add_crowded(Timer timer, Arena& arena);
-    void append_to_heap(const Timer& timer, Arena& arena);
-    void push_heap(Timer timer, Arena& arena);
-    void sift_down(std::size_t place, Timer timer);
+    void add_crowded(Time time, std::uint64_t order, ProcessRecord* process, Arena& arena);
+    void make_room(Arena& arena);
+    void push_heap(const Timer& timer, Arena& arena);
+    void sift_up(std::size_t place, std::size_t top, const Timer& timer);
+    void sift_down(std::size_t place, const Timer& timer);
     void rebuild_heap();
     void refill();
 
-    std::size_t heap_size_ = 0;
-    std::size_t heap_capacity_ = 0;
-    std::size_t cancelled_ = 0;
-    Timer* heap_ = nullptr;
-    std::array<Timer, 17> sorted_{{{never, UINT64_MAX, nullptr}}}; // latest first, after one that never comes
+    std::uint32_t heap_size_ = 0;
+    std::uint32_t heap_capacity_ = 0;
+    std::uint32_t cancelled_ = 0;
+    Timer* heap_ = nullptr;        // followed by timers that never come, so that every parent has four children
+    std::array<Timer, 17> sorted_; // latest first, after one that never comes
     Timer* next_ = sorted_.data();
 };
 

@@ -52,6 +52,8 @@ struct alignas(64) Core {
     double weight = 1;      // what a score counts for on this path
     double* sums = nullptr; // the measures' accumulators
     std::uint64_t events = 0;
+    Time unwatched_until = 0;           // before this, nobody looks at the model between instants
+    std::uint64_t unwatched_events = 0; // nor before `events` has reached this
     std::uint32_t steps_in_instant = 0;
     Handover handover = Handover::none;
     bool unawaited = false; // a wait or a task was made and not awaited yet
@@ -65,7 +67,7 @@ struct alignas(64) Core {
     Sampling sampling;
     Engine* engine;
     std::byte* limit;
-    State state;
+    alignas(64) State state; // snapshots copy whole cache lines
 
     [[nodiscard]] bool owns(const void* address) const {
         const auto place = reinterpret_cast<std::uintptr_t>(address);
@@ -104,14 +106,34 @@ struct alignas(64) Core {
         wake(*waiter.process);
     }
 
-    /// Call before each wait and spawn: catches a forgotten `co_await` and a loop that takes no time.
-    void count_step() {
-        if (unawaited || ++steps_in_instant > most_steps_in_an_instant) [[unlikely]] {
-            refuse_step();
+    /// Call before each wait and spawn.
+    void require_awaited() {
+        if (unawaited) [[unlikely]] {
+            refuse_unawaited();
         }
     }
 
-    [[noreturn, gnu::cold]] void refuse_step();
+    /// Call for each step that takes no time, of which a loop could make an endless number.
+    void count_step() {
+        if (++steps_in_instant > most_steps_in_an_instant) [[unlikely]] {
+            refuse_stall();
+        }
+    }
+
+    [[noreturn, gnu::cold]] void refuse_unawaited();
+    [[noreturn, gnu::cold]] void refuse_stall();
+
+    /// Moves the clock to `time` at once, if the running process would be the next to run anyway.
+    bool skip_to(Time time) {
+        if (time < unwatched_until && time < state.calendar.next_time() && time > state.now &&
+            events < unwatched_events) {
+            state.now = time;
+            steps_in_instant = 0;
+            ++events;
+            return true;
+        }
+        return false;
+    }
 
     /// Runs the earliest event, whose time the clock must already show.
     void run_event() {
@@ -129,10 +151,14 @@ struct alignas(64) Core {
     void run_instant(Time time) {
         state.now = time;
         steps_in_instant = 0;
-        do {
-            run_event();
-        } while (state.calendar.next_time() == time);
+        for (run_event(); state.calendar.next_time() <= state.now; run_event()) {
+            count_step();
+        }
     }
+
+    /// Runs whole instants that come before `end`, until `events` has reached `last_event`. For a caller that has
+    /// nothing to do between them.
+    void run_unwatched(Time end, std::uint64_t last_event);
 
     void hand_over(ProcessRecord& process);
 };

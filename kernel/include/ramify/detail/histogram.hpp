@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace ramify::detail {
@@ -18,14 +19,14 @@ public:
 
     [[nodiscard]] std::size_t bin(double value) const {
         value -= origin_;
-        if (value <= 0) {
-            return 0;
+        if (step_ == 0 && value > smallest) [[likely]] {
+            return ((std::bit_cast<std::uint64_t>(value) - 1) >> shift) + 2 -
+                   (std::bit_cast<std::uint64_t>(smallest) >> shift);
         }
-        if (step_ > 0) {
-            return static_cast<std::size_t>(std::ceil(value < step_ * open_bin ? value / step_ * slack : open_bin));
+        if (value <= 0 || step_ == 0) {
+            return value <= 0 ? 0 : 1;
         }
-        const auto bits = std::bit_cast<std::uint64_t>(value > smallest ? value : smallest);
-        return ((bits - 1) >> shift) + 1 - (std::bit_cast<std::uint64_t>(smallest) >> shift) + 1;
+        return static_cast<std::size_t>(std::ceil(value < step_ * open_bin ? value / step_ * slack : open_bin));
     }
 
     [[nodiscard]] double edge(std::size_t bin) const {
@@ -47,29 +48,43 @@ private:
 /// Weights by bin. It stores only the range of bins that it has met.
 class Histogram {
 public:
+    // Each weight goes in one call late. Its bin is known by then, so no load has to wait for the address.
     void add(std::size_t bin, double weight) {
-        if (bin - first_ >= weights_.size()) [[unlikely]] {
-            widen(bin);
+        if (last_bin_ - first_ < size_) [[likely]] {
+            weights_[last_bin_ - first_] += last_weight_;
+        } else {
+            widen();
         }
-        weights_[bin - first_] += weight;
+        last_bin_ = bin;
+        last_weight_ = weight;
     }
 
-    void clear() { weights_.clear(); }
-    [[nodiscard]] std::size_t first() const { return first_; }
-    [[nodiscard]] std::span<const double> weights() const { return weights_; }
+    void clear() {
+        weights_.clear();
+        size_ = 0;
+        last_weight_ = 0;
+    }
+
+    /// The first bin, and the weights from there on.
+    [[nodiscard]] std::pair<std::size_t, std::span<const double>> bins() {
+        add(last_bin_, 0);
+        return {first_, weights_};
+    }
 
 private:
-    void widen(std::size_t bin);
+    void widen();
 
-    std::size_t first_ = 0;
+    std::size_t first_ = 0, size_ = 0, last_bin_ = 0;
+    double last_weight_ = 0;
     std::vector<double> weights_;
 };
 
 /// Where the observations of one quantity go. It is outside the arena, so it adds up over all paths.
 struct QuantityData {
-    std::size_t sum = 0;       // index into Core::sums, as are the next two
-    std::size_t count = 0;     // the weight of all observations
-    std::size_t exceeding = 0; // the weight of those above the threshold
+    std::size_t sum = 0;                                        // index into Core::sums, where the next two follow it
+    [[nodiscard]] std::size_t count() const { return sum + 1; } // the weight of all observations
+    [[nodiscard]] std::size_t exceeding() const { return sum + 2; } // the weight of those above the threshold
+
     double threshold = HUGE_VAL;
     bool polled = false; // a gauge that the run aims at, and scores on every path
     TailGrid grid;
@@ -78,9 +93,9 @@ struct QuantityData {
 
     void add(double* sums, double value, double weight) {
         sums[sum] += weight * value;
-        sums[count] += weight;
+        sums[count()] += weight;
         if (value > threshold) {
-            sums[exceeding] += weight;
+            sums[exceeding()] += weight;
         }
         if (has_tail) {
             histogram.add(grid.bin(value), weight);

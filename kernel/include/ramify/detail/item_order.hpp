@@ -10,7 +10,8 @@
 
 namespace ramify::detail {
 
-/// First in, first out, in a ring that doubles. A `std::deque` would put 600 bytes in every snapshot of an empty queue.
+/// First in, first out, in a ring that doubles and halves. A `std::deque` would put 600 bytes in every snapshot of an
+/// empty queue.
 template <class T>
 class Ring {
 public:
@@ -27,7 +28,7 @@ public:
 
     void push(T item) {
         if (tail_ - head_ == capacity_) [[unlikely]] {
-            grow();
+            resize(std::max(4U, 2 * capacity_));
         }
         std::construct_at(slot(tail_++), std::move(item));
     }
@@ -37,7 +38,14 @@ public:
     [[nodiscard]] T& front() { return *slot(head_); }
     [[nodiscard]] const T& back() const { return *slot(tail_ - 1); }
 
-    T pop() { return take(head_++); }
+    T pop() {
+        // After a burst, so that snapshots do not go on copying the room that it took.
+        if (capacity_ > 256 && tail_ - head_ < capacity_ / 8) [[unlikely]] {
+            resize(capacity_ / 2);
+        }
+        return take(head_++);
+    }
+
     T pop_back() { return take(--tail_); }
 
 private:
@@ -49,16 +57,15 @@ private:
         return item;
     }
 
-    [[gnu::noinline]] void grow() {
-        const std::uint32_t count = capacity_;
-        const std::uint32_t larger = std::max(4U, 2 * count);
-        T* const moved = Allocator<T>{}.allocate(larger);
+    [[gnu::noinline]] void resize(std::uint32_t capacity) {
+        const std::uint32_t count = tail_ - head_;
+        T* const moved = Allocator<T>{}.allocate(capacity);
         for (std::uint32_t index = 0; index < count; ++index) {
-            std::construct_at(moved + index, pop());
+            std::construct_at(moved + index, take(head_++));
         }
         release();
         items_ = moved;
-        capacity_ = larger;
+        capacity_ = capacity;
         head_ = 0;
         tail_ = count;
     }
