@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(ramify VERSION 0.1.0 DESCRIPTION "A discrete-event simulator for rare events" LANGUAGES CXX)
 
 option(RAMIFY_KERNEL_ONLY "Build only the kernel, which needs only Boost" OFF)
+option(RAMIFY_MPI "Share runs among the ranks of mpirun, if MPI is installed" ON)
 option(RAMIFY_BUILD_PROGRAMS "Build the ramify program and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(RAMIFY_BUILD_TESTS "Build the tests" OFF)
 option(RAMIFY_BUILD_BENCHMARKS "Build the benchmarks and the long studies" OFF)

@@ -15,6 +15,9 @@ struct ParameterEntry {
     std::string name;
     std::string expected; // type and range, in words
     std::string unit, about;
+    ParameterType type;
+    Spec range; // without its texts
+    std::vector<std::string> choices;
     Value fallback;
     Value value; // null if it was left out and has no default
     bool is_list = false;
@@ -36,6 +39,7 @@ struct ParameterNode {
     Value given;
     std::string path;
     std::deque<ParameterEntry> entries;
+    std::vector<std::string> peeked; // keys whose kind was asked for, and which therefore have several forms
 
 private:
     /// A sentence about the first key that was not read; empty if there is none.

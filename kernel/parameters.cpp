@@ -4,7 +4,7 @@
 
 #include <ramify/errors.hpp>
 
-#include <charconv>
+#include <algorithm>
 #include <cmath>
 
 namespace ramify {
@@ -47,13 +47,8 @@ std::string expected_text(ParameterType type, const Spec& spec) {
 
 /// People quote numbers; the meaning is clear, so they are read as numbers.
 Value unquoted(const Value& value) {
-    if (value.kind() != Kind::text) {
-        return value;
-    }
-    double number = 0;
-    const char* const end = value.text().data() + value.text().size();
-    const auto [stop, error] = std::from_chars(value.text().data(), end, number);
-    return error == std::errc{} && stop == end ? Value{number} : value;
+    const std::optional<double> number = number_from(value.text());
+    return number ? Value{*number} : value;
 }
 
 bool in_range(double number, const Spec& spec) {
@@ -79,6 +74,12 @@ Value conform(const Value& given, const ParameterType& type, const Spec& spec, c
         return list;
     }
     Value value = type.kind == Kind::number ? unquoted(given) : given;
+    if (std::string pointed = value.text(); type.kind == Kind::number && pointed.find(',') != std::string::npos) {
+        std::ranges::replace(pointed, ',', '.');
+        if (number_from(pointed)) {
+            refuse(place, given, expected_text(type, spec) + ", with a decimal point and no comma");
+        }
+    }
     if (type.kind != Kind::null && value.kind() != type.kind) {
         refuse(place, given, expected_text(type, spec));
     }
@@ -191,6 +192,8 @@ const Value* Parameters::read(std::string_view name, const detail::ParameterType
     const detail::KernelHeap unwatched;
     detail::ParameterEntry& entry = detail::declare_key(*node_, name, spec.about, fallback);
     entry.unit = spec.unit;
+    entry.type = type;
+    entry.range = {{}, spec.min, spec.above, spec.max, spec.below};
     entry.expected = detail::expected_text(type, spec);
     if (entry.value.kind() == Value::Kind::null) {
         if (needed) {
@@ -207,6 +210,7 @@ std::size_t Parameters::choice(std::string_view name, const std::vector<std::str
     const detail::KernelHeap unwatched;
     detail::ParameterEntry& entry = detail::declare_key(*node_, name, about, options.at(0));
     entry.expected = "one of " + detail::joined(options);
+    entry.choices.assign(options.begin(), options.end());
     if (entry.value.kind() != Value::Kind::text) {
         detail::refuse(node_->place_of(name), entry.value, entry.expected);
     }
@@ -220,6 +224,8 @@ std::size_t Parameters::choice(std::string_view name, const std::vector<std::str
 }
 
 Value::Kind Parameters::kind_of(std::string_view name) const {
+    const detail::KernelHeap unwatched;
+    node_->peeked.emplace_back(name);
     const Value* const given = node_->given.find(name);
     return given != nullptr ? given->kind() : Value::Kind::null;
 }

@@ -38,8 +38,20 @@ std::string number_text(double number) {
     return std::isnan(number) ? "NaN" : std::string{buffer.begin(), end};
 }
 
-std::string value_text(const Value& value) {
-    constexpr std::size_t longest = 60;
+std::string_view trimmed(std::string_view text) {
+    text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
+    return text.substr(0, text.find_last_not_of(" \t") + 1);
+}
+
+std::optional<double> number_from(std::string_view text) {
+    text = trimmed(text);
+    text.remove_prefix(text.starts_with('+') && !text.starts_with("+-") ? 1 : 0);
+    double number = 0;
+    const auto [stop, error] = std::from_chars(text.begin(), text.end(), number);
+    return error == std::errc{} && stop == text.end() && std::isfinite(number) ? std::optional{number} : std::nullopt;
+}
+
+std::string value_text(const Value& value, std::size_t longest) {
     switch (value.kind()) {
     case Value::Kind::null: return "null";
     case Value::Kind::boolean: return value.number() != 0 ? "true" : "false";
@@ -55,7 +67,7 @@ std::string value_text(const Value& value) {
             text += "...";
             break;
         }
-        text += (object ? quoted(value.keys()[index]) + ": " : "") + value_text(value.items()[index]);
+        text += (object ? quoted(value.keys()[index]) + ": " : "") + value_text(value.items()[index], longest);
     }
     return text + (object ? "}" : "]");
 }

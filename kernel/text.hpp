@@ -9,11 +9,18 @@
 
 namespace ramify::detail {
 
+inline constexpr const char* foreign_exception = "the model threw something that is not a std::exception";
+
 /// The shortest text that reads back as the same number.
 std::string number_text(double number);
 
-/// A value as JSON on one line, cut short if it is long. For messages.
-std::string value_text(const Value& value);
+/// Nothing unless all of `text` is a finite number.
+std::optional<double> number_from(std::string_view text);
+
+/// A value as JSON on one line, cut short after about `longest` letters. For messages.
+std::string value_text(const Value& value, std::size_t longest = 60);
+
+std::string_view trimmed(std::string_view text);
 
 std::string quoted(std::string_view text);
 std::string joined(const std::vector<std::string_view>& words, std::string_view separator = ", ");

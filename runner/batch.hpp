@@ -13,6 +13,8 @@ struct Batch {
     std::uint64_t first = 0;
     std::uint64_t count = 0;
     std::uint64_t most_events = UINT64_MAX; // for all of them together
+
+    void fields(auto& io) { io("seed", seed)("first", first)("count", count)("most_events", most_events); }
 };
 
 /// Stops early, and says so in the summary, if a replication does not finish.

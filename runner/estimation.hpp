@@ -1,8 +1,7 @@
 #pragma once
 
-#include "runner/monitor.hpp"
-#include "runner/scenario.hpp"
-#include "runner/summary.hpp"
+#include "runner/ledger.hpp"
+#include "splitting/plan.hpp"
 
 #include <optional>
 #include <string>
@@ -27,23 +26,43 @@ enum class Ended : std::uint8_t {
 struct NamedRoute {
     std::string observable;
     double estimate, undersampled, declared_hits;
+
+    void fields(auto& io) {
+        io("observable", observable)("estimate", estimate)("undersampled", undersampled)("declared_hits",
+                                                                                         declared_hits);
+    }
 };
 
 /// A finished run, before it is put into words.
 struct Estimation {
     std::optional<Plan> plan; // none if the model showed no steady state
     std::string choice;       // why `auto` took it
-    Summary summary;          // of the replications that the estimate rests on
+    std::string importance;   // the scenario's, or the one that calibration proposed
+    Ledger ledger;            // of the replications that the estimate rests on
+    Summary summary;          // the ledger's total
     Cost overhead;            // checks, calibration, and runs that were set aside
     Ended ended = Ended::unsettled;
-    bool fell_short = false;       // the pilot did not reach the target
-    std::string drifting;          // what still moved in the window, if anything did
-    double plain_trial_events = 0; // for a method that runs no plain trial itself
+    bool fell_short = false;                // the pilot did not reach the target
+    bool model_changed = false;             // since the checkpoint from which the run went on
+    double plain_trial_events = 0;          // for a method that runs no plain trial itself
+    std::vector<std::string> drift_signals; // in words, as in Summary::drifts; empty for one that may drift
     std::vector<NamedRoute> side_routes;
     std::string unsettled; // what still moved in the pilot, if there is no plan
+    double cpu_seconds = 0, wall_seconds = 0;
+
+    bool is_shard = false;
+    std::vector<std::uint64_t> missing_shards;
+
+    void fields(auto& io) {
+        io("plan", plan)("choice", choice)("importance", importance)("ledger", ledger)("overhead", overhead)(
+            "ended", ended)("fell_short", fell_short)("model_changed", model_changed)(
+            "plain_trial_events", plain_trial_events)("drift_signals", drift_signals)("side_routes", side_routes)(
+            "unsettled", unsettled)("cpu_seconds", cpu_seconds)("wall_seconds", wall_seconds);
+    }
 };
 
-/// Checks the model, calibrates the method, and runs replications until a stop rule is met.
-Estimation estimate(const Scenario& scenario, Crew& crew, Monitor& monitor);
+/// What still moved in the window, if anything did. The pilot's runs are short beside the one that `summary` is of,
+/// which can therefore show a slower change than they could.
+std::string find_drift(const Summary& summary, const std::vector<std::string>& signals);
 
 } // namespace ramify::detail

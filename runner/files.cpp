@@ -7,6 +7,8 @@
 
 #include <array>
 #include <cerrno>
+#include <charconv>
+#include <csignal>
 #include <filesystem>
 #include <system_error>
 
@@ -15,7 +17,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t largest_input = std::size_t{64} << 20U;
+constexpr const char* draft_suffix = ".part";
 
 std::string last_error() {
     return std::generic_category().message(errno);
@@ -51,26 +53,24 @@ private:
     int number_;
 };
 
-/// A pipe or a device cannot be replaced, only written to.
+std::string draft_beside(const std::string& target) {
+    return target + draft_suffix + std::to_string(getpid());
+}
+
+} // namespace
+
 bool is_stream(const std::string& path) {
     std::error_code ignored;
     return path == "-" || fs::is_other(path, ignored);
 }
 
-/// A link keeps pointing to its file, so it is the file that is replaced.
 std::string resolved(const std::string& path) {
     std::error_code error;
-    const fs::path target = fs::weakly_canonical(path, error);
+    const fs::path target = fs::weakly_canonical(fs::absolute(path, error), error);
     return error ? path : target.string();
 }
 
-std::string draft_beside(const std::string& target) {
-    return target + ".part" + std::to_string(getpid());
-}
-
-} // namespace
-
-std::string read_file(const std::string& path) {
+std::string read_file(const std::string& path, std::size_t most_mib) {
     const Descriptor file{path, O_RDONLY};
     std::string content;
     std::array<char, 65536> buffer{};
@@ -82,8 +82,8 @@ std::string read_file(const std::string& path) {
         if (count == 0) {
             return content;
         }
-        if (content.append(buffer.data(), static_cast<std::size_t>(count)).size() > largest_input) {
-            throw InputError{"is larger than the limit of 64 MiB"};
+        if (content.append(buffer.data(), static_cast<std::size_t>(count)).size() > most_mib << 20U) {
+            throw InputError{"is larger than the limit of " + std::to_string(most_mib) + " MiB"};
         }
     }
 }
@@ -119,6 +119,20 @@ void write_file(const std::string& path, std::string_view content) {
         const std::string reason = last_error();
         unlink(draft.c_str());
         throw std::runtime_error{"cannot write " + path + ": " + reason};
+    }
+}
+
+void remove_stale_drafts(const std::string& path) {
+    const std::string stem = resolved(path) + draft_suffix;
+    std::error_code ignored;
+    for (const fs::directory_entry& entry : fs::directory_iterator{fs::path{stem}.parent_path(), ignored}) {
+        const std::string name = entry.path().string();
+        const char* const end = name.data() + name.size();
+        pid_t writer = 0;
+        if (name.starts_with(stem) && std::from_chars(name.data() + stem.size(), end, writer).ptr == end &&
+            writer > 0 && kill(writer, 0) != 0 && errno == ESRCH) {
+            fs::remove(name, ignored);
+        }
     }
 }
 

@@ -5,13 +5,27 @@
 
 namespace ramify::detail {
 
+/// A pipe or a device cannot be replaced, only written to.
+bool is_stream(const std::string& path);
+
+/// The file that a path leads to. A link keeps pointing to its file, so it is the file that is replaced.
+std::string resolved(const std::string& path);
+
 /// The whole file, or standard input for "-". Throws InputError.
-std::string read_file(const std::string& path);
+std::string read_file(const std::string& path, std::size_t most_mib = 64);
+
+/// For messages.
+inline std::string input_name(const std::string& path) {
+    return path == "-" ? "standard input" : path;
+}
 
 /// Throws InputError unless `write_file` can be expected to work, so that a long run is not lost at its end.
 void require_writable(const std::string& path);
 
 /// Replaces the file in one step, so that a failure leaves the earlier one whole. "-" is standard output.
 void write_file(const std::string& path, std::string_view content);
+
+/// Removes what programs that were killed in `write_file` left beside the file.
+void remove_stale_drafts(const std::string& path);
 
 } // namespace ramify::detail

@@ -42,6 +42,8 @@ public:
 
     bool is_met(const Scores& scores);
 
+    void fields(auto& io) { io("last_doubted", last_doubted_); }
+
 private:
     double precision_, confidence_;
     std::uint64_t last_doubted_ = 0; // the number of replications at the time

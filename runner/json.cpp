@@ -14,12 +14,15 @@ namespace {
 
 using Json = nlohmann::json;
 
-constexpr std::size_t deepest = 64;
+// A saved file holds a scenario some levels down.
+constexpr std::size_t deepest = deepest_nesting + 16;
 constexpr std::size_t most_keys = 10'000;
 
 /// Builds a Value from the parser's events, which unlike its own tree show a key that comes twice.
 class Builder final : public Json::json_sax_t {
 public:
+    explicit Builder(std::size_t most_values) : most_values_(most_values) {}
+
     bool null() override { return add({}); }
     bool boolean(bool value) override { return add(value); }
     bool number_integer(number_integer_t value) override { return add(value); }
@@ -61,6 +64,9 @@ private:
     };
 
     bool add(Value value) {
+        if (++values_ > most_values_) {
+            throw InputError{"has more than the limit of " + std::to_string(most_values_) + " values"};
+        }
         if (open_.empty()) {
             result = std::move(value);
         } else if (Open& parent = open_.back(); parent.value.kind() == Value::Kind::list) {
@@ -95,6 +101,7 @@ private:
     }
 
     std::vector<Open> open_;
+    std::size_t values_ = 0, most_values_;
 };
 
 std::string string_text(const std::string& text) {
@@ -135,9 +142,9 @@ void write(std::string& out, const Value& value, std::size_t indent) {
 
 } // namespace
 
-Value parse_json(std::string_view text) {
-    Builder builder;
-    Json::sax_parse(text, &builder, Json::input_format_t::json, true, true);
+Value parse_json(std::string_view text, std::size_t most_values) {
+    Builder builder{most_values};
+    Json::sax_parse(text, &builder);
     return std::move(builder.result);
 }
 

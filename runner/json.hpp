@@ -7,8 +7,10 @@
 
 namespace ramify::detail {
 
-/// Reads JSON with comments. Throws InputError, with the line where there is one; a key given twice is refused.
-Value parse_json(std::string_view text);
+inline constexpr std::size_t deepest_nesting = 64;
+
+/// Throws InputError, with the line where there is one; a key given twice is refused.
+Value parse_json(std::string_view text, std::size_t most_values = 2'000'000);
 
 /// Indented, with lists of plain values on one line. A number that is not finite becomes null.
 std::string json_text(const Value& value);

@@ -25,15 +25,24 @@ void catch_interrupts() {
     action.sa_handler = [](int /*signal*/) { interrupted = true; };
     sigaction(SIGINT, &action, nullptr);
     sigaction(SIGTERM, &action, nullptr);
+    action.sa_handler = SIG_IGN;
+    sigaction(SIGPIPE, &action, nullptr);
+    sigaction(SIGXFSZ, &action, nullptr);
 }
 
 bool was_interrupted() {
     return interrupted;
 }
 
-Monitor::Monitor(std::optional<double> seconds, bool quiet)
+Monitor::Monitor(std::optional<double> seconds, bool quiet, std::string label)
     : seconds_(seconds), quiet_(quiet), on_terminal_(isatty(STDERR_FILENO) != 0), cpu_start_(process_seconds()),
-      next_line_(on_terminal_ ? 0.3 : 10) {}
+      next_line_(on_terminal_ ? 0.3 : 5), label_(label.empty() ? "" : std::move(label) + "  ") {}
+
+void Monitor::go_on_from(double wall_seconds, double cpu_seconds) {
+    start_ -=
+        std::chrono::duration_cast<std::chrono::steady_clock::duration>(std::chrono::duration<double>{wall_seconds});
+    cpu_start_ -= cpu_seconds;
+}
 
 Monitor::~Monitor() {
     if (line_shown_) {
@@ -57,14 +66,16 @@ void Monitor::tick() {
     if (const double now = wall_seconds(); !quiet_ && now >= next_line_) {
         // A log gets a line now and then, and fewer as the run goes on.
         next_line_ = now + (on_terminal_ ? 0.1 : std::max(10.0, now / 10));
-        std::fputs((on_terminal_ ? "\r" + progress_line() + "\033[K" : progress_line() + "\n").c_str(), stderr);
+        // With wrapping off, a line that is too long for the terminal is still overwritten by the next.
+        std::fputs((on_terminal_ ? "\r\033[?7l" + progress_line() + "\033[K\033[?7h" : progress_line() + "\n").c_str(),
+                   stderr);
         line_shown_ = on_terminal_;
     }
 }
 
 std::string Monitor::progress_line() const {
     const double now = wall_seconds();
-    std::string line = fmt::format("{:.0f} s  {}", now, phase_);
+    std::string line = fmt::format("{}{:.0f} s  {}", label_, now, phase_);
     if (interval_) {
         line += fmt::format(": {:.3g} ± {:.2g}%", interval_->estimate, 100 * interval_->relative_half_width);
     } else if (replications_ != 0) {
@@ -90,6 +101,11 @@ double Monitor::time_spent() const {
 
 void Monitor::abort_stuck(const std::string& message) {
     std::fputs(((line_shown_ ? "\r\033[Kerror: " : "error: ") + message + "\n").c_str(), stderr);
+    try {
+        before_abort(message);
+    } catch (const std::exception& error) {
+        std::fputs(("error: " + std::string{error.what()} + "\n").c_str(), stderr);
+    }
     std::_Exit(1);
 }
 

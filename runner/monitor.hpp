@@ -4,6 +4,7 @@
 #include "splitting/crew.hpp"
 
 #include <chrono>
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -12,7 +13,8 @@ namespace ramify::detail {
 /// Keeps a run's clock, and shows its progress on standard error.
 class Monitor final : public Supervisor {
 public:
-    Monitor(std::optional<double> seconds, bool quiet);
+    /// `label` tells the runs of a study apart.
+    Monitor(std::optional<double> seconds, bool quiet, std::string label = {});
     ~Monitor() override;
 
     void begin_phase(std::string_view name) override;
@@ -26,6 +28,11 @@ public:
     [[nodiscard]] double wall_seconds() const;
     [[nodiscard]] double cpu_seconds() const;
 
+    /// Counts what an earlier program spent on this run.
+    void go_on_from(double wall_seconds, double cpu_seconds);
+
+    std::function<void(const std::string&)> before_abort = [](const std::string& /*message*/) {};
+
 private:
     [[nodiscard]] std::string progress_line() const;
 
@@ -36,14 +43,14 @@ private:
     double next_line_ = 0;
     bool line_shown_ = false;
 
-    std::string phase_;
+    std::string label_, phase_;
     double phase_start_ = 0;
     std::uint64_t replications_ = 0;
     std::optional<Interval> interval_;
     double done_ = 0;
 };
 
-/// From here on, the first SIGINT or SIGTERM ends runs in good order.
+/// From here on, SIGINT and SIGTERM end runs in good order, and a closed pipe or a full quota is an error of its write.
 void catch_interrupts();
 bool was_interrupted();
 

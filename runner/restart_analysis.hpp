@@ -17,6 +17,12 @@ struct RestartSums {
     double time_in_level = 0, time_above_threshold = 0;         // over all retrials
 
     RestartSums& operator+=(const RestartSums& other);
+
+    void fields(auto& io) {
+        io("entries", entries)("time", time)("mean_y", mean_y)("mean_y_squared", mean_y_squared)(
+            "variance_within", variance_within)("time_in_level", time_in_level)("time_above_threshold",
+                                                                                time_above_threshold);
+    }
 };
 
 /// Collects RestartSums from what the controller reports.

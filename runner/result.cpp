@@ -1,8 +1,8 @@
 #include "runner/result.hpp"
 
-#include "runner/estimation.hpp"
+#include "runner/documents.hpp"
+#include "runner/interval.hpp"
 #include "runner/verdict.hpp"
-#include "runner/version.hpp"
 
 #include <algorithm>
 #include <array>
@@ -122,7 +122,7 @@ Value measures_value(const Scenario& scenario, const Summary& summary, const Cat
 
 Value logs_value(const Summary& summary, const Catalog& catalog) {
     Value logs = Value::object();
-    for (std::size_t index = 0; index < summary.logs.size(); ++index) {
+    for (std::size_t index = 0; index < std::min(summary.logs.size(), catalog.logs.size()); ++index) {
         std::vector<std::string> columns = catalog.logs[index].columns;
         columns.insert(columns.begin(), "replication");
         logs[catalog.logs[index].name] = Value::object(
@@ -207,19 +207,34 @@ void put_method(Value& result, const Scenario& scenario, const Estimation& run) 
     }
 }
 
+/// The estimate as the replications doubled.
+Value convergence_value(const Estimation& run, double confidence) {
+    std::vector<RatioStatistics> history = run.ledger.history();
+    if (const Scores& scores = run.summary.scores;
+        scores.exposure() != 0 && (history.empty() || history.back().count < scores.count())) {
+        history.push_back(scores.statistics());
+    }
+    Value list = Value::list();
+    for (const RatioStatistics& statistics : history) {
+        if (statistics.nonzero > 1) {
+            const Interval interval = interval_of(statistics, quantile(confidence, statistics.count));
+            list.push_back(Value::object({{"replications", statistics.count},
+                                          {"estimate", interval.estimate},
+                                          {"interval", Value::list({interval.low, interval.high})}}));
+        }
+    }
+    return list;
+}
+
 } // namespace
 
-Value run_scenario(const Scenario& scenario, int threads, bool quiet) {
-    Monitor monitor{scenario.stop.seconds, quiet};
-    Crew crew{scenario.problem, threads, monitor};
-    const Estimation run = estimate(scenario, crew, monitor);
+Value result_of(const Scenario& scenario, const Estimation& run, const Catalog& catalog) {
     const Verdict verdict = judge(scenario, run);
-    const Catalog& catalog = crew.first_worker().engine().catalog();
     const Scores& scores = run.summary.scores;
     const Intervals intervals{scenario.stop.confidence, run, verdict};
     const auto statistics = scores.exposure() != 0 ? std::optional{scores.statistics()} : std::nullopt;
 
-    Value result = Value::object({{"format", result_format}, {"version", version}});
+    Value result = new_document("run");
     intervals.put(result, statistics,
                   is_probability(catalog.measures[scenario.problem.measure]) || scenario.problem.model.above);
     result["converged"] = verdict.converged;
@@ -233,6 +248,9 @@ Value run_scenario(const Scenario& scenario, int threads, bool quiet) {
         }
     }
     result["stopped_by"] = ended_name(run.ended);
+    if (!run.missing_shards.empty()) {
+        result["missing_shards"] = run.missing_shards;
+    }
     result["checks"] =
         Value::object({{"hits", scores.nonzero()},
                        {"effective_sample_size", scores.effective_size()},
@@ -242,30 +260,21 @@ Value run_scenario(const Scenario& scenario, int threads, bool quiet) {
     result["events"] = run.summary.cost.events + run.overhead.events;
     result["calibration_events"] = run.overhead.events;
     result["simulated_time"] = run.summary.cost.time + run.overhead.time;
-    result["cpu_seconds"] = monitor.cpu_seconds();
-    result["wall_seconds"] = monitor.wall_seconds();
+    result["cpu_seconds"] = run.cpu_seconds;
+    result["wall_seconds"] = run.wall_seconds;
     result["gain"] = gain_value(scenario, run);
     result["scenario"] = scenario.filled;
-    if (crew.problem().importance != scenario.problem.importance) {
-        result["scenario"]["importance"] = crew.problem().importance;
+    if (run.importance != scenario.problem.importance) {
+        result["scenario"]["importance"] = run.importance;
     }
     put_method(result, scenario, run);
+    result["convergence"] = convergence_value(run, scenario.stop.confidence);
     Value measures = measures_value(scenario, run.summary, catalog, result, intervals);
     result["measures"] = std::move(measures);
     if (!run.summary.logs.empty()) {
         result["logs"] = logs_value(run.summary, catalog);
     }
     return result;
-}
-
-int exit_status_of(const Value& result) {
-    if (result.find("stopped_by")->text() == ended_name(Ended::interrupt)) {
-        return 130;
-    }
-    const bool precision_asked = result.find("scenario")->find("stop")->find("precision") != nullptr;
-    const bool cut_short =
-        result.find("replications")->number() == 0 || result.find("stopped_by")->text() == ended_name(Ended::memory);
-    return result.find("converged")->number() == 0 && (precision_asked || cut_short) ? 3 : 0;
 }
 
 } // namespace ramify::detail

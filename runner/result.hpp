@@ -1,18 +1,11 @@
 #pragma once
 
-#include "runner/monitor.hpp"
+#include "runner/estimation.hpp"
 #include "runner/scenario.hpp"
-
-#include <ramify/value.hpp>
 
 namespace ramify::detail {
 
-inline constexpr int result_format = 1;
-
-/// Runs a scenario, and gives the result as it is saved.
-Value run_scenario(const Scenario& scenario, int threads, bool quiet);
-
-/// The exit status for a result: 0, 3 or 130.
-int exit_status_of(const Value& result);
+/// A run as it is saved.
+Value result_of(const Scenario& scenario, const Estimation& run, const Catalog& catalog);
 
 } // namespace ramify::detail

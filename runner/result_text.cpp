@@ -1,6 +1,7 @@
 #include "runner/result_text.hpp"
 
-#include "kernel/text.hpp"
+#include "runner/documents.hpp"
+#include "runner/wording.hpp"
 
 #include <fmt/core.h>
 
@@ -11,40 +12,6 @@ namespace ramify::detail {
 namespace {
 
 constexpr std::size_t most_rows = 12;
-
-const Value& at(const Value& object, std::string_view key) {
-    static const Value none;
-    const Value* const member = object.find(key);
-    return member != nullptr ? *member : none;
-}
-
-bool is_null(const Value& value) {
-    return value.kind() == Value::Kind::null;
-}
-
-bool is_quantity(const Value& measure) {
-    return at(measure, "kind") == "tally" || at(measure, "kind") == "gauge";
-}
-
-/// As many digits as the interval supports.
-std::string figure_text(double number, const Value& entry) {
-    const double width = at(entry, "relative_half_width").number();
-    const int digits =
-        width > 0 && std::isfinite(width) ? std::clamp(static_cast<int>(std::ceil(-std::log10(width))) + 2, 2, 10) : 3;
-    return fmt::format("{:.{}g}", number, digits);
-}
-
-std::string estimate_text(const Value& entry) {
-    if (is_null(at(entry, "estimate"))) {
-        return "no hits";
-    }
-    std::string text = figure_text(at(entry, "estimate").number(), entry);
-    if (!is_null(at(entry, "interval"))) {
-        const double percent = 100 * at(entry, "relative_half_width").number();
-        text += percent < 10 ? fmt::format(" ± {:.2g}%", percent) : fmt::format(" ± {:.0f}%", percent);
-    }
-    return at(entry, "trusted").number() != 0 ? text : text + " (not to be trusted)";
-}
 
 /// Evenly spaced rows with both ends, so that a long table stays short.
 std::vector<const Value*> some_rows(const Value& list) {
@@ -63,26 +30,17 @@ std::string line(std::string_view label, std::string_view text) {
 }
 
 std::string headline(const Value& result) {
-    const Value& scenario = at(result, "scenario");
-    const std::string& name = at(scenario, "measure").text();
-    const Value& above = at(scenario, "above");
-    const bool is_mean = is_quantity(at(at(result, "measures"), name));
-    std::string text = is_null(above) ? (is_mean ? "mean " + name : name)
-                                      : fmt::format("P({} > {})", name, number_text(above.number()));
-    if (const Value& horizon = at(at(result, "plan"), "finite_horizon"); !is_null(horizon)) {
-        text += " up to time " + number_text(horizon.number());
+    std::string text =
+        aim_text(result) + (is_null(at(result, "estimate")) ? ": " : " = ") + estimate_text(result) + "\n";
+    if (!is_null(at(result, "interval"))) {
+        text += line("interval", fmt::format("{}, at {:g}% confidence", interval_text(result),
+                                             100 * at(at(at(result, "scenario"), "stop"), "confidence").number()));
     }
-    text +=
-        is_null(at(result, "estimate"))
-            ? (at(result, "replications").number() == 0 ? ": no estimate\n" : ": no hits\n")
-            : " = " + estimate_text(result) + (is_null(at(result, "approximation")) ? "\n" : " (an approximation)\n");
-    if (const Value& interval = at(result, "interval"); !is_null(interval)) {
-        text += line("interval",
-                     fmt::format("{} to {}, at {:g}% confidence", figure_text(interval.items()[0].number(), result),
-                                 figure_text(interval.items()[1].number(), result),
-                                 100 * at(at(scenario, "stop"), "confidence").number()));
+    if (const Value& shard = at(result, "shard"); !is_null(shard)) {
+        return text + line("shard", plain_text(at(shard, "index")) + "/" + plain_text(at(shard, "count")) +
+                                        "; merge joins the files of --json");
     }
-    return text + line("converged", at(result, "converged").number() != 0 ? "yes" : "NO");
+    return text + line("converged", is_set(at(result, "converged")) ? "yes" : "NO");
 }
 
 std::string route_text(std::string label, const Value& route) {
@@ -93,6 +51,9 @@ std::string route_text(std::string label, const Value& route) {
     for (const Value& term : terms) {
         const std::vector<Value>& knots = at(term, "knots").items();
         const std::vector<Value>& values = at(term, "values").items();
+        if (knots.empty() || values.empty()) {
+            continue;
+        }
         text +=
             line(std::exchange(label, ""),
                  fmt::format("{}: influence {:.2f}, factor ×{:.2g} from {:.4g} to {:.4g}",
@@ -103,44 +64,15 @@ std::string route_text(std::string label, const Value& route) {
     return text;
 }
 
-std::string method_text(const Value& result) {
+std::string plan_text(const Value& result) {
     const Value& plan = at(result, "plan");
     if (is_null(plan)) {
         return {};
     }
-    std::string method = at(plan, "name").text();
-    if (plan.find("thresholds") != nullptr) {
-        const std::size_t count = at(plan, "thresholds").items().size();
-        method += fmt::format(", {} threshold{}", count, count == 1 ? "" : "s");
-    }
-    if (const Value& bias = at(plan, "bias"); !is_null(bias)) {
-        method += ", bias " + bias.text();
-        const Value& parameters = at(plan, "parameters");
-        for (std::size_t index = 0; index < parameters.keys().size(); ++index) {
-            method += fmt::format(", {} {:.3g}", parameters.keys()[index], parameters.items()[index].number());
-        }
-        method +=
-            fmt::format("; effective sample size {:.0f}", at(at(result, "checks"), "effective_sample_size").number());
-    }
-    if (const Value& why = at(result, "why_this_plan"); !is_null(why)) {
-        method += "; " + why.text();
-    }
-    std::string text = line("method", method);
+    std::string text = line("method", method_text(result));
     const std::vector<Value>& routes = at(plan, "routes").items();
     for (std::size_t index = 0; index < std::min(routes.size(), most_rows); ++index) {
         text += route_text(routes.size() == 1 ? "learned" : fmt::format("route {}", index + 1), routes[index]);
-    }
-    return text;
-}
-
-std::string cost_text(const Value& result) {
-    std::string text =
-        line("cost", fmt::format("{:.0f} replications, {:.3g} events, {:.2f} CPU s, {:.2f} s",
-                                 at(result, "replications").number(), at(result, "events").number(),
-                                 at(result, "cpu_seconds").number(), at(result, "wall_seconds").number()));
-    const Value& gain = at(at(result, "gain"), "value");
-    if (!is_null(gain) && at(at(result, "plan"), "name").text() != "mc" && at(result, "trusted").number() != 0) {
-        text += line("gain", fmt::format("about {:.2g} over plain Monte Carlo", gain.number()));
     }
     return text;
 }
@@ -215,8 +147,30 @@ std::string analysis_text(const Value& result) {
 } // namespace
 
 std::string result_text(const Value& result) {
-    return headline(result) + method_text(result) + cost_text(result) + other_measures_text(result) +
-           tail_text(result) + levels_text(result) + analysis_text(result);
+    const std::string gain = gain_text(result);
+    return headline(result) + plan_text(result) + line("cost", cost_text(result)) +
+           (gain.empty() ? "" : line("gain", gain)) + other_measures_text(result) + tail_text(result) +
+           levels_text(result) + analysis_text(result);
+}
+
+std::string point_text(const Value& point) {
+    const bool has_run = is_null(at(point, "error"));
+    const bool is_wide = is_set(at(point, "trusted")) && exit_status_of(point) == 3;
+    return fmt::format("{}:  {}{}{}\n", values_text(at(point, "values")),
+                       has_run ? aim_text(point) + (is_null(at(point, "estimate")) ? ": " : " = ") : "",
+                       estimate_text(point), is_wide ? " (not converged)" : "");
+}
+
+std::string conclusion_text(const Value& study) {
+    return at(study, "kind") == "size" ? "\n" + sizing_text(study) + "\n" : "";
+}
+
+std::string document_text(const Value& document) {
+    std::string text;
+    for (const Value& point : at(document, "points").items()) {
+        text += point_text(point);
+    }
+    return is_study(document) ? text + conclusion_text(document) : result_text(document);
 }
 
 } // namespace ramify::detail

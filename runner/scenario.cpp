@@ -1,7 +1,8 @@
 #include "runner/scenario.hpp"
 
 #include "kernel/text.hpp"
-#include "runner/json.hpp"
+#include "runner/documents.hpp"
+#include "runner/spelling.hpp"
 
 #include <algorithm>
 #include <charconv>
@@ -175,7 +176,8 @@ void resolve_against_model(Scenario& scenario) {
 }
 
 std::string importance_text(const Parameters& from) {
-    const std::optional<Value> given = from.optional<Value>("importance");
+    const std::optional<Value> given = from.optional<Value>(
+        "importance", {.about = "an importance function's name, or an expression over the observables"});
     if (given && given->kind() != Value::Kind::number &&
         (given->kind() != Value::Kind::text || given->text().empty())) {
         from.reject("importance", "must be a name or an expression, in quotes, not " + value_text(*given));
@@ -207,33 +209,43 @@ const ModelEntry& find_model(const Registry& registry, std::string_view name) {
     return *found;
 }
 
-Scenario read_scenario(const Value& input, const Registry& registry) {
+Scenario read_keys(ParameterNode& node) {
     Scenario scenario;
     Problem& problem = scenario.problem;
-    std::string model_name;
-    Value method;
-    ParameterNode node{input, ""};
     node.read_with([&] {
         const Parameters from{node};
-        static_cast<void>(from.optional<std::string>("description"));
-        model_name = from.required<std::string>("model");
-        problem.model.options.parameters = from.get("parameters", Value::object());
-        problem.model.measure = from.optional<std::string>("measure").value_or("");
-        problem.model.above = from.optional<double>("above");
+        static_cast<void>(from.optional<std::string>("$schema", {.about = "where an editor finds the JSON Schema"}));
+        static_cast<void>(from.optional<std::string>("description", {.about = "what the scenario is for"}));
+        static_cast<void>(from.required<std::string>("model", {.about = "the name of the model"}));
+        problem.model.options.parameters = from.get("parameters", Value::object(), {.about = "the model's parameters"});
+        problem.model.measure =
+            from.optional<std::string>("measure", {.about = "what calibration and the stop rule aim at"}).value_or("");
+        problem.model.above =
+            from.optional<double>("above", {.about = "aim at the chance that the measure is above this"});
         problem.importance = importance_text(from);
-        method = from.get("method", Value{"auto"});
-        scenario.stop = read_stop(from.group("stop"), has_stop_criterion(input));
+        static_cast<void>(
+            from.get("method", Value{"auto"}, {.about = "a method's name, or an object with its name and settings"}));
+        scenario.stop = read_stop(from.group("stop", Value::object(), "the first of these that is met ends the run"),
+                                  has_stop_criterion(node.given));
         problem.model.options.seed = from.get("seed", std::uint64_t{1}, {.min = 0});
         const Parameters limits = from.group("limits");
         problem.model.options.arena_bytes = limits.get("arena_mb", std::size_t{64}, {.min = 1, .max = 1024}) << 20U;
         problem.snapshot_bytes = limits.get("snapshots_mb", std::size_t{256}, {.min = 1, .max = 1e6}) << 20U;
     });
-    const ModelEntry& model = find_model(registry, model_name);
+    scenario.filled = node.filled();
+    return scenario;
+}
+
+Scenario read_scenario(const Value& input, const Registry& registry) {
+    ParameterNode node{input, ""};
+    Scenario scenario = read_keys(node);
+    Problem& problem = scenario.problem;
+    const Value method = at(scenario.filled, "method");
+    const ModelEntry& model = find_model(registry, at(scenario.filled, "model").text());
     problem.model.factory = model.factory;
     scenario.settings = read_settings(method, registry.rules);
     problem.finite_horizon = scenario.settings.finite_horizon;
 
-    scenario.filled = node.filled();
     resolve_against_model(scenario);
     scenario.filled["model"] = model.name;
     scenario.filled["measure"] = problem.model.measure;
@@ -277,17 +289,20 @@ void apply_assignment(Value& input, std::string_view assignment) {
     if (equals == std::string_view::npos) {
         throw InputError{"--set needs PATH=VALUE, as in parameters.capacity=30, not " + quoted(assignment)};
     }
-    const std::string_view text = assignment.substr(equals + 1);
-    Value value;
+    const std::string path{trimmed(assignment.substr(0, equals))};
+    set_path(input, path, argument_value(assignment.substr(equals + 1), "--set " + path));
+}
+
+Value argument_value(std::string_view text, const std::string& place) {
     try {
-        value = parse_json(text);
+        return parse_as_typed(text);
     } catch (const InputError& error) {
         if (text.starts_with('[') || text.starts_with('{')) {
-            throw InputError{"--set " + std::string{assignment.substr(0, equals)} + ": " + error.what()};
+            throw InputError{place + ": " + error.what()};
         }
-        value = text;
+        const std::optional<double> number = number_from(text);
+        return number ? Value{*number} : Value{text};
     }
-    set_path(input, assignment.substr(0, equals), std::move(value));
 }
 
 } // namespace ramify::detail

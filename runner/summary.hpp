@@ -21,6 +21,8 @@ public:
     [[nodiscard]] std::size_t first() const { return first_; }
     [[nodiscard]] const std::vector<NumeratorSums<double>>& points() const { return points_; }
 
+    void fields(auto& io) { io("first", first_)("points", points_)("below", below_); }
+
 private:
     void cover(std::size_t first, std::size_t end);
 
@@ -40,6 +42,8 @@ struct MeasureSums {
         tail += other.tail;
         return *this;
     }
+
+    void fields(auto& io) { io("top", top)("bottom", bottom)("tail", tail); }
 };
 
 /// Differences between the end and the start of the window. In the steady state they average 0.
@@ -56,6 +60,8 @@ struct DriftSums {
         squares += other.squares;
         return *this;
     }
+
+    void fields(auto& io) { io("sum", sum)("squares", squares); }
 };
 
 /// The first rows of a log, each with the number of its replication in front.
@@ -65,6 +71,8 @@ struct LogRows {
 
     void add(const LogEntry& log, std::uint64_t replication);
     LogRows& operator+=(const LogRows& other);
+
+    void fields(auto& io) { io("rows", rows)("written", written); }
 };
 
 /// All that some replications gave. Summaries of consecutive replications add up.
@@ -82,6 +90,11 @@ struct Summary {
     std::uint64_t dropped_events = 0; // that it ran
 
     Summary& operator+=(const Summary& other);
+
+    void fields(auto& io) {
+        io("scores", scores)("plain_square", plain_square)("measures", measures)("drifts", drifts)("logs", logs)(
+            "restart", restart)("cost", cost)("usage", usage)("fate", fate)("dropped_events", dropped_events);
+    }
 };
 
 } // namespace ramify::detail

@@ -1,5 +1,7 @@
 #include "runner/verdict.hpp"
 
+#include "runner/interval.hpp"
+
 #include <fmt/core.h>
 
 namespace ramify::detail {
@@ -99,6 +101,23 @@ std::string neglect_text(const Scenario& scenario, const Estimation& run) {
     return {};
 }
 
+std::string missing_text(const std::vector<std::uint64_t>& shards) {
+    std::string list;
+    for (auto first = shards.begin(); first != shards.end();) {
+        auto last = first;
+        while (last + 1 != shards.end() && last[1] == *last + 1) {
+            ++last;
+        }
+        last = last - first < 4 ? first : last;
+        list += (list.empty() ? "" : ", ") +
+                (last == first ? std::to_string(*first) : fmt::format("{} to {}", *first, *last));
+        first = last + 1;
+    }
+    return fmt::format("{} {} {} missing. If a job was ended for taking too long, the others are biased low, so run "
+                       "what is missing and merge again.",
+                       shards.size() == 1 ? "Shard" : "Shards", list, shards.size() == 1 ? "is" : "are");
+}
+
 std::string shortfall_text(const StopRule& stop, const Estimation& run, double reached) {
     const char* const limit = run.ended == Ended::replications ? "replications"
                               : run.ended == Ended::events     ? "events"
@@ -139,19 +158,28 @@ Verdict judge(const Scenario& scenario, const Estimation& run) {
             "missing. The bias may be too strong or too weak. Try leaving its parameters to the pilot, another bias, "
             "or a larger budget.");
     }
-    if (!run.drifting.empty()) {
+    const std::string drifting = find_drift(run.summary, run.drift_signals);
+    if (!drifting.empty()) {
         verdict.warnings.push_back(
-            "The model was not in its steady state: " + run.drifting +
+            "The model was not in its steady state: " + drifting +
             " still changed after the warm-up, so the estimate is biased. Raise method.warm_up or "
             "the budget, and check that the model is stable.");
     }
-    verdict.unbiased = run.drifting.empty() && drop_text(scenario, run).empty();
+    if (run.model_changed) {
+        verdict.warnings.emplace_back(
+            "The program does not simulate as it did when the checkpoint was saved, so the estimate may mix two "
+            "models. If the model was changed, delete the checkpoint and run again.");
+    }
+    if (!run.missing_shards.empty()) {
+        verdict.warnings.push_back(missing_text(run.missing_shards));
+    }
+    verdict.unbiased = drifting.empty() && !run.model_changed && drop_text(scenario, run).empty();
     verdict.trusted = verdict.converged = verdict.warnings.empty();
     if (verdict.trusted && scenario.stop.precision) {
         const double reached =
             interval_of(scores.statistics(), quantile(scenario.stop.confidence, scores.count())).relative_half_width;
         verdict.converged = reached <= *scenario.stop.precision;
-        if (!verdict.converged) {
+        if (!verdict.converged && !run.is_shard) {
             verdict.warnings.push_back(shortfall_text(scenario.stop, run, reached));
         }
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "runner/estimation.hpp"
+#include "runner/scenario.hpp"
 
 #include <string>
 #include <vector>

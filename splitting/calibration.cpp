@@ -74,7 +74,7 @@ Candidate Calibration::tune() {
     if (plan.method == Method::mc) {
         return {plan};
     }
-    const Tuning tuning = tune_bias(pilot_, plan);
+    const Tuning tuning = tune_bias(pilot_, plan, precedent_.bias_parameters);
     fell_short_ = !tuning.is_sound;
     return tuning.chosen;
 }
@@ -139,7 +139,9 @@ Candidate Calibration::calibrate_levels() {
     Exploration exploration{
         pilot_, plan, plan.method == Method::dpr ? Exploration::Factors::by_subset : Exploration::Factors::by_tail,
         run_plain()};
+    exploration.start_from(precedent_.chart);
     exploration.explore();
+    chart_ = exploration.chart();
     fell_short_ = !exploration.profile().covers_target();
 
     // One more round sharpens the factors, as far as the run to come is long enough to gain from it.
@@ -166,7 +168,10 @@ Candidate Calibration::learn(const Round& plain, Plan& declared) {
     declared = pilot_plan(Method::dpr);
     Exploration exploration{pilot_, declared, Exploration::Factors::lowered, plain};
     // A function that needs ever larger rounds is poor, and learning on the way gets further.
-    exploration.explore(8 * exploration.round_work());
+    const double most_round_work = 8 * exploration.round_work();
+    exploration.start_from(precedent_.chart);
+    exploration.explore(most_round_work);
+    chart_ = exploration.chart();
     declared.levels = exploration.levels();
 
     // A path that hovers at a threshold is copied again and again. Slack trades those copies for longer retrials.
@@ -178,15 +183,22 @@ Candidate Calibration::learn(const Round& plain, Plan& declared) {
     Learner learner{pilot_.crew().first_worker().sensors(), unusable()};
     learner.add_route({}, declared.levels);
     const bool covered = exploration.profile().covers_target();
-    const std::vector<SideRoute> routes = scout(pilot_, plan.window, exploration.profile(), unusable());
-    for (const SideRoute& route : routes) {
+    side_routes_ = scout(pilot_, plan.window, exploration.profile(), unusable());
+    for (const SideRoute& route : side_routes_) {
         learner.add_route(route.indicator, route.levels);
     }
-    learning_.emplace(pilot_, std::move(learner), plan,
-                      covered || !routes.empty() ? never : exploration.profile().frontier());
     add_slack(declared.levels, plan.slack);
-    side_routes_ = routes;
-    Candidate learned = learning_->learn(std::max(least_learning_work, exploration.round_work()));
+    const double round_work = std::max(least_learning_work, exploration.round_work());
+    if (precedent_.learner && precedent_.learner->is_like(learner) && pilot_.can_afford(round_work)) {
+        if (const auto learned =
+                learning_.emplace(pilot_, *precedent_.learner, plan, never).learn_on_trial(round_work)) {
+            inherited_ = true;
+            return *learned;
+        }
+    }
+    learning_.emplace(pilot_, std::move(learner), plan,
+                      covered || !side_routes_.empty() ? never : exploration.profile().frontier());
+    Candidate learned = learning_->learn(round_work);
     fell_short_ = !learning_->reached_target();
     return learned;
 }
@@ -215,7 +227,7 @@ Candidate Calibration::choose() {
     const Learning& learning = learning_.value(); // NOLINT(bugprone-unchecked-optional-access): learn() made it
     const Candidate& declared = learning.start();
     const bool nearly_right = learning.first_correction() < 0.5;
-    if (side_routes_.empty() && declared.figure <= best.figure / (nearly_right ? 1 : 3) &&
+    if (!inherited_ && side_routes_.empty() && declared.figure <= best.figure / (nearly_right ? 1 : 3) &&
         declared.figure != HUGE_VAL && declared.estimate > best.estimate / 2) {
         best = declared;
         best.plan = declared_plan;
@@ -248,6 +260,14 @@ Plan Calibration::finish(const Candidate& chosen) {
         plan.particles = calibrate_particles(pilot_, plan);
     }
     return plan;
+}
+
+Precedent Calibration::precedent() const {
+    if (fell_short_) {
+        return {chart_};
+    }
+    const bool learned = learning_ && chosen_.plan.method == Method::learned;
+    return {chart_, learned ? std::optional{learning_->learner()} : std::nullopt, chosen_.plan.bias_parameters};
 }
 
 Plan Calibration::with_longer_warm_up() {

@@ -12,11 +12,21 @@
 
 namespace ramify::detail {
 
+/// What one calibration hands on to that of a like problem, such as the next point of a sweep. It only shortens the
+/// pilot: each part is tried there before it is used.
+struct Precedent {
+    Exploration::Chart chart;
+    std::optional<Learner> learner;
+    Value bias_parameters = Value::object();
+
+    void fields(auto& io) { io("chart", chart)("learner", learner)("bias_parameters", bias_parameters); }
+};
+
 /// Turns a scenario's method into a plan that leaves nothing open.
 class Calibration {
 public:
-    Calibration(Crew& crew, const Settings& settings, const Demand& demand)
-        : settings_(settings), pilot_(crew, demand) {}
+    Calibration(Crew& crew, const Settings& settings, const Demand& demand, const Precedent& precedent)
+        : settings_(settings), precedent_(precedent), pilot_(crew, demand) {}
 
     /// Nothing if the model showed no steady state; `warm_up().unsettled` then says what moved.
     std::optional<Plan> first_plan();
@@ -41,6 +51,17 @@ public:
     /// Ways to the event that the pilot found and the declared function hardly samples.
     [[nodiscard]] const std::vector<SideRoute>& side_routes() const { return side_routes_; }
 
+    [[nodiscard]] Precedent precedent() const;
+
+    void fields(auto& io) {
+        bool learns = learning_.has_value();
+        io("pilot", pilot_)("warm_up", warm_up_)("chosen", chosen_)("choice", choice_)("side_routes", side_routes_);
+        io("chart", chart_)("fell_short", fell_short_)("set_aside", set_aside_)("learns", learns);
+        if (learns) {
+            io("learning", learning_ ? *learning_ : learning_.emplace(pilot_));
+        }
+    }
+
 private:
     [[nodiscard]] bool regenerates() const;
 
@@ -57,15 +78,17 @@ private:
     Plan finish(const Candidate& chosen);
 
     const Settings& settings_;
+    const Precedent& precedent_;
     Pilot pilot_;
     WarmUp warm_up_;
     std::optional<Learning> learning_;
     Candidate chosen_;
     std::string choice_;
     std::vector<SideRoute> side_routes_;
+    Exploration::Chart chart_;
     bool fell_short_ = false;
-
-    double set_aside_ = 0; // the work of the last run that gave way
+    bool inherited_ = false; // learning went on from the precedent's, not from the declared function
+    double set_aside_ = 0;   // the work of the last run that gave way
 };
 
 } // namespace ramify::detail

@@ -30,6 +30,11 @@ struct Cost {
         warm_up_events += other.warm_up_events;
         return *this;
     }
+
+    void fields(auto& io) {
+        io("replications", replications)("events", events)("copies", copies)("time", time)("copy_work", copy_work)(
+            "plain_events", plain_events)("warm_up_events", warm_up_events);
+    }
 };
 
 /// In events. Rough, and measured on the tandem: an event takes about as long as copying a kilobyte.
@@ -53,6 +58,8 @@ public:
             factor_sum += other.factor_sum;
             return *this;
         }
+
+        void fields(auto& io) { io("visits", visits)("events", events)("factor_sum", factor_sum); }
     };
 
     void add_visit(double factor, std::uint64_t events) {
@@ -75,6 +82,8 @@ public:
     }
 
     [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
+
+    void fields(auto& io) { io("rows", rows_); }
 
 private:
     std::vector<Row> rows_;

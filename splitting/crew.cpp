@@ -15,10 +15,11 @@ namespace ramify::detail {
 /// One call of Crew::run.
 class Crew::Shift {
 public:
-    Shift(Crew& crew, std::uint64_t count, const Job& job) : crew_(crew), job_(job), count_(count) {}
+    Shift(Crew& crew, std::size_t lanes, std::uint64_t count, const Job& job)
+        : crew_(crew), job_(job), lanes_(lanes), count_(count) {}
 
     bool run(double time_share) {
-        const std::size_t threads = std::min<std::uint64_t>(crew_.workers_.size(), count_);
+        const std::size_t threads = std::min<std::uint64_t>(lanes_, count_);
         const bool in_time = crew_.supervisor_.time_spent() < time_share;
         if (!in_time) {
             return false;
@@ -28,8 +29,8 @@ public:
         std::unique_lock lock{mutex_};
         try {
             for (std::size_t index = 0; index < threads; ++index) {
-                running.emplace_back([this, index] { work(*crew_.workers_[index]); });
-                busy_.push_back(crew_.workers_[index].get());
+                running.emplace_back([this, index] { work(index); });
+                busy_.push_back(index);
             }
         } catch (const std::system_error&) {
             if (running.empty()) { // fewer threads give the same result
@@ -66,7 +67,8 @@ private:
     }
 
     [[noreturn]] void report_stuck() const {
-        const ProcessRecord* const process = busy_.front()->engine().core().running;
+        const ProcessRecord* const process =
+            busy_.front() < crew_.size() ? crew_.worker(busy_.front()).engine().core().running : nullptr;
         crew_.supervisor_.abort_stuck(
             (process != nullptr ? "process " + quoted(readable_name(process->name)) : "the model") +
             " does not return from its event; look for a loop without co_await");
@@ -78,13 +80,13 @@ private:
         room_.notify_all();
     }
 
-    void work(Worker& worker) {
+    void work(std::size_t lane) {
         std::unique_lock lock{mutex_};
         try {
             while (wait_for_room(lock)) {
                 const std::uint64_t index = started_++;
                 lock.unlock();
-                std::function<bool()> result = job_(worker, index);
+                std::function<bool()> result = job_(lane, index);
                 lock.lock();
                 waiting_.emplace(index, std::move(result));
                 take_in_order();
@@ -97,14 +99,14 @@ private:
             closed_ = true;
             cancel();
         }
-        std::erase(busy_, &worker);
+        std::erase(busy_, lane);
         all_left_.notify_one();
     }
 
     /// Results wait for those before them, so running far ahead of a slow job would fill the memory.
     bool wait_for_room(std::unique_lock<std::mutex>& lock) {
         const auto done = [this] { return crew_.cancelled_ || started_ == count_; };
-        room_.wait(lock, [&] { return done() || started_ - taken_ < 8 * crew_.workers_.size(); });
+        room_.wait(lock, [&] { return done() || started_ - taken_ < 8 * lanes_; });
         return !done();
     }
 
@@ -121,10 +123,11 @@ private:
 
     Crew& crew_;
     const Job& job_;
+    std::size_t lanes_;
     std::uint64_t count_;
     std::mutex mutex_;
     std::condition_variable room_, all_left_;
-    std::vector<Worker*> busy_;
+    std::vector<std::size_t> busy_; // lanes
     std::map<std::uint64_t, std::function<bool()>> waiting_;
     std::uint64_t started_ = 0, taken_ = 0;
     bool closed_ = false;
@@ -154,8 +157,8 @@ void Crew::rebuild() {
     }
 }
 
-bool Crew::run_jobs(std::uint64_t count, double time_share, const Job& job) {
-    return Shift{*this, count, job}.run(time_share);
+bool Crew::run_jobs(std::size_t lanes, std::uint64_t count, double time_share, const Job& job) {
+    return Shift{*this, lanes, count, job}.run(time_share);
 }
 
 } // namespace ramify::detail

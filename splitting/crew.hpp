@@ -47,11 +47,20 @@ public:
     /// return value is then false.
     template <class Work, class Take>
     bool run(std::uint64_t count, double time_share, Work work, Take take) {
-        return run_jobs(count, time_share, [&](Worker& worker, std::uint64_t index) -> std::function<bool()> {
-            return [&take, result = work(worker, index)]() mutable { return take(std::move(result)); };
+        const auto on_worker = [&](std::size_t lane, std::uint64_t index) { return work(worker(lane), index); };
+        return run_on_lanes(size(), count, time_share, on_worker, take);
+    }
+
+    /// The same with `work(lane, i)`. Lanes from `size()` up have no worker, and have their jobs done elsewhere.
+    template <class Work, class Take>
+    bool run_on_lanes(std::size_t lanes, std::uint64_t count, double time_share, Work work, Take take) {
+        return run_jobs(lanes, count, time_share, [&](std::size_t lane, std::uint64_t index) -> std::function<bool()> {
+            return [&take, result = work(lane, index)]() mutable { return take(std::move(result)); };
         });
     }
 
+    [[nodiscard]] std::size_t size() const { return workers_.size(); }
+    [[nodiscard]] Worker& worker(std::size_t lane) const { return *workers_[lane]; }
     [[nodiscard]] const Problem& problem() const { return problem_; }
     [[nodiscard]] Supervisor& supervisor() const { return supervisor_; }
 
@@ -59,11 +68,11 @@ public:
     [[nodiscard]] Worker& first_worker() const { return *workers_.front(); }
 
 private:
-    using Job = std::function<std::function<bool()>(Worker&, std::uint64_t)>;
+    using Job = std::function<std::function<bool()>(std::size_t, std::uint64_t)>;
     class Shift;
 
     void rebuild();
-    bool run_jobs(std::uint64_t count, double time_share, const Job& job);
+    bool run_jobs(std::size_t lanes, std::uint64_t count, double time_share, const Job& job);
 
     Problem problem_;
     Supervisor& supervisor_;

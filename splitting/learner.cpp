@@ -236,6 +236,11 @@ void Learner::extend(const Round& round, double from, double to) {
     log_ceiling_ += ceiling_gain;
 }
 
+bool Learner::is_like(const Learner& other) const {
+    return routes_.size() == 1 && other.routes_.size() == 1 && unusable_ == other.unusable_ &&
+           std::ranges::equal(no_terms_, other.no_terms_, {}, &Term::observable, &Term::observable);
+}
+
 LearnedFactor Learner::factor() const {
     LearnedFactor learned{routes_, std::clamp(std::exp(log_ceiling_), 1.0, largest_factor)};
     for (Route& route : learned.routes) {

@@ -16,6 +16,8 @@ namespace ramify::detail {
 /// fitted to the states in which it gives the factor.
 class Learner {
 public:
+    Learner() = default;
+
     /// `unusable` has a flag for each observable.
     Learner(const Sensors& sensors, std::vector<bool> unusable);
 
@@ -30,6 +32,13 @@ public:
     void extend(const Round& round, double from, double to);
 
     [[nodiscard]] LearnedFactor factor() const;
+
+    /// True if both have one route, over the same observables.
+    [[nodiscard]] bool is_like(const Learner& other) const;
+
+    void fields(auto& io) {
+        io("no_terms", no_terms_)("routes", routes_)("unusable", unusable_)("log_ceiling", log_ceiling_);
+    }
 
 private:
     using State = std::span<const double>;

@@ -38,10 +38,22 @@ bool Learning::approach(const Round& round) {
 }
 
 Candidate Learning::learn(double round_work) {
+    return learn_from(std::nullopt, round_work);
+}
+
+std::optional<Candidate> Learning::learn_on_trial(double round_work) {
+    Round first = pilot_.run_round(plan_, round_work, true);
+    if (!first.complete || first.scores.nonzero() < enough_hits) {
+        return std::nullopt;
+    }
+    return learn_from(std::move(first), round_work);
+}
+
+Candidate Learning::learn_from(std::optional<Round> ready, double round_work) {
     Candidate last{plan_};
-    const double spent_before = pilot_.spent().work();
-    for (int fits = 0; fits < most_fits && pilot_.can_afford(round_work);) {
-        const Round round = pilot_.run_round(plan_, round_work, true, goal_);
+    const double spent_before = pilot_.spent().work() - (ready ? ready->cost.work() : 0);
+    for (int fits = 0; fits < most_fits && (ready || pilot_.can_afford(round_work)); ready.reset()) {
+        const Round round = ready ? std::move(*ready) : pilot_.run_round(plan_, round_work, true, goal_);
         if (!pilot_.in_time()) {
             break;
         }

@@ -51,6 +51,8 @@ public:
     [[nodiscard]] Crew& crew() const { return crew_; }
     [[nodiscard]] bool in_time() const { return in_time_; }
 
+    void fields(auto& io) { io("spent", spent_)("plain_work", plain_work_)("batches", batches_)("in_time", in_time_); }
+
 private:
     static constexpr double most_work = 0.5; // of the run's
     static constexpr double most_time = 0.6;
@@ -81,6 +83,11 @@ struct Candidate {
 
     double amplification = 1; // work for each event of a first path
     double estimate = 0;
+
+    void fields(auto& io) {
+        io("plan", plan)("figure", figure)("plain_figure", plain_figure)("amplification", amplification)("estimate",
+                                                                                                         estimate);
+    }
 };
 
 Candidate rate(const Plan& plan, const Round& round);

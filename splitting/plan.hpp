@@ -25,6 +25,8 @@ struct Levels {
     std::vector<double> factors{1}; // one more than thresholds: the first is for values below them all
 
     [[nodiscard]] double factor_at(double importance) const;
+
+    void fields(auto& io) { io("thresholds", thresholds)("hysteresis", hysteresis)("factors", factors); }
 };
 
 /// One summand of a learned log factor: linear between its knots, and flat beyond them so that it cannot run away.
@@ -35,24 +37,32 @@ struct Term {
     double influence = 0; // the standard deviation of the term over the states that the pilot sampled
 
     [[nodiscard]] double at(double x) const;
+
+    void fields(auto& io) { io("observable", observable)("knots", knots)("values", values)("influence", influence); }
 };
 
 /// One way to the event: a log factor that is a sum of terms.
 struct Route {
     std::vector<Term> terms;
     double shift = 0;
+
+    void fields(auto& io) { io("terms", terms)("shift", shift); }
 };
 
 /// The greatest of the routes' factors, up to a ceiling.
 struct LearnedFactor {
     std::vector<Route> routes;
     double ceiling = largest_factor;
+
+    void fields(auto& io) { io("routes", routes)("ceiling", ceiling); }
 };
 
 /// What a pilot's levels refer to: the importance, or one observable in one direction.
 struct Indicator {
     std::optional<std::size_t> observable;
     double sign = 1;
+
+    void fields(auto& io) { io("observable", observable)("sign", sign); }
 };
 
 /// How one replication of a long-run measure spends its time.
@@ -64,6 +74,8 @@ struct Window {
     Time draw_start(Generator& generator) const {
         return warm_up * (1 + (generator.uniform() + generator.uniform() + generator.uniform()) / 3);
     }
+
+    void fields(auto& io) { io("warm_up", warm_up)("length", length); }
 };
 
 /// A method with its settings. Once calibrated, it leaves nothing open.
@@ -87,6 +99,14 @@ struct Plan {
 
     [[nodiscard]] bool uses_cycles() const { return method == Method::sampling || cycles != 0; }
     [[nodiscard]] bool keeps_population() const { return method == Method::fixed_effort || method == Method::ams; }
+
+    /// `own_rule` is code, and has to come from the scenario again.
+    void fields(auto& io) {
+        io("method", method)("window", window)("rest_factor", rest_factor)("levels", levels)("indicator", indicator)(
+            "learned", learned)("slack", slack)("half_life", half_life)("particles", particles)("cycles", cycles)(
+            "bias", bias)("bias_parameters", bias_parameters)("shares", shares)("own_name", own_name)("own_settings",
+                                                                                                      own_settings);
+    }
 };
 
 } // namespace ramify::detail

@@ -188,9 +188,28 @@ Exploration::Exploration(Pilot& pilot, const Plan& plan, Factors factors, const 
 
 void Exploration::run_round(double work) {
     const Round round = pilot_.run_round(plan_, work);
-    if (!pilot_.in_time()) {
+    if (pilot_.in_time()) {
+        take(round);
+    }
+}
+
+void Exploration::start_from(const Chart& chart) {
+    const double work = std::max(round_work_, chart.round_work / 2);
+    if (chart.levels.thresholds.empty() || profile_.covers_target() || !pilot_.can_afford(work)) {
         return;
     }
+    Plan borrowed = plan_;
+    borrowed.levels = chart.levels;
+    // Factors that are far too high here make a replication run away.
+    if (const Round round = pilot_.run_round(borrowed, work); round.complete) {
+        plan_ = borrowed;
+        lowered_by_ = lowers_ ? chart.lowered_by : 1;
+        round_work_ = work;
+        take(round);
+    }
+}
+
+void Exploration::take(const Round& round) {
     last_ = rate(plan_, round);
     if (round.cost.copies != 0) {
         work_per_copy_ = round.cost.copy_work / static_cast<double>(round.cost.copies);

@@ -62,6 +62,14 @@ public:
     /// `lowered` is by tail, less the excess work.
     enum class Factors : std::uint8_t { by_subset, by_tail, lowered };
 
+    /// Where an exploration ended.
+    struct Chart {
+        Levels levels;
+        double lowered_by = 1, round_work = 0;
+
+        void fields(auto& io) { io("levels", levels)("lowered_by", lowered_by)("round_work", round_work); }
+    };
+
     /// `plan` gives the window and the indicator, and `plain` is a round of it without splitting.
     Exploration(Pilot& pilot, const Plan& plan, Factors factors, const Round& plain);
 
@@ -70,6 +78,10 @@ public:
     void explore(double most_round_work = HUGE_VAL, double deepest = largest_factor);
 
     void run_round(double work);
+
+    /// Takes the first step with the factors of a like problem.
+    void start_from(const Chart& chart);
+    [[nodiscard]] Chart chart() const { return {plan_.levels, lowered_by_, round_work_}; }
 
     [[nodiscard]] const Profile& profile() const { return profile_; }
     /// Those that the next round would use.
@@ -82,6 +94,7 @@ public:
 
 private:
     [[nodiscard]] double reach() const;
+    void take(const Round& round);
 
     Pilot& pilot_;
     bool by_subset_, lowers_;

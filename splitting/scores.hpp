@@ -33,6 +33,8 @@ struct NumeratorSums {
         nonzero += other.nonzero;
         return *this;
     }
+
+    void fields(auto& io) { io("x", x)("xx", xx)("xxx", xxx)("xxxx", xxxx)("xy", xy)("nonzero", nonzero); }
 };
 
 struct DenominatorSums {
@@ -51,6 +53,8 @@ struct DenominatorSums {
         yy += other.yy;
         return *this;
     }
+
+    void fields(auto& io) { io("count", count)("y", y)("yy", yy); }
 };
 
 /// The ratio of the sums, and what the replications say about its error.
@@ -61,6 +65,11 @@ struct RatioStatistics {
     double variance_of_variance = 0; // relative: the sum of d^4 over the square of the sum of d^2
     std::uint64_t count = 0;
     std::uint64_t nonzero = 0;
+
+    void fields(auto& io) {
+        io("ratio", ratio)("standard_error", standard_error)("skewness", skewness)(
+            "variance_of_variance", variance_of_variance)("count", count)("nonzero", nonzero);
+    }
 };
 
 /// Needs a denominator that is not 0. The standard error is infinite with fewer than two replications.
@@ -116,6 +125,8 @@ public:
 
     /// The variance of the estimate over its square; infinite without a score.
     [[nodiscard]] double relative_variance() const;
+
+    void fields(auto& io) { io("top", top_)("bottom", bottom_)("largest", largest_); }
 
 private:
     void keep_if_large(double size);

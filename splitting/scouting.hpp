@@ -13,6 +13,11 @@ struct SideRoute {
     double estimate;      // of the measure, from that way alone; good to a factor of about 2
     double undersampled;  // how many times lower the importance function's factor is where it scores
     double declared_hits; // what that factor can expect of it, for each unit of exposure
+
+    void fields(auto& io) {
+        io("indicator", indicator)("levels", levels)("estimate", estimate)("undersampled", undersampled)(
+            "declared_hits", declared_hits);
+    }
 };
 
 /// Follows each part of a composite importance function on its own.

@@ -247,8 +247,12 @@ Settings read_settings(const Value& method, const std::vector<OwnRule>& own_rule
     if (method.kind() != Value::Kind::text && method.kind() != Value::Kind::object) {
         throw InputError{"method must be a name, or an object with a name and settings, not " + value_text(method)};
     }
-    Settings settings;
     ParameterNode node{method.kind() == Value::Kind::text ? Value::object({{"name", method}}) : method, "method"};
+    return read_settings(node, own_rules);
+}
+
+Settings read_settings(ParameterNode& node, const std::vector<OwnRule>& own_rules) {
+    Settings settings;
     node.read_with([&] {
         const Parameters from{node};
         std::vector<std::string_view> names = built_in_methods();

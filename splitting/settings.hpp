@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kernel/parameter_node.hpp"
 #include "splitting/plan.hpp"
 
 #include <optional>
@@ -28,6 +29,7 @@ struct Settings {
 
 /// Takes a method's name, or an object with `name` and settings. Throws InputError.
 Settings read_settings(const Value& method, const std::vector<OwnRule>& own_rules);
+Settings read_settings(ParameterNode& node, const std::vector<OwnRule>& own_rules);
 
 /// A plan as a scenario's `method`.
 Value plan_value(const Plan& plan, std::optional<Time> finite_horizon);

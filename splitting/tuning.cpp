@@ -82,9 +82,21 @@ public:
     PartTuner(Pilot& pilot, Plan& plan, std::vector<BiasParameter> open, double budget_share)
         : pilot_(pilot), plan_(plan), open_(std::move(open)), budget_share_(budget_share) {}
 
+    /// Moves the parameters to `starts`. False unless that has them all, and they do well here.
+    bool start_from(const Value& starts) {
+        for (BiasParameter& parameter : open_) {
+            const Value* const start = starts.find(parameter.name);
+            if (start == nullptr) {
+                return false;
+            }
+            parameter.value = std::clamp(start->number(), parameter.range.low, parameter.range.high);
+        }
+        return !open_.empty() && run(work_).is_credible();
+    }
+
     /// Searches a grid for each parameter in turn, then finer grids around the best. Gives a run with what it chose.
-    TrialRun tune() {
-        for (int zoom = 0;
+    TrialRun tune(const Value& starts) {
+        for (int zoom = start_from(starts) ? 1 : 0;
              zoom < zooms && !open_.empty() && pilot_.can_afford(2 * grid_points * work_, budget_share_);) {
             bool credible = false;
             for (BiasParameter& parameter : open_) {
@@ -186,7 +198,7 @@ void soften_bias(Crew& crew, const Value& given, Plan& plan) {
     crew.set_bias_parameters(plan.bias_parameters);
 }
 
-Tuning tune_bias(Pilot& pilot, Plan plan) {
+Tuning tune_bias(Pilot& pilot, Plan plan, const Value& starts) {
     const auto parts = open_parameters(pilot.crew().first_worker().engine().catalog(), plan.bias_parameters);
     const std::vector<double> given_shares = plan.shares;
     std::vector<TrialRun> runs;
@@ -195,8 +207,8 @@ Tuning tune_bias(Pilot& pilot, Plan plan) {
         plan.shares.assign(parts.size(), 0);
         plan.shares[runs.size()] = 1;
         runs.push_back(
-            PartTuner{pilot, plan, open, static_cast<double>(runs.size() + 1) / static_cast<double>(parts.size())}
-                .tune());
+            PartTuner{pilot, plan, open, static_cast<double>(runs.size() + 1) / static_cast<double>(parts.size())}.tune(
+                starts));
     }
     const bool is_sound = std::ranges::all_of(runs, &TrialRun::is_credible);
     plan.shares = !given_shares.empty() ? given_shares

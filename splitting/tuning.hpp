@@ -13,7 +13,8 @@ struct Tuning {
 };
 
 /// Chooses the parameters and the shares that `plan` leaves open, and gives the parameters to the pilot's crew.
-Tuning tune_bias(Pilot& pilot, Plan plan);
+/// The search for a parameter begins at its value in `starts`, if it has one.
+Tuning tune_bias(Pilot& pilot, Plan plan, const Value& starts);
 
 /// Makes the parameters that were not `given` milder, after a run has shown heavy tails.
 void soften_bias(Crew& crew, const Value& given, Plan& plan);

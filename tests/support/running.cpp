@@ -1,8 +1,8 @@
 #include "tests/support/running.hpp"
 
 #include "runner/files.hpp"
-#include "runner/json.hpp"
-#include "runner/result.hpp"
+#include "runner/session.hpp"
+#include "runner/spelling.hpp"
 
 #include <cmath>
 #include <stdexcept>
@@ -10,7 +10,7 @@
 namespace testing {
 
 Value scenario_from(std::string_view json, const std::vector<std::string>& assignments) {
-    Value scenario = ramify::detail::parse_json(json);
+    Value scenario = ramify::detail::parse_as_typed(json);
     for (const std::string& assignment : assignments) {
         ramify::detail::apply_assignment(scenario, assignment);
     }
@@ -25,7 +25,7 @@ Value shipped_scenario(const std::string& name, const std::vector<std::string>& 
 }
 
 Value run(const ramify::detail::Registry& registry, const Value& scenario, int threads) {
-    return ramify::detail::run_scenario(ramify::detail::read_scenario(scenario, registry), threads, true);
+    return ramify::detail::Session{{.threads = threads}}.run(ramify::detail::read_scenario(scenario, registry));
 }
 
 const Value& member(const Value& value, std::string_view path) {

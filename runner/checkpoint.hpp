@@ -1,0 +1,46 @@
+#pragma once
+
+#include <ramify/value.hpp>
+
+#include <chrono>
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <string>
+
+namespace ramify::detail {
+
+/// The file from which a command goes on after it was killed. A command is a sequence of numbered runs, its steps; the
+/// file holds what the finished ones gave, and the state of the one under way.
+class Checkpoint {
+public:
+    /// Keeps nothing.
+    Checkpoint() = default;
+
+    /// Opens the file, or starts it. `identity` is all that decides the result; a file with another is refused, as is
+    /// a damaged one, with an InputError.
+    Checkpoint(std::string path, const Value& identity);
+
+    /// Null if there is none.
+    [[nodiscard]] const Value* outcome_of(std::size_t step) const;
+    [[nodiscard]] const Value* state_of(std::size_t step) const;
+
+    /// Saves now and then, so that saving takes a small share of the time; or at once, if it is the `last` chance.
+    void offer_state(std::size_t step, bool last, const std::function<Value()>& state);
+    void finish(std::size_t step, Value outcome);
+
+    /// Saves what is not saved yet.
+    void flush();
+
+private:
+    using Clock = std::chrono::steady_clock;
+
+    void save();
+
+    std::optional<std::string> path_;
+    Value content_;
+    bool is_saved_ = true, has_warned_ = false;
+    Clock::time_point start_ = Clock::now(), next_save_ = start_;
+};
+
+} // namespace ramify::detail

@@ -1,0 +1,44 @@
+#pragma once
+
+// The JSON objects that Ramify saves: results, sweeps, sizings and checkpoints.
+
+#include <ramify/value.hpp>
+
+#include <string>
+#include <string_view>
+
+namespace ramify::detail {
+
+/// With `format`, `version` and `kind`.
+Value new_document(std::string_view kind);
+
+/// Throws InputError, which names the file, unless it holds a document in a format that this version knows.
+Value read_document(const std::string& path);
+
+/// A member, or null if there is none.
+const Value& at(const Value& object, std::string_view key);
+
+/// An item, or null if there is none.
+const Value& item(const Value& list, std::size_t index);
+
+inline bool is_null(const Value& value) {
+    return value.kind() == Value::Kind::null;
+}
+
+inline bool is_set(const Value& flag) {
+    return flag.number() != 0;
+}
+
+inline bool is_study(const Value& document) {
+    return document.find("points") != nullptr;
+}
+
+Value without(const Value& object, std::string_view key);
+
+/// Where `now` departs from `saved`, in words; empty if nowhere. The order of keys does not count.
+std::string first_difference(const Value& saved, const Value& now, const std::string& path = {});
+
+/// The exit status for a result, a sweep or a sizing.
+int exit_status_of(const Value& document);
+
+} // namespace ramify::detail

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <ramify/value.hpp>
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace ramify::detail {
+
+inline constexpr std::size_t most_points = 10'000;
+
+/// `PATH=VALUES`, as --vary takes it.
+struct Variation {
+    std::string path;
+    std::string values;
+
+    /// Throws InputError.
+    explicit Variation(std::string_view text);
+};
+
+/// `LOW:HIGH`, `LOW:HIGH:STEP`, or `LOW:HIGH:xFACTOR`.
+struct Span {
+    double low = 0, high = 0;
+    std::optional<double> step;
+    bool multiplies = false;
+
+    /// Without the noise that rounding leaves in 0.1 + 2 * 0.1.
+    [[nodiscard]] double value_at(std::uint64_t index) const;
+};
+
+/// Nothing if `text` does not begin with two numbers and a colon between them. Throws InputError for a bad step.
+std::optional<Span> span_from(std::string_view text);
+
+/// The points of a sweep, each an object from paths to values. In a grid, the last path moves fastest.
+std::vector<Value> points_of(const std::vector<std::string>& variations, bool together);
+
+/// `input` with the values of a point.
+Value varied(Value input, const Value& point);
+
+} // namespace ramify::detail
