@@ -44,11 +44,7 @@ target_link_libraries(ramify_runner
   PUBLIC ramify::splitting
   PRIVATE CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
 
-if(RAMIFY_MPI)
-  set(MPI_CXX_SKIP_MPICXX ON)
-  find_package(MPI QUIET COMPONENTS CXX)
-endif()
-if(RAMIFY_MPI AND MPI_CXX_FOUND)
+if(RAMIFY_HAS_MPI)
   target_sources(ramify_runner PRIVATE post_with_mpi.cpp)
   target_link_libraries(ramify_runner PRIVATE MPI::MPI_CXX)
 else()

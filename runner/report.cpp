@@ -21,14 +21,14 @@ h1 { font-size: 1.5rem; } h2 { font-size: 1.15rem; margin-top: 2rem; }
 .answer { font-size: 1.1rem; padding: .7rem 1rem; border-left: 4px solid #009e73; background: #f1f8f5; }
 .answer.doubt { border-color: #d55e00; background: #fdf3ec; }
 .scroll, pre { overflow-x: auto; } pre { background: #f5f5f5; padding: .7rem; font-size: .85rem; }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-wrap: normal; }
-th, td { text-align: left; vertical-align: top; padding: .2rem 1.1rem .2rem 0; border-bottom: 1px solid #e2e2e2; }
+table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; white-space: nowrap; }
+th, td { text-align: left; vertical-align: top; padding: .2rem .9rem .2rem 0; border-bottom: 1px solid #e2e2e2; }
 figure { margin: 1rem 0; } figcaption, footer { font-size: .85rem; color: #555; } figcaption span { margin-right: .8rem; }
 footer { margin-top: 2rem; }
 svg { width: 100%; max-width: 600px; } svg text { font-size: 14px; fill: #333; }
 .grid { stroke: #e6e6e6; } .axis { stroke: #777; } .interval { stroke-width: 2; opacity: .6; }
 .target { stroke: #1c1c1c; stroke-dasharray: 6 4; }
-@media (max-width: 480px) { svg text { font-size: 19px; } table { font-size: .85rem; } }
+@media (max-width: 480px) { svg text { font-size: 19px; } }
 )";
 
 using Row = std::vector<std::string>;

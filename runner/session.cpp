@@ -6,12 +6,30 @@
 #include "runner/merge.hpp"
 #include "runner/result.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 namespace ramify::detail {
 
-Value Session::run(const Scenario& scenario, std::string label) {
+Precedent Session::precedent_for(const Value& values) const {
+    const auto distance = [&](const std::pair<Value, Precedent>& earlier) {
+        double sum = 0;
+        for (std::size_t index = 0; index < values.items().size(); ++index) {
+            const Value& here = values.items()[index];
+            const Value& there = item(earlier.first, index);
+            const double size = std::abs(here.number()) + std::abs(there.number());
+            sum += here == there ? 0 : size > 0 ? std::abs(here.number() - there.number()) / size : 1;
+        }
+        return sum;
+    };
+    const auto nearest = std::ranges::min_element(precedents_.rbegin(), precedents_.rend(), {}, distance);
+    return nearest != precedents_.rend() ? nearest->second : Precedent{};
+}
+
+Value Session::run(const Scenario& scenario, const Value& values, std::string label) {
     const std::size_t step = steps_++;
     if (const Value* const outcome = checkpoint_.outcome_of(step)) {
-        restore(precedent_, at(*outcome, "precedent"));
+        precedents_.emplace_back(values, restored<Precedent>(at(*outcome, "precedent")));
         return at(*outcome, "result");
     }
     Monitor monitor{scenario.stop.seconds, venue_.quiet, std::move(label)};
@@ -22,15 +40,17 @@ Value Session::run(const Scenario& scenario, std::string label) {
         }
     };
     Crew crew{scenario.problem, venue_.threads, monitor};
+    Precedent precedent = precedent_for(values);
     const Estimation run =
-        estimate(scenario, crew, monitor, {venue_.shard, venue_.cluster, checkpoint_, step}, precedent_);
+        estimate(scenario, crew, monitor, {venue_.shard, venue_.cluster, checkpoint_, step}, precedent);
     Value result = result_of(scenario, run, crew.first_worker().engine().catalog());
     if (venue_.shard) {
         result["shard"] = shard_value(*venue_.shard, scenario, run);
     }
     if (run.ended != Ended::interrupt) {
-        checkpoint_.finish(step, Value::object({{"result", result}, {"precedent", saved(precedent_)}}));
+        checkpoint_.finish(step, Value::object({{"result", result}, {"precedent", saved(precedent)}}));
     }
+    precedents_.emplace_back(values, std::move(precedent));
     return result;
 }
 

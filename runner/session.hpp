@@ -19,7 +19,7 @@ struct Venue {
     Cluster* cluster = nullptr;
 };
 
-/// Runs the scenarios of one command in turn, each calibrated from the one before.
+/// Runs the scenarios of one command in turn, each calibrated from the nearest before it.
 class Session {
 public:
     explicit Session(Venue venue, Checkpoint checkpoint = {}) : venue_(venue), checkpoint_(std::move(checkpoint)) {}
@@ -27,8 +27,8 @@ public:
     /// Throws InputError if the scenario has no stop rule that a shard can follow on its own.
     void require_runnable(const Scenario& scenario) const;
 
-    /// Gives the result as it is saved. `label` is shown with the progress.
-    Value run(const Scenario& scenario, std::string label = {});
+    /// Gives the result as it is saved. `values` are those that a study varies, and `label` is shown with the progress.
+    Value run(const Scenario& scenario, const Value& values = {}, std::string label = {});
 
     void flush() { checkpoint_.flush(); }
 
@@ -36,9 +36,11 @@ public:
     std::function<void(const std::string&)> before_abort;
 
 private:
+    [[nodiscard]] Precedent precedent_for(const Value& values) const;
+
     Venue venue_;
     Checkpoint checkpoint_;
-    Precedent precedent_;
+    std::vector<std::pair<Value, Precedent>> precedents_;
     std::size_t steps_ = 0;
 };
 

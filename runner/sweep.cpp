@@ -49,7 +49,7 @@ Value Study::run_point(const Value& values, const std::function<Scenario()>& sce
     }
     Value point;
     try {
-        point = point_of(values, session.run(scenario(), label));
+        point = point_of(values, session.run(scenario(), values, label));
     } catch (const InputError& error) {
         point = failed_point(values, error.what(), 2);
     } catch (const std::exception& error) {

@@ -12,6 +12,7 @@ namespace ramify::detail {
 namespace {
 
 constexpr double least_learning_work = 3e5;
+constexpr double nearly_right_correction = 0.5;
 
 /// About what calibrating and learning take on a small model. A plain run that needs no more cannot lose.
 constexpr double typical_pilot_work = 2e6;
@@ -226,7 +227,7 @@ Candidate Calibration::choose() {
     // A poor function hides its variance in scores that a pilot does not meet, so its own figure is not enough.
     const Learning& learning = learning_.value(); // NOLINT(bugprone-unchecked-optional-access): learn() made it
     const Candidate& declared = learning.start();
-    const bool nearly_right = learning.first_correction() < 0.5;
+    const bool nearly_right = learning.first_correction() < nearly_right_correction;
     if (!inherited_ && side_routes_.empty() && declared.figure <= best.figure / (nearly_right ? 1 : 3) &&
         declared.figure != HUGE_VAL && declared.estimate > best.estimate / 2) {
         best = declared;
@@ -264,10 +265,12 @@ Plan Calibration::finish(const Candidate& chosen) {
 
 Precedent Calibration::precedent() const {
     if (fell_short_) {
-        return {chart_};
+        return {};
     }
-    const bool learned = learning_ && chosen_.plan.method == Method::learned;
-    return {chart_, learned ? std::optional{learning_->learner()} : std::nullopt, chosen_.plan.bias_parameters};
+    // A poor function is best mended on the way up, which a jump to its chart's end would skip.
+    const bool is_poor = learning_ && (inherited_ || learning_->first_correction() >= nearly_right_correction);
+    return {is_poor ? Exploration::Chart{} : chart_, is_poor ? std::optional{learning_->learner()} : std::nullopt,
+            chosen_.plan.bias_parameters};
 }
 
 Plan Calibration::with_longer_warm_up() {

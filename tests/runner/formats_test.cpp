@@ -2,7 +2,8 @@
 #include "models/tandem.hpp"
 #include "runner/files.hpp"
 #include "runner/result_text.hpp"
-#include "tests/support/expectations.hpp"
+#include "tests/runner/with_scenario.hpp"
+#include "tests/support/exact.hpp"
 
 namespace {
 
@@ -28,6 +29,34 @@ TEST_CASE("a result of format 1 can be shown and its scenario and plan run again
     Value scenario = member(saved, "scenario");
     scenario["method"] = member(saved, "plan");
     expect_agreement(saved, run(registry_of<models::Tandem>("tandem"), scenario));
+}
+
+struct WithSamples : WithScenario {
+    WithSamples() { REQUIRE(run("cp \"$SOURCE\"/tests/formats/1/*.json .").status == 0); }
+};
+
+TEST_CASE_FIXTURE(WithSamples, "results and studies of format 1 open whole and can be converted") {
+    for (const std::string name : {"result.json", "sweep.json", "size.json"}) {
+        CHECK(result_of("ramify merge " + name + " --csv t.csv --report t.html") == json(name));
+        expect_text(read("t.csv"), ",TRUE,");
+        expect_text(read("t.html"), "<circle");
+    }
+}
+
+TEST_CASE_FIXTURE(WithSamples, "shards of format 1 can be merged") {
+    const Value merged = result_of("ramify merge shard-0.json shard-1.json");
+    CHECK(number(merged, "replications") == 400);
+    expect_value(merged, tandem_last_full(1, {2, 3}, 3));
+}
+
+TEST_CASE_FIXTURE(WithSamples, "a checkpoint of format 1 goes on") {
+    const Value saved = json("checkpoint.json");
+    const Value sweep = result_of("ramify sweep tandem --set parameters.capacity=3 --method learned --vary "
+                                  "stop.replications=100,4000 --checkpoint checkpoint.json");
+    CHECK(member(sweep, "points.0.cpu_seconds") == member(saved, "finished.0.result.cpu_seconds"));
+    CHECK(number(sweep, "points.1.replications") == 4000);
+    CHECK(member(sweep, "points.1.convergence.0.estimate") == member(saved, "under_way.1.run.ledger.history.0.ratio"));
+    CHECK(errors_from(member(sweep, "points.1"), tandem_last_full(1, {2, 3}, 3)) < most_errors);
 }
 
 } // namespace

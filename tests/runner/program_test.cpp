@@ -1,7 +1,5 @@
-#include "runner/json.hpp"
+#include "tests/runner/with_scenario.hpp"
 #include "tests/support/exact.hpp"
-#include "tests/support/expectations.hpp"
-#include "tests/support/shell.hpp"
 
 #include <cmath>
 
@@ -10,21 +8,13 @@ namespace {
 using namespace testing;
 using ramify::detail::parse_json;
 
-struct WithScenario : Shell {
-    WithScenario() {
-        write("s.json",
-              R"({"model": "tandem", "parameters": {"arrival_rate": 3, "service_rates": [2, 6], "capacity": 8},
-                            "stop": {"precision": 0.1}})");
-    }
-};
-
 TEST_CASE_FIXTURE(WithScenario, "run prints the answer and writes the result") {
     const Outcome outcome = run("ramify run s.json --json r.json --set parameters.capacity=9 --seed 7 --method dpr");
     CHECK(outcome.status == 0);
     CHECK(outcome.err == "");
     expect_text(outcome.out, "last_full = 2.");
     expect_text(outcome.out, "Levels");
-    const Value result = parse_json(read("r.json"));
+    const Value result = json("r.json");
     expect_value(result, tandem_last_full(3, {2, 6}, 9));
     CHECK(number(result, "format") == 1);
     CHECK(number(result, "scenario.seed") == 7);
@@ -56,11 +46,7 @@ TEST_CASE_FIXTURE(WithScenario, "bad input exits with 2 and names the file") {
              {"run s.json --json s.json", "is the scenario"},
              {"models tandom", "Did you mean"},
              {"", "Usage"}}) {
-        CAPTURE(command);
-        const Outcome outcome = run("ramify " + command);
-        CHECK(outcome.status == 2);
-        CHECK(outcome.out == "");
-        expect_text(outcome.err, part);
+        expect_refusal("ramify " + command, part);
     }
 }
 
@@ -74,7 +60,7 @@ TEST_CASE_FIXTURE(WithScenario, "a failing model exits with 1 and leaves an earl
 
 TEST_CASE_FIXTURE(WithScenario, "a write that fails leaves the earlier file whole") {
     write("r.json", "earlier");
-    const Outcome outcome = run("trap '' XFSZ; ulimit -f 4; ramify run s.json --json r.json");
+    const Outcome outcome = run(" ulimit -f 4; ramify run s.json --json r.json");
     CHECK(outcome.status == 1);
     expect_text(outcome.out, "last_full = ");
     CHECK(read("r.json") == "earlier");
@@ -85,7 +71,7 @@ TEST_CASE_FIXTURE(WithScenario, "an interrupt exits with 130 and writes the resu
     for (const std::string signal : {"INT", "TERM"}) {
         CHECK(run("timeout --preserve-status -s " + signal + " 1.5 ramify run s.json --precision 1e-6 --json r.json")
                   .status == 130);
-        const Value result = parse_json(read("r.json"));
+        const Value result = json("r.json");
         CHECK(member(result, "stopped_by") == "interrupt");
         CHECK_FALSE(is_true(result, "converged"));
     }
@@ -95,6 +81,13 @@ TEST_CASE_FIXTURE(WithScenario, "progress shows on a terminal unless the run is 
     const std::string command = "ramify run s.json --precision 1e-6 --seconds 1";
     expect_text(run("script -qc '" + command + "' /dev/null").out, "s left");
     CHECK(run("script -qc '" + command + " --quiet' /dev/null").out.find("s left") == std::string::npos);
+}
+
+TEST_CASE_FIXTURE(WithScenario, "progress in a log is a plain line now and then") {
+    const Outcome outcome = run("ramify sweep s.json --vary seed=1 --precision 1e-6 --seconds 5.5 --threads 1");
+    expect_text(outcome.err, "point 1 of 1  5 s  estimating: ");
+    CHECK(outcome.err.find("s left\n") == outcome.err.rfind("s left"));
+    CHECK(outcome.err.find_first_of("\r\033") == std::string::npos);
 }
 
 TEST_CASE_FIXTURE(WithScenario, "the trace names processes and shows observables") {

@@ -57,6 +57,15 @@ std::string warnings_of(const Value& result) {
     return all;
 }
 
+Value without_seconds(Value document) {
+    for (std::size_t index = 0; index < document.items().size(); ++index) {
+        const std::string key = document.kind() == Value::Kind::object ? document.keys()[index] : "";
+        document.at(index) =
+            key == "cpu_seconds" || key == "wall_seconds" ? Value{} : without_seconds(std::move(document.at(index)));
+    }
+    return document;
+}
+
 double errors_from(const Value& entry, double exact) {
     const double estimate = number(entry, "estimate");
     return std::abs(estimate - exact) / (std::abs(estimate) * number(entry, "relative_half_width") / 1.96);

@@ -35,6 +35,9 @@ double number(const Value& value, std::string_view path);
 bool is_true(const Value& value, std::string_view path);
 std::string warnings_of(const Value& result);
 
+/// Without what the clock decides.
+Value without_seconds(Value document);
+
 /// How many standard errors the estimate of `entry`, a result or a part of one at 95%, lies from `exact`.
 double errors_from(const Value& entry, double exact);
 

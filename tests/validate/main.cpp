@@ -19,6 +19,7 @@ constexpr std::array studies{
     Study{"switches", validation::switch_tables},
     Study{"jitter", validation::jitter_curves},
     Study{"reach", validation::reach},
+    Study{"kills", validation::kills},
 };
 
 } // namespace

@@ -15,5 +15,6 @@ bool poor_importance();
 bool reach();
 bool switch_tables();
 bool jitter_curves();
+bool kills();
 
 } // namespace validation
