@@ -4,6 +4,7 @@ project(ramify VERSION 0.1.0 DESCRIPTION "A discrete-event simulator for rare ev
 option(RAMIFY_KERNEL_ONLY "Build only the kernel, which needs only Boost" OFF)
 option(RAMIFY_MPI "Share runs among the ranks of mpirun, if MPI is installed" ON)
 option(RAMIFY_BUILD_PROGRAMS "Build the ramify program and the examples" ${PROJECT_IS_TOP_LEVEL})
+option(RAMIFY_INSTALL "Add the rules to install and to package" ${PROJECT_IS_TOP_LEVEL})
 option(RAMIFY_BUILD_TESTS "Build the tests" OFF)
 option(RAMIFY_BUILD_BENCHMARKS "Build the benchmarks and the long studies" OFF)
 
@@ -19,13 +20,19 @@ if(PROJECT_IS_TOP_LEVEL)
   endif()
 endif()
 
+include(GNUInstallDirs)
+
 # Public headers are in NAME/include. The others are included from the root, as "NAME/header.hpp".
 function(ramify_add_library name)
   add_library(ramify_${name} STATIC ${ARGN})
   add_library(ramify::${name} ALIAS ramify_${name})
+  set_target_properties(ramify_${name} PROPERTIES EXPORT_NAME ${name})
+  if(NOT PROJECT_IS_TOP_LEVEL AND NOT RAMIFY_INSTALL)
+    set_target_properties(ramify_${name} PROPERTIES EXCLUDE_FROM_ALL ON) # only what the user links is built
+  endif()
   target_compile_features(ramify_${name} PUBLIC cxx_std_20)
   target_include_directories(ramify_${name}
-    PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+    PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
     PRIVATE ${PROJECT_SOURCE_DIR})
   # Fused multiply-adds would make the bits of a result depend on the processor.
   target_compile_options(ramify_${name} PRIVATE -ffp-contract=off)
@@ -41,9 +48,17 @@ if(NOT RAMIFY_KERNEL_ONLY)
   add_subdirectory(splitting)
   add_subdirectory(runner)
   add_subdirectory(models)
+  add_library(ramify_ramify INTERFACE)
+  add_library(ramify::ramify ALIAS ramify_ramify)
+  set_target_properties(ramify_ramify PROPERTIES EXPORT_NAME ramify)
+  target_link_libraries(ramify_ramify INTERFACE ramify::runner ramify::network)
   if(RAMIFY_BUILD_PROGRAMS)
     add_subdirectory(examples)
   endif()
+endif()
+
+if(RAMIFY_INSTALL)
+  add_subdirectory(packaging)
 endif()
 
 if(RAMIFY_BUILD_TESTS)

@@ -1,9 +1,12 @@
 add_executable(ramify ramify.cpp)
 target_link_libraries(ramify PRIVATE ramify::models ramify::runner)
 
-foreach(example biased_queue crowded_backups machine_repair mm1k own_network own_rule warm_branches)
-  add_executable(${example} ${example}.cpp)
-  target_link_libraries(${example} PRIVATE ramify::runner)
+add_custom_target(ramify_examples DEPENDS ramify)
+foreach(path biased_queue call_centre crowded_backups machine_repair mm1k own_network own_rule retransmission
+             starter/starter storage_array warm_branches)
+  cmake_path(GET path FILENAME example)
+  add_executable(${example} ${path}.cpp)
+  target_link_libraries(${example} PRIVATE ramify::ramify)
+  add_dependencies(ramify_examples ${example})
 endforeach()
 target_link_libraries(own_rule PRIVATE ramify::models)
-target_link_libraries(own_network PRIVATE ramify::network)

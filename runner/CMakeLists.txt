@@ -42,7 +42,7 @@ ramify_add_library(runner
 target_compile_definitions(ramify_runner PRIVATE RAMIFY_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ramify_runner
   PUBLIC ramify::splitting
-  PRIVATE CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+  PRIVATE fmt::fmt $<BUILD_INTERFACE:CLI11::CLI11> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 if(RAMIFY_HAS_MPI)
   target_sources(ramify_runner PRIVATE post_with_mpi.cpp)

@@ -26,4 +26,4 @@ ramify_add_library(splitting
   warm_up.cpp)
 target_link_libraries(ramify_splitting
   PUBLIC ramify::kernel
-  PRIVATE Eigen3::Eigen muparser::muparser Threads::Threads)
+  PRIVATE muparser::muparser Threads::Threads $<BUILD_INTERFACE:Eigen3::Eigen>)

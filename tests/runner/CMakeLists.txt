@@ -1,5 +1,6 @@
 ramify_add_tests(runner
   checkpoint_test.cpp
+  examples_test.cpp
   faults_test.cpp
   formats_test.cpp
   machines_test.cpp
@@ -13,4 +14,7 @@ if(RAMIFY_HAS_MPI)
   set_property(SOURCE machines_test.cpp PROPERTY COMPILE_DEFINITIONS RAMIFY_HAS_MPI)
 endif()
 target_link_libraries(runner_tests PRIVATE ramify_test_support)
-add_dependencies(runner_tests ramify biased_queue crowded_backups machine_repair mm1k own_network own_rule warm_branches)
+add_dependencies(runner_tests ramify_examples)
+
+add_test(NAME "the manual's code, commands and links hold"
+  COMMAND python3 ${PROJECT_SOURCE_DIR}/tests/check_docs.py ${PROJECT_BINARY_DIR})

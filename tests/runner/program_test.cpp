@@ -1,8 +1,6 @@
 #include "tests/runner/with_scenario.hpp"
 #include "tests/support/exact.hpp"
 
-#include <cmath>
-
 namespace {
 
 using namespace testing;
@@ -112,23 +110,6 @@ TEST_CASE_FIXTURE(Shell, "every shipped scenario is valid") {
         run(R"(for file in "$SOURCE"/examples/scenarios/*.json; do ramify check "$file" || exit; done)");
     CHECK(outcome.err == "");
     expect_text(outcome.out, "safe to clone");
-}
-
-TEST_CASE_FIXTURE(WithScenario, "the examples give their exact values") {
-    expect_value(parse_json(run("mm1k run mm1k --precision 0.1 --json -").out),
-                 std::pow(0.5, 41) / (1 - std::pow(0.5, 41)));
-
-    const Value own = parse_json(run("own_rule run s.json --method geometric --set method.ratio=2.5 --json -").out);
-    expect_value(own, tandem_last_full(3, {2, 6}, 8));
-    CHECK(number(own, "plan.ratio") == 2.5);
-    expect_text(run("own_rule run s.json --method geometric --set method.ration=2").err, "Did you mean \"ratio\"");
-
-    expect_value(parse_json(run("biased_queue run biased-queue --json -").out),
-                 std::pow(0.5, 41) / (1 - std::pow(0.5, 41)));
-    expect_value(parse_json(run("crowded_backups run backups --json -").out), 8 / std::pow(24, 7));
-    CHECK(run("own_network run polling --set measure=poll_delay --set above=0.05 --precision 0.3").status == 0);
-    CHECK(run("machine_repair check machine-repair").status == 0);
-    expect_text(run("warm_branches").out, " of 100 branches");
 }
 
 } // namespace

@@ -1,0 +1,49 @@
+include(CMakePackageConfigHelpers)
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/ramify)
+
+# The kernel is exported apart, so that its users need none of the other libraries.
+install(TARGETS ramify_kernel EXPORT ramify-kernel)
+install(EXPORT ramify-kernel NAMESPACE ramify:: DESTINATION ${package_folder})
+install(DIRECTORY ../kernel/include/ TYPE INCLUDE)
+if(NOT RAMIFY_KERNEL_ONLY)
+  install(TARGETS ramify_splitting ramify_runner ramify_network ramify_ramify EXPORT ramify-rest)
+  install(EXPORT ramify-rest NAMESPACE ramify:: DESTINATION ${package_folder})
+  install(DIRECTORY ../splitting/include/ ../runner/include/ ../models/include/ TYPE INCLUDE)
+endif()
+
+configure_package_config_file(ramify-config.cmake.in ramify-config.cmake INSTALL_DESTINATION ${package_folder})
+write_basic_package_version_file(ramify-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/ramify-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/ramify-config-version.cmake
+  DESTINATION ${package_folder})
+
+if(TARGET ramify)
+  install(TARGETS ramify)
+  install(FILES ramify.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+  install(FILES completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME ramify)
+  install(DIRECTORY ../examples/scenarios ../examples/starter DESTINATION ${CMAKE_INSTALL_DATADIR}/ramify
+    PATTERN build EXCLUDE)
+  install(DIRECTORY ../docs ../examples DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN build EXCLUDE)
+  install(FILES ../README.md TYPE DOC)
+endif()
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_CONTACT "The Ramify project" CACHE STRING "The maintainer that the package names")
+  set(CPACK_PACKAGE_DESCRIPTION
+    "Estimates very small probabilities by splitting and importance sampling.\nHas the program, and the C++ libraries for models of one's own.")
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION science)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  # What a user's build needs, beside the shared libraries that are found by themselves.
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "libboost-dev (>= 1.74)")
+  if(NOT RAMIFY_KERNEL_ONLY)
+    string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", libfmt-dev (>= 9), libmuparser-dev")
+  endif()
+  if(RAMIFY_HAS_MPI)
+    string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", libopenmpi-dev")
+  endif()
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake (>= 3.25), g++ (>= 4:12), make")
+  include(CPack)
+endif()
