@@ -3,6 +3,14 @@
 #include <algorithm>
 
 namespace ramify::detail {
+namespace {
+
+/// What begins and ends the cycles of a bias.
+const Reading& boundary_of(const BiasEntry& bias, const Catalog& catalog) {
+    return bias.cycle ? bias.cycle : catalog.regeneration;
+}
+
+} // namespace
 
 Sampler::Sampler(Worker& worker, const Plan& plan)
     : worker_(worker), engine_(worker.engine()), kernel_(engine_.core()), sensors_(worker.sensors()), plan_(plan),
@@ -67,9 +75,12 @@ void Sampler::run_window() {
             result_.early_score =
                 kernel_.state.now < start + plan_.window.length / 2 ? result_.score : result_.early_score;
         }
-        if (!step() || (steady && kernel_.events - warm_event >= most_window_events) ||
-            (plan_.cycles != 0 ? regeneration() != 0 && ++cycles == plan_.cycles
-                               : steady && kernel_.state.now >= start + plan_.window.length)) {
+        if (!step() || (steady && kernel_.events - warm_event >= most_window_events)) {
+            break;
+        }
+        const bool is_over = plan_.cycles != 0 ? regeneration() != 0 && ++cycles == plan_.cycles
+                                               : steady && kernel_.state.now >= start + plan_.window.length;
+        if (is_over) {
             break;
         }
     }
@@ -96,7 +107,7 @@ void Sampler::start_cycles(bool all) {
             continue;
         }
         const double share = plan_.shares[part++];
-        if ((all || (bias.cycle ? bias.cycle : engine_.catalog().regeneration)() != 0) &&
+        if ((all || boundary_of(bias, engine_.catalog())() != 0) &&
             (share == 1 || kernel_.generator.uniform() < share)) {
             run_cycle(bias, share);
         }
@@ -115,7 +126,7 @@ void Sampler::run_cycle(const BiasEntry& bias, double share) {
     kernel_.weigh(1 / share);
     engine_.redraw_timers();
 
-    const Reading& boundary = bias.cycle ? bias.cycle : engine_.catalog().regeneration;
+    const Reading& boundary = boundary_of(bias, engine_.catalog());
     double unweighted = 0;
     bool armed = false;
     for (bool goes_on = true; goes_on;) {

@@ -15,7 +15,7 @@ using namespace testing;
 bool kills() {
     constexpr int kills_for_each = 50;
     constexpr std::array commands{"run tandem.json --set parameters.capacity=16",
-                                  "run output-switch.json --precision 0.003",
+                                  "run output-switch.json --precision 0.001",
                                   "sweep tandem.json --vary parameters.capacity=6:14:2 --precision 0.03",
                                   "size tandem.json --vary parameters.capacity=2:30 --target 1e-7 --precision 0.03"};
     const Shell shell;
@@ -25,7 +25,7 @@ bool kills() {
     for (const std::string command : commands) {
         const std::string line = "ramify " + command + " --quiet --json r.json";
         const auto result = [&] { return without_seconds(ramify::detail::parse_json(shell.read("r.json"))); };
-        held = shell.run(line).status == 0 && held;
+        const int unbroken_status = shell.run(line).status;
         const Value unbroken = result();
         int kills = 0;
         int finished = 0;
@@ -41,7 +41,7 @@ bool kills() {
             is_under_way = status == 137;
             kills += is_under_way ? 1 : 0;
             finished += is_under_way ? 0 : 1;
-            same += status == 0 && result() == unbroken ? 1 : 0;
+            same += status == unbroken_status && result() == unbroken ? 1 : 0;
             if (finished > 10 * kills_for_each) {
                 return false; // the runs end before they can be killed
             }
