@@ -73,7 +73,8 @@ void fail_outside_simulation() {
 }
 
 void fail_wait_outside_process() {
-    fail("only a process can wait; put this in a coroutine and spawn() it");
+    fail("only a process can wait. A function is one if it returns Process, has a co_await, and is started with "
+         "spawn().");
 }
 
 void Core::refuse_unawaited() {

@@ -266,6 +266,7 @@ Value result_of(const Scenario& scenario, const Estimation& run, const Catalog& 
     result["scenario"] = scenario.filled;
     if (run.importance != scenario.problem.importance) {
         result["scenario"]["importance"] = run.importance;
+        result["importance_is_proposed"] = true;
     }
     put_method(result, scenario, run);
     result["convergence"] = convergence_value(run, scenario.stop.confidence);

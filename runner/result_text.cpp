@@ -70,6 +70,10 @@ std::string plan_text(const Value& result) {
         return {};
     }
     std::string text = line("method", method_text(result));
+    if (is_set(at(result, "importance_is_proposed"))) {
+        text +=
+            line("importance", "made from the observables, since the model has no public `double importance() const`");
+    }
     const std::vector<Value>& routes = at(plan, "routes").items();
     for (std::size_t index = 0; index < std::min(routes.size(), most_rows); ++index) {
         text += route_text(routes.size() == 1 ? "learned" : fmt::format("route {}", index + 1), routes[index]);

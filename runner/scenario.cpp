@@ -77,7 +77,7 @@ void choose_importance(Scenario& scenario, const Catalog& catalog) {
         method != Method::sampling && !can_propose) {
         throw InputError{
             "method: " + method_name(scenario.settings.plan) +
-            " needs an importance function. Give the model a member `double importance() const` that "
+            " needs an importance function. Give the model a public member `double importance() const` that "
             "grows toward the rare event, or set the scenario's importance to an expression over its observables (" +
             (catalog.observables.empty() ? "it declares none" : joined(names_of(catalog.observables))) + ")."};
     }

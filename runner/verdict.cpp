@@ -19,9 +19,8 @@ std::string advice(const Scenario& scenario, const Estimation& run) {
                            run.summary.scores.effective_size());
     }
     if (scenario.problem.importance.empty() && asked != Method::own) {
-        return "Give the model a member `double importance() const` that grows toward the rare event, such as the "
-               "length "
-               "of the queue that overflows.";
+        return "Give the model a public member `double importance() const` that grows toward the rare event, such as "
+               "the length of the queue that overflows.";
     }
     const std::string function = run.fell_short
                                      ? "an importance function that grows step by step toward the event"

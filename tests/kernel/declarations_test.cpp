@@ -112,7 +112,8 @@ struct Settings {
     int servers = parameter("servers", 2, {.min = 1, .max = 8});
     unsigned slots = parameter("slots", 0U);
     bool lossy = parameter("lossy", false);
-    String label{parameter("label", std::string{"none"})};
+    String label = parameter("label", "none");
+    String unit{parameter("unit", std::string{"s"})};
     Vector<int> sizes = parameter("sizes", Vector<int>{1}, {.min = 0});
     std::optional<double> limit = parameters().optional<double>("limit");
     bool has_extra = parameter("extra", Value{}).kind() != Value::Kind::null;
@@ -136,6 +137,7 @@ TEST_CASE("parameters take their defaults") {
     const Settings& model = simulation.model();
     CHECK(model.rate == 1.5);
     CHECK(model.label == "none");
+    CHECK(model.unit == "s");
     CHECK(model.sizes.size() == 1);
     CHECK(!model.limit);
     CHECK(!model.has_extra);

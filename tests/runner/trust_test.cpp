@@ -95,6 +95,20 @@ TEST_CASE("a plausible but poor importance function is refused") {
     }
 }
 
+TEST_CASE("a heavy-tailed run of dpr is set aside for one with lower factors") {
+    const auto run_until = [](const std::string& events) {
+        return run_tandem({R"(parameters={"arrival_rate": 2, "service_rates": [5, 7], "capacity": 12})", "method=dpr",
+                           "stop.precision=0.1", "stop.events=" + events},
+                          2);
+    };
+    const Value early = run_until("8e6");
+    CHECK_FALSE(is_true(early, "converged"));
+    const Value late = run_until("2e8");
+    expect_value(late, tandem_last_full(2, {5, 7}, 12));
+    CHECK(member(late, "plan.factors").items().back().number() <
+          member(early, "plan.factors").items().back().number() / 2);
+}
+
 constexpr const char* runaway =
     R"(method={"name": "restart", "thresholds": [5, 6], "retrials": [1e6, 1e9], "warm_up": 20, "window": 20})";
 

@@ -121,6 +121,7 @@ TEST_CASE("a model that declares only a measure is split on its queue lengths") 
     const Value result = run(registry_of<Bare>(), scenario);
     expect_value(result, tandem_last_full(2, {5, 7}, Bare::capacity));
     expect_text(member(result, "scenario.importance").text(), "store2");
+    CHECK(is_true(result, "importance_is_proposed"));
 
     scenario = member(result, "scenario");
     scenario["method"] = member(result, "plan");

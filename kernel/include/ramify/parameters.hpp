@@ -1,5 +1,6 @@
 #pragma once
 
+#include <ramify/containers.hpp>
 #include <ramify/value.hpp>
 
 #include <concepts>
@@ -60,8 +61,8 @@ constexpr ParameterType parameter_type() {
     } else if constexpr (std::same_as<T, Value>) {
         return {};
     } else {
-        static_assert(std::same_as<T, std::string>,
-                      "a parameter is a number, a bool, a std::string or a Vector of them");
+        static_assert(std::same_as<T, String> || std::same_as<T, std::string>,
+                      "a parameter is a number, a bool, a String or a Vector of them");
         return {.kind = Value::Kind::text};
     }
 }
@@ -80,7 +81,7 @@ T from_value(const Value& value) {
     } else if constexpr (std::same_as<T, Value>) {
         return value;
     } else {
-        return value.text();
+        return T{std::string_view{value.text()}};
     }
 }
 
@@ -96,6 +97,10 @@ public:
     [[nodiscard]] T get(std::string_view name, const T& fallback, const Spec& spec = {}) const {
         const Value* value = read(name, detail::parameter_type<T>(), spec, fallback, false);
         return value != nullptr ? detail::from_value<T>(*value) : fallback;
+    }
+
+    [[nodiscard]] String get(std::string_view name, const char* fallback, const Spec& spec = {}) const {
+        return get(name, String{fallback}, spec);
     }
 
     /// A parameter that may be left out, and has no default.
@@ -144,7 +149,7 @@ Parameters parameters();
 
 /// Declares a parameter and gives its value. The default sets the type, so write `1.0` for a real number.
 template <class T>
-T parameter(std::string_view name, const T& fallback, const Spec& spec = {}) {
+auto parameter(std::string_view name, const T& fallback, const Spec& spec = {}) {
     return parameters().get(name, fallback, spec);
 }
 

@@ -63,6 +63,12 @@ struct PromiseBase {
     [[nodiscard]] std::suspend_always initial_suspend() const noexcept { return {}; }
     [[nodiscard]] Return final_suspend() const noexcept { return {{}, this}; }
 
+    template <class Anything>
+    std::suspend_never yield_value(const Anything& /*value*/) const {
+        static_assert(sizeof(Anything) == 0, "a process waits with co_await, not with co_yield");
+        return {};
+    }
+
     void unhandled_exception() {
         threw = true;
         keep_exception();

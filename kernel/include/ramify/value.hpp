@@ -27,6 +27,9 @@ public:
     Value(std::string_view text) : Value(std::string{text}) {}
     Value(const char* text) : Value(std::string{text}) {}
 
+    template <class Allocator>
+    Value(const std::basic_string<char, std::char_traits<char>, Allocator>& text) : Value(std::string_view{text}) {}
+
     template <class T, class Allocator>
     Value(const std::vector<T, Allocator>& items) : kind_(Kind::list), items_(items.begin(), items.end()) {}
     // NOLINTEND(google-explicit-constructor)

@@ -32,10 +32,14 @@ struct Registry {
 class Program {
 public:
     /// `name` is what a scenario's `model` says.
-    template <Model M>
-        requires std::default_initializable<M>
+    template <class M>
     Program& model(std::string name, std::string about = {}) {
-        registry_.models.push_back({std::move(name), std::move(about), [] { return detail::build_model<M>(); }});
+        static_assert(Model<M>, "a model is a class, and its importance function is `double importance() const`");
+        static_assert(std::default_initializable<M>,
+                      "a model's constructor is public and takes no arguments; read what varies with parameter()");
+        if constexpr (Model<M> && std::default_initializable<M>) {
+            registry_.models.push_back({std::move(name), std::move(about), [] { return detail::build_model<M>(); }});
+        }
         return *this;
     }
 
