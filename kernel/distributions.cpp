@@ -129,7 +129,7 @@ Discrete::Discrete(std::span<const double> weights) {
     static std::mutex mutex;
     static std::set<std::vector<double>> tables;
     static std::size_t stored = 0;
-    const std::lock_guard lock{mutex};
+    const std::scoped_lock lock{mutex};
     auto table = tables.find(cumulative);
     if (table == tables.end()) {
         if (stored + cumulative.size() > most_weights) {
@@ -143,10 +143,10 @@ Discrete::Discrete(std::span<const double> weights) {
 
 int Discrete::operator()(Generator& generator) const {
     const double share = generator.uniform();
-    const auto chosen = cumulative_.size() <= 8
-                            ? std::ranges::find_if(cumulative_, [&](double sum) { return share < sum; })
-                            : std::ranges::upper_bound(cumulative_, share);
-    return static_cast<int>(chosen - cumulative_.begin());
+    if (cumulative_.size() <= 8) { // counting has no branch to mispredict
+        return static_cast<int>(std::ranges::count_if(cumulative_, [&](double sum) { return sum <= share; }));
+    }
+    return static_cast<int>(std::ranges::upper_bound(cumulative_, share) - cumulative_.begin());
 }
 
 double Discrete::log_density(double x) const {

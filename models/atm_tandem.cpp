@@ -56,7 +56,7 @@ Process AtmTandem::run_slots() {
     }
 }
 
-void AtmTandem::run_slot(std::size_t index, int services) {
+inline void AtmTandem::run_slot(std::size_t index, int services) {
     Switch& here = switches_[index];
     here.queue = std::min(buffer_, here.queue + background_.step(here.on));
     const int sent = std::min(here.queue, services);
@@ -90,7 +90,7 @@ void AtmTandem::enter(std::size_t index, Time sent, Time slot, float first_guess
 
 // Unlike EIF 2's label, this follows the queues ahead of a cell while it waits, so splitting can build them up. A
 // source that is on counts as the burst that it has still to send.
-void AtmTandem::find_lead() {
+inline void AtmTandem::find_lead() {
     Lead ahead;
     lead_ = {};
     const auto consider = [&](double known) {

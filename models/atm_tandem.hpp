@@ -21,8 +21,8 @@ private:
 
     struct Switch {
         int queue = 0;
-        int on = 0; // background sources
         std::uint32_t cells_sent = 0;
+        int on = 0; // background sources; beside `queue`, GCC would load the two at once and stall on their stores
 
         Store<Cell> tagged;
         Potential psif, eif1, eif2;
