@@ -17,7 +17,8 @@ void* Arena::extend(std::size_t bytes) {
         FreeList* const old_lists = free_;
         const std::size_t old_classes = classes_;
         place_lists(std::min(std::max(index + 1, 2 * classes_), class_of(largest_arena) + 1));
-        std::memcpy(static_cast<void*>(free_), old_lists, old_classes * sizeof(FreeList)); // a list is one pointer
+        // NOLINTNEXTLINE(bugprone-undefined-memory-manipulation): a list is one pointer
+        std::memcpy(static_cast<void*>(free_), old_lists, old_classes * sizeof(FreeList));
         if (old_lists != first_lists_.data()) {
             deallocate(old_lists, old_classes * sizeof(FreeList));
         }
@@ -32,7 +33,7 @@ void Arena::place_lists(std::size_t classes) {
 }
 
 void* Arena::take_from_top(std::size_t bytes) {
-    if (bytes > static_cast<std::size_t>(end_ - top_)) {
+    if (std::cmp_greater(bytes, end_ - top_)) {
         overflow();
     }
     return std::exchange(top_, top_ + bytes);

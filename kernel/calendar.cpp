@@ -147,7 +147,7 @@ inline void Calendar::sift_down(std::size_t place, const Timer& timer) {
     for (const std::size_t size = heap_size_; arity * place + 1 < size;) {
         const Timer* const first = heap + arity * place + 1;
         if (size > cached_timers) {
-            prefetch(heap + std::min(arity * (arity * place + 1) + 1, size), arity * arity * sizeof(Timer));
+            prefetch(heap + std::min(arity * (arity * place + 1) + 1, size), sizeof(Timer) * arity * arity);
         }
         const Timer* const child = earlier(earlier(first, first + 1), earlier(first + 2, first + 3));
         heap[place] = *child;

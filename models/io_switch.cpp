@@ -66,8 +66,9 @@ Process IoSwitch::run_slots() {
     for (;;) {
         co_await hold(1);
         if (is_poisson_ && voq_) {
-            run_poisson_output(*voq_);
-            if (voq_->in_cycle()) {
+            const auto& voq = *voq_;
+            run_poisson_output(voq);
+            if (voq.in_cycle()) {
                 continue;
             }
         }

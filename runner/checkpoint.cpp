@@ -44,7 +44,7 @@ Checkpoint::Checkpoint(std::string path, const Value& identity) : path_(std::mov
         content_["identity"] = identity;
         save();
     }
-    remove_stale_drafts(*path_);
+    remove_stale_drafts(*path_); // NOLINT(bugprone-unchecked-optional-access): save() keeps it
 }
 
 const Value* Checkpoint::outcome_of(std::size_t step) const {

@@ -45,7 +45,7 @@ struct Report {
 };
 
 int count_in_environment(const char* name) {
-    const char* const text = std::getenv(name); // NOLINT(concurrency-mt-unsafe): nothing sets the environment
+    const char* const text = std::getenv(name);
     return text != nullptr ? static_cast<int>(std::max(1L, std::strtol(text, nullptr, 10))) : 1;
 }
 

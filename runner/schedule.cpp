@@ -7,7 +7,6 @@ namespace {
 
 constexpr std::uint64_t batches_of_a_size = 1024;
 constexpr std::uint64_t most_doublings = 8;
-constexpr std::uint64_t most_batches = std::uint64_t{1} << 32U;
 
 /// So that a short run too has some for every thread or shard.
 constexpr std::uint64_t least_batches = 64;
@@ -20,7 +19,7 @@ std::uint64_t doublings_of(std::uint64_t batch) {
 
 Schedule::Schedule(std::uint64_t size, std::optional<std::uint64_t> replications, Shard shard)
     : replications_(replications.value_or(UINT64_MAX)),
-      size_(std::max<std::uint64_t>(1, std::min(size, replications_ / least_batches))), end_(most_batches) {
+      size_(std::max<std::uint64_t>(1, std::min(size, replications_ / least_batches))) {
     if (!replications) {
         offset_ = shard.index * most_batches;
         return;

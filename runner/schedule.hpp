@@ -33,10 +33,12 @@ public:
     [[nodiscard]] std::uint64_t offset() const { return offset_; }
 
 private:
+    static constexpr std::uint64_t most_batches = std::uint64_t{1} << 32U;
+
     [[nodiscard]] std::uint64_t first_batch_from(std::uint64_t replication) const;
 
     std::uint64_t replications_, size_;
-    std::uint64_t begin_ = 0, end_, offset_ = 0;
+    std::uint64_t begin_ = 0, end_ = most_batches, offset_ = 0;
 };
 
 } // namespace ramify::detail

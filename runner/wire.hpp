@@ -39,7 +39,7 @@ struct Unpacker {
             if (bytes.size() < sizeof field) {
                 throw std::runtime_error{"a message is cut short; do all ranks run the same program?"};
             }
-            std::memcpy(&field, bytes.data(), sizeof field);
+            bytes.copy(reinterpret_cast<char*>(&field), sizeof field);
             bytes.remove_prefix(sizeof field);
         } else if constexpr (is_vector<T>) {
             std::size_t size = 0;

@@ -17,10 +17,10 @@ struct Resuming : WithScenario {
             done
             kill -$signal $job; wait $job)sh");
         const std::string saving = command + " --checkpoint c.json";
-        CHECK(run("rm -f c.json; sh stop.sh " + signal + " " + saving + " --threads 1").status ==
-              (signal == "KILL" ? 137 : 130));
+        const std::string stopped = "sh stop.sh " + signal + " " + saving + " --threads 1";
+        CHECK(run("rm -f c.json; " + stopped).status == (signal == "KILL" ? 137 : 130));
         for (int stop = 0; stop < 2; ++stop) {
-            static_cast<void>(run("sh stop.sh " + signal + " " + saving + " --threads 1"));
+            static_cast<void>(run(stopped));
         }
         const Value unbroken = without_seconds(result_of(command));
         CHECK(without_seconds(result_of(saving)) == unbroken);

@@ -31,7 +31,8 @@ TEST_CASE_FIXTURE(WithScenario, "the call centre example blocks and loses caller
     const auto chain = [](int lines) {
         return MarkovChain{{0}, [=](const State& callers, const AddMove& add) {
                                add(changed(callers, 0, 1), callers[0] < lines ? 2 : 0);
-                               add(changed(callers, 0, -1), std::min(callers[0], 10) / 4.0 + std::max(callers[0] - 10, 0) / 2.0);
+                               add(changed(callers, 0, -1),
+                                   std::min(callers[0], 10) / 4.0 + std::max(callers[0] - 10, 0) / 2.0);
                            }};
     };
     const std::string run = "call_centre run call-centre --precision 0.1 --set parameters.lines=";
@@ -49,7 +50,8 @@ TEST_CASE_FIXTURE(WithScenario, "the other examples give their exact values") {
     expect_value(ramify::detail::parse_json(run("mm1k run mm1k --precision 0.1 --json -").out),
                  std::pow(0.5, 41) / (1 - std::pow(0.5, 41)));
 
-    const Value own = ramify::detail::parse_json(run("own_rule run s.json --method geometric --set method.ratio=2.5 --json -").out);
+    const Value own =
+        ramify::detail::parse_json(run("own_rule run s.json --method geometric --set method.ratio=2.5 --json -").out);
     expect_value(own, tandem_last_full(3, {2, 6}, 8));
     CHECK(number(own, "plan.ratio") == 2.5);
     expect_text(run("own_rule run s.json --method geometric --set method.ration=2").err, "Did you mean \"ratio\"");

@@ -49,7 +49,7 @@ struct Faulty {
     }
 
     [[nodiscard]] bool goes_up() const {
-        static std::mt19937 generator; // NOLINT(cert-msc32-c,cert-msc51-cpp)
+        static std::mt19937 generator;
         if (fault == "static generator") {
             return generator() % 3 == 0;
         }

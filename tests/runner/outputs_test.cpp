@@ -73,7 +73,7 @@ TEST_CASE_FIXTURE(WithOddNames, "a report shows in a wide and a narrow browser, 
         CHECK(number(seen, "active") == 0);
         CHECK(number(seen, "marks") > 20);
         for (const char* wanted :
-             {part, "Tails", "Convergence", "Work per level", "Learned terms", "\"model\": \"network\""}) {
+             {part, "Tails", "Convergence", "Work per level", "Learned terms", R"("model": "network")"}) {
             expect_text(member(seen, "text").text(), wanted);
         }
     }

@@ -21,7 +21,7 @@ std::string utf16(const std::string& text, bool is_little) {
 }
 
 std::string with_capitals(std::string text) {
-    for (const std::string_view key : {"\"model\": \"", "\"method\": \"", "\"method\": {\"name\": \""}) {
+    for (const std::string_view key : {R"("model": ")", R"("method": ")", R"("method": {"name": ")"}) {
         if (const std::size_t place = text.find(key); place != std::string::npos) {
             text[place + key.size()] = static_cast<char>(std::toupper(text[place + key.size()]));
         }

@@ -36,7 +36,7 @@ public:
                                  "' && export PATH='" RAMIFY_BINARY_DIR "':\"$PATH\" SOURCE='" RAMIFY_SOURCE_DIR
                                  "' && (" +
                                  command + ") >.out 2>.err </dev/null";
-        const int status = std::system(line.c_str());
+        const int status = std::system(line.c_str()); // NOLINT(bugprone-command-processor): as a user would
         return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read(".out"), read(".err")};
     }
 

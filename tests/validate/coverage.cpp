@@ -33,7 +33,7 @@ Count count_over_seeds(const ramify::detail::Registry& registry, const Value& sc
             Value seeded = scenario;
             seeded["seed"] = seed;
             const Value result = run(registry, seeded);
-            const std::lock_guard lock{mutex};
+            const std::scoped_lock lock{mutex};
             count.events += number(result, "events");
             if (is_true(result, "converged")) {
                 ++count.converged;

@@ -34,10 +34,8 @@ bool kills() {
             const std::string limit = kills < kills_for_each
                                           ? "timeout -s KILL " + std::to_string(0.001 + 0.8 * generator.uniform()) + " "
                                           : "";
-            const int status =
-                shell
-                    .run((is_under_way ? "" : "rm -f c.json r.json; ") + limit + line + " --checkpoint c.json; exit $?")
-                    .status;
+            const std::string start = (is_under_way ? "" : "rm -f c.json r.json; ") + limit;
+            const int status = shell.run(start + line + " --checkpoint c.json; exit $?").status;
             is_under_way = status == 137;
             kills += is_under_way ? 1 : 0;
             finished += is_under_way ? 0 : 1;

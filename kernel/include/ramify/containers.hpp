@@ -24,7 +24,7 @@ struct Allocator {
 
     Allocator() = default;
     template <class Other>
-    Allocator(const Allocator<Other>& /*other*/) noexcept {} // NOLINT(google-explicit-constructor)
+    Allocator(const Allocator<Other>& /*other*/) noexcept {}
 
     T* allocate(std::size_t count) {
         static_assert(alignof(T) <= detail::arena_alignment, "the arena aligns to 16 bytes at most");

@@ -28,7 +28,7 @@ class Reading {
 public:
     Reading() = default;
 
-    // NOLINTBEGIN(google-explicit-constructor): declarations take any of these as it is
+    // Implicit, because declarations take any of these as it is
     template <class Function>
         requires(!std::same_as<Function, Reading> && std::is_invocable_r_v<double, const Function&>)
     Reading(const Function& function) {
@@ -55,7 +55,6 @@ public:
 
     template <class T, class Order>
     Reading(const Store<T, Order>& store) : count_(&store.size_) {}
-    // NOLINTEND(google-explicit-constructor)
 
     double operator()() const { return count_ != nullptr ? *count_ : amount_ != nullptr ? *amount_ : function_(); }
     explicit operator bool() const { return count_ != nullptr || amount_ != nullptr || function_; }

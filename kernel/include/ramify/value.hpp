@@ -18,7 +18,7 @@ public:
 
     Value() = default;
 
-    // NOLINTBEGIN(google-explicit-constructor): values are written as literals
+    // Implicit, because values are written as literals
     template <class Number>
         requires std::is_arithmetic_v<Number>
     Value(Number number)
@@ -32,7 +32,6 @@ public:
 
     template <class T, class Allocator>
     Value(const std::vector<T, Allocator>& items) : kind_(Kind::list), items_(items.begin(), items.end()) {}
-    // NOLINTEND(google-explicit-constructor)
 
     static Value list(std::initializer_list<Value> items = {});
     static Value object(std::initializer_list<std::pair<std::string_view, Value>> members = {});

@@ -32,10 +32,9 @@ struct Branch {
 /// The nodes that a flow's packets pass. A faulty route throws an InputError that names the node.
 class Route {
 public:
-    // NOLINTBEGIN(google-explicit-constructor): a flow takes a list of nodes as it is
+    // Implicit, because a flow takes a list of nodes as it is
     Route(std::initializer_list<Node*> nodes) : Route(std::vector<Node*>{nodes}) {}
     Route(const std::vector<Node*>& nodes);
-    // NOLINTEND(google-explicit-constructor)
 
     /// Each packet draws its way. The probabilities from a node add up to 1, and loops are allowed.
     static Route branching(const std::vector<Branch>& branches);

@@ -28,7 +28,7 @@ private:
 /// A number, or any distribution that has a `mean()`: what a size or a service time is given as.
 class Variable {
 public:
-    // NOLINTBEGIN(google-explicit-constructor): options take either as it is
+    // Implicit, because options take either as it is
     Variable(double constant = 0) : mean_(constant) {}
 
     template <class D>
@@ -44,7 +44,6 @@ public:
             };
         }
     }
-    // NOLINTEND(google-explicit-constructor)
 
     double operator()(Generator& generator) const { return draw_ != nullptr ? draw_(storage_, generator) : mean_; }
     [[nodiscard]] double mean() const { return mean_; }
