@@ -18,13 +18,13 @@ struct Plot {
     };
     struct Series {
         std::string name;
-        std::vector<Point> points;
+        std::vector<Point> points{};
     };
 
     std::string x_label, y_label;
-    std::vector<Series> series;
-    std::vector<std::string> categories; // if given, x counts them
-    std::optional<double> target;
+    std::vector<Series> series{};
+    std::vector<std::string> categories{}; // if given, x counts them
+    std::optional<double> target{};
     bool linear_x = false, linear_y = false; // else logarithmic, where that suits the values
 };
 

@@ -15,7 +15,7 @@ namespace ramify::detail {
 struct Venue {
     int threads = 1;
     bool quiet = true;
-    std::optional<Shard> shard;
+    std::optional<Shard> shard{};
     Cluster* cluster = nullptr;
 };
 

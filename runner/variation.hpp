@@ -24,7 +24,7 @@ struct Variation {
 /// `LOW:HIGH`, `LOW:HIGH:STEP`, or `LOW:HIGH:xFACTOR`.
 struct Span {
     double low = 0, high = 0;
-    std::optional<double> step;
+    std::optional<double> step{};
     bool multiplies = false;
 
     /// Without the noise that rounding leaves in 0.1 + 2 * 0.1.
