@@ -53,9 +53,8 @@ void read_hysteresis(const Parameters& from, Levels& levels) {
 
 /// `retrials` and `splits` are a list with one value for each threshold, or one number for all.
 template <class Number>
-void read_splits(const Parameters& from, const Value& method, std::string_view key, Settings& settings) {
-    const Value* const given = method.find(key);
-    if (given != nullptr && given->kind() == Value::Kind::list) {
+void read_splits(const Parameters& from, std::string_view key, Settings& settings) {
+    if (from.kind_of(key) == Value::Kind::list) {
         const auto list = from.required<std::vector<Number>>(key, {.min = 1});
         settings.splits.assign(list.begin(), list.end());
         if (settings.has_thresholds) {
@@ -75,10 +74,10 @@ void read_splits(const Parameters& from, const Value& method, std::string_view k
     }
 }
 
-void read_restart(const Parameters& from, const Value& method, Settings& settings) {
+void read_restart(const Parameters& from, Settings& settings) {
     read_thresholds(from, settings);
     read_hysteresis(from, settings.plan.levels);
-    read_splits<std::int64_t>(from, method, "retrials", settings);
+    read_splits<std::int64_t>(from, "retrials", settings);
     if (const auto count = from.optional<int>("levels", {.min = 1, .max = most_levels})) {
         if (settings.has_thresholds || (settings.level_count != 0 && settings.level_count != *count)) {
             from.reject("levels",
@@ -160,12 +159,12 @@ void read_own(ParameterNode& node, const OwnRule& rule, Plan& plan) {
 void read_specific(ParameterNode& node, Settings& settings) {
     const Parameters from{node};
     switch (settings.plan.method) {
-    case Method::restart: return read_restart(from, node.given, settings);
+    case Method::restart: return read_restart(from, settings);
     case Method::dpr: return read_dpr(from, settings);
     case Method::learned: return read_learned(from, settings);
     case Method::multilevel:
         read_thresholds(from, settings);
-        read_splits<double>(from, node.given, "splits", settings);
+        read_splits<double>(from, "splits", settings);
         settings.randomised = from.optional<bool>("randomised").value_or(false);
         if (settings.randomised && !settings.splits.empty()) {
             from.reject("randomised", "calibrates the splits, so give only one of the two; splits may be fractional");
