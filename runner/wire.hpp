@@ -4,7 +4,6 @@
 
 #include "runner/archive.hpp"
 
-#include <cstring>
 #include <stdexcept>
 #include <string>
 #include <string_view>
