@@ -17,6 +17,17 @@ constexpr std::uint32_t arity = 4;
 // With more timers than about this, a part of the heap has left the cache by the time that it is needed.
 constexpr std::size_t cached_timers = 4096;
 
+/// Field by field: a wide load of fields that were just stored one by one stalls the processor.
+void assign(Timer& to, const Timer& from) {
+    to.time = from.time;
+    to.process = from.process;
+    to.order = from.order;
+}
+
+Timer timer_of(Appointment& appointment) {
+    return {appointment.due, appointment.order, static_cast<ProcessRecord*>(&appointment)};
+}
+
 bool cancelled(const Timer& timer) {
     return timer.process->order != timer.order;
 }
@@ -65,45 +76,58 @@ void prefetch(const void* address, std::size_t bytes) {
 
 } // namespace
 
-void Calendar::add_crowded(Time time, std::uint64_t order, ProcessRecord* process, Arena& arena) {
-    const Timer timer{time, order, process};
-    if ((is_full() ? sorted_[1] : heap_[0]).before(timer)) {
-        push_heap(timer, arena);
-        return;
+void Calendar::add_crowded(ProcessRecord& process) {
+    if (heap_[0].before(timer_of(process))) {
+        push_heap(process);
+    } else {
+        link_behind_first(timer_of(process));
     }
-    if (is_full()) {
-        push_heap(sorted_[1], arena);
-        std::shift_left(sorted_.begin() + 1, sorted_.end(), 1);
-        --next_;
+}
+
+void Calendar::spill(ProcessRecord& process, Appointment& last_kept) {
+    move_to_heap(last_kept.later);
+    push_heap(process);
+}
+
+void Calendar::move_to_heap(Appointment*& from) {
+    for (; from != &end_; from = from->later) {
+        push_heap(static_cast<ProcessRecord&>(*from));
     }
-    insert_sorted(timer);
 }
 
 void Calendar::remove(ProcessRecord& process) {
-    const std::span sorted{&sorted_[1], sorted_size()};
-    if (const auto place = std::ranges::find(sorted, std::exchange(process.order, 0), &Timer::order);
-        place != sorted.end()) {
-        std::shift_left(place, sorted.end(), 1);
-        --next_;
+    Appointment** place = &first_;
+    for (int passed = 0; *place != &process && *place != &end_; place = &(*place)->later) {
+        if (++passed == longest_walk) {
+            move_to_heap((*place)->later);
+        }
+    }
+    process.order = 0;
+    if (*place == &process) {
+        *place = process.later;
         refill();
     } else if (++cancelled_ > heap_size_ / 2) {
         rebuild_heap();
     }
 }
 
-void Calendar::redraw(Generator& generator, Time now, Arena& arena) {
-    const std::span sorted{&sorted_[1], sorted_size()};
-    next_ = sorted_.data();
+std::size_t Calendar::size() const {
+    std::size_t count = heap_size_ - cancelled_;
+    for (const Appointment* linked = first_; linked != &end_; linked = linked->later) {
+        ++count;
+    }
+    return count;
+}
+
+void Calendar::redraw(Generator& generator, Time now) {
     if (heap_size_ == 0) {
-        for (const Timer& timer : sorted) {
-            insert_sorted({redrawn(*timer.process, generator, now), timer.order, timer.process});
+        for (Appointment* rest = std::exchange(first_, &end_); rest != &end_;) {
+            auto& process = static_cast<ProcessRecord&>(*std::exchange(rest, rest->later));
+            add({redrawn(process, generator, now), process.order, &process});
         }
         return;
     }
-    for (const Timer& timer : sorted) {
-        make_room(arena);
-        heap_[heap_size_++] = timer;
-    }
+    move_to_heap(first_);
     for (Timer& timer : std::span{heap_, heap_size_}) {
         if (!cancelled(timer)) {
             timer.time = redrawn(*timer.process, generator, now);
@@ -113,23 +137,23 @@ void Calendar::redraw(Generator& generator, Time now, Arena& arena) {
     refill();
 }
 
-void Calendar::make_room(Arena& arena) {
+void Calendar::make_room() {
     if (heap_size_ + arity > heap_capacity_) [[unlikely]] {
         const std::uint32_t larger = std::max(16U, heap_capacity_ + heap_capacity_ / 2);
-        auto* const moved = static_cast<Timer*>(arena.allocate(larger * sizeof(Timer)));
+        auto* const moved = static_cast<Timer*>(arena_.allocate(larger * sizeof(Timer)));
         std::uninitialized_default_construct_n(moved, larger);
         if (heap_ != nullptr) {
             std::copy_n(heap_, heap_size_, moved);
-            arena.deallocate(heap_, heap_capacity_ * sizeof(Timer));
+            arena_.deallocate(heap_, heap_capacity_ * sizeof(Timer));
         }
         heap_ = moved;
         heap_capacity_ = larger;
     }
 }
 
-void Calendar::push_heap(const Timer& timer, Arena& arena) {
-    make_room(arena);
-    sift_up(heap_size_++, 0, timer);
+void Calendar::push_heap(ProcessRecord& process) {
+    make_room();
+    sift_up(heap_size_++, 0, timer_of(process));
 }
 
 inline void Calendar::sift_up(std::size_t place, std::size_t top, const Timer& timer) {
@@ -169,28 +193,28 @@ void Calendar::rebuild_heap() {
 
 // Several at once, so that their processes are fetched from memory side by side, and ahead of their turn.
 void Calendar::refill() {
-    if (sorted_size() != 0) {
+    if (first_ != &end_) {
         return;
     }
-    const std::size_t wanted = heap_size_ > cached_timers ? 12 : 1;
-    while (sorted_size() < wanted && heap_size_ != 0) {
+    const bool uncached = heap_size_ > cached_timers;
+    Appointment** place = &first_;
+    for (int wanted = uncached ? 12 : 1; wanted != 0 && heap_size_ != 0;) {
         if (cancelled_ != 0 && cancelled(heap_[0])) {
             --cancelled_;
         } else {
-            assign(*++next_, heap_[0]);
-            prefetch(next_->process, 80);
+            *place = heap_[0].process;
+            prefetch(*place, 88);
+            place = &(*place)->later;
+            --wanted;
         }
         const Timer last = std::exchange(heap_[--heap_size_], {});
         if (heap_size_ != 0) {
             sift_down(0, last);
         }
     }
-    if (wanted > 1) {
-        const std::span sorted{&sorted_[1], sorted_size()};
-        std::ranges::reverse(sorted);
-        for (const Timer& timer : sorted) {
-            prefetch(timer.process->active.handle.address(), 128);
-        }
+    *place = &end_;
+    for (const Appointment* linked = first_; uncached && linked != &end_; linked = linked->later) {
+        prefetch(static_cast<const ProcessRecord*>(linked)->active.handle.address(), 128);
     }
 }
 

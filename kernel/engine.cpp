@@ -130,7 +130,7 @@ void Engine::rebuild(std::uint64_t new_seed) {
     streams_.clear();
     auto* const start = reinterpret_cast<std::byte*>(core_.get());
     std::construct_at(&core_->state, start + sizeof(Core), core_->limit);
-    core_->steps_in_instant = 0;
+    core_->begin_instant();
     seed(new_seed);
     build();
 }
@@ -188,7 +188,7 @@ const char* Engine::step(std::ostream* out) {
     const Time time = core_->state.calendar.next_time();
     if (time != core_->state.now) {
         core_->state.now = time;
-        core_->steps_in_instant = 0;
+        core_->begin_instant();
     }
     core_->count_step();
     const ProcessRecord& process = core_->state.calendar.next_process();
@@ -198,7 +198,8 @@ const char* Engine::step(std::ostream* out) {
         // Written first, so that the trace of a failing model ends with the event that failed.
         *out << number_text(time) << '\t' << readable_name(name) << '#' << id << '\t';
     }
-    core_->run_event();
+    core_->resume_next();
+    core_->running = nullptr;
     if (out != nullptr) {
         *out << what_follows(process, id);
         for (const NamedReading& observable : catalog_.observables) {

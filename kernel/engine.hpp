@@ -88,7 +88,7 @@ public:
         }
     }
 
-    void redraw_timers() { core_->state.calendar.redraw(core_->generator, core_->state.now, core_->state.arena); }
+    void redraw_timers() { core_->state.calendar.redraw(core_->generator, core_->state.now); }
 
     /// True if the constructor drew random numbers, so that each replication must construct its own model.
     [[nodiscard]] bool starts_at_random() const { return starts_at_random_; }

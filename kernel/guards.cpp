@@ -84,7 +84,7 @@ void Core::refuse_unawaited() {
 
 void Core::refuse_stall() {
     running = running != nullptr || building ? running : &state.calendar.next_process();
-    steps_in_instant = 0;
+    begin_instant();
     fail("the clock has stalled: " + std::to_string(most_steps_in_an_instant) +
          " waits ended without any time passing. Look for a loop that holds for 0, or that never has to wait.");
 }

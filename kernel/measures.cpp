@@ -84,6 +84,13 @@ void Histogram::widen() {
     weights_[last_bin_ - first_] = last_weight_;
 }
 
+void QuantityData::add_any(double* sums, double value, double weight) {
+    add_to_sums(sums, finite(value), weight);
+    if (has_tail) {
+        histogram.add(grid.bin(value), weight);
+    }
+}
+
 void offer_observable(const char* kind, const int& count) {
     const KernelHeap unwatched;
     Engine& engine = *core().engine;

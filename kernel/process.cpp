@@ -18,11 +18,11 @@ struct TaskAccess {
 
 namespace {
 
-std::int16_t checked_priority(int priority) {
+std::uint64_t rank_of(int priority) {
     using Limits = std::numeric_limits<std::int16_t>;
     checked(priority, priority >= Limits::min() && priority <= Limits::max(),
             "a priority must be from -32768 to 32767");
-    return static_cast<std::int16_t>(priority);
+    return static_cast<std::uint64_t>(priority - Limits::min()) << 48U;
 }
 
 ProcessRecord& spare_record(State& state) {
@@ -91,12 +91,26 @@ void end_process(Core& kernel, ProcessRecord& process) {
 void Core::run_unwatched(Time end, std::uint64_t last_event) {
     struct Watched {
         Core& kernel;
-        ~Watched() { kernel.unwatched_until = 0; }
+        ~Watched() {
+            kernel.unwatched_until = 0;
+            kernel.running = nullptr;
+        }
     } const again{*this};
     unwatched_until = end;
     unwatched_events = last_event;
-    while (state.calendar.next_time() < end && events < last_event) {
-        run_instant(state.calendar.next_time());
+
+    if (state.calendar.next_time() >= end || events >= last_event) {
+        return;
+    }
+    for (;; resume_next()) {
+        if (const Time next = state.calendar.next_time(); next <= state.now) [[unlikely]] {
+            count_step();
+        } else if (next < end && events < last_event) {
+            state.now = next;
+            begin_instant();
+        } else {
+            return;
+        }
     }
 }
 
@@ -150,7 +164,7 @@ void interrupt_process(Core& kernel, ProcessRecord& process) {
 
 ProcessRef spawn(Process process, SpawnOptions options) {
     detail::Core& kernel = detail::core();
-    const std::int16_t priority = detail::checked_priority(options.priority);
+    const std::uint64_t rank = detail::rank_of(options.priority);
     detail::ProcessRecord& record = detail::spare_record(kernel.state);
     detail::TaskAccess::start(process, record);
     if (!options.name.empty()) {
@@ -158,7 +172,7 @@ ProcessRef spawn(Process process, SpawnOptions options) {
         record.name = kernel.engine->intern(detail::given_name_mark + std::string{options.name});
     }
     record.id = ++kernel.state.spawned;
-    record.priority = priority;
+    record.rank = rank;
     record.interrupted = record.interrupt_asked = false;
     record.in_equilibrium = options.in_equilibrium;
     kernel.wake(record);
@@ -170,7 +184,7 @@ ProcessRef this_process() {
 }
 
 void set_priority(int priority) {
-    detail::running_process().priority = detail::checked_priority(priority);
+    detail::running_process().rank = detail::rank_of(priority);
 }
 
 void ProcessRef::interrupt() const {

@@ -19,7 +19,7 @@ void pass_time(Engine& engine, Time until) {
         }
     }
     kernel.state.now = until;
-    kernel.steps_in_instant = 0;
+    kernel.begin_instant();
 }
 
 } // namespace
@@ -90,7 +90,7 @@ void SimulationBase::restore(const Snapshot& snapshot) {
     engine_->flush_gauges();
     engine_->load(snapshot.image_);
     engine_->set_generators(snapshot.generators_);
-    engine_->core().steps_in_instant = 0;
+    engine_->core().begin_instant();
 }
 
 void SimulationBase::branch(const Snapshot& snapshot, std::uint64_t seed) {

@@ -39,7 +39,7 @@ public:
         }
         engine_.core().on_first_path = true;
         engine_.core().weight = 1;
-        engine_.core().steps_in_instant = 0;
+        engine_.core().begin_instant();
         sensors_.path().memory = 0;
     }
 

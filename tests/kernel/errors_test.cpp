@@ -67,7 +67,7 @@ TEST_CASE("a beyond that gives only the rest of a duration is refused") {
 
 /// Reaching the real limit would take minutes in an unoptimised build.
 void leave_steps(std::uint32_t steps) {
-    detail::core().steps_in_instant = detail::most_steps_in_an_instant - steps;
+    detail::core().steps_left = steps;
 }
 
 TEST_CASE("a loop that takes no time is stopped") {

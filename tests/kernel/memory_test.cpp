@@ -37,7 +37,7 @@ TEST_CASE("arena blocks are aligned and large enough and reused within their cla
 /// Adds, removes, pops and redraws at random. The reference is a search of all the records.
 void compare_calendar(std::size_t processes) {
     Bare bare;
-    detail::Calendar calendar;
+    detail::Calendar calendar{bare.arena};
     std::vector<detail::ProcessRecord> records(processes);
     std::vector<detail::Timer> reference(processes); // no process: not pending
     const Geometric delay{0.1};                      // whole numbers, for many ties
@@ -50,7 +50,7 @@ void compare_calendar(std::size_t processes) {
         const bool filling = step % 2000 < 1200;
         const std::uint64_t action = generator() % 100;
         if (action == 0) {
-            calendar.redraw(generator, clock, bare.arena);
+            calendar.redraw(generator, clock);
             for (detail::Timer& timer : reference) {
                 if (timer.process != nullptr && timer.process->redraw != nullptr && timer.time > clock) {
                     timer.time = timer.process->due;
@@ -62,7 +62,7 @@ void compare_calendar(std::size_t processes) {
             records[index].distribution = &delay;
             records[index].since = clock;
             reference[index] = {clock + delay(generator) - 1, (generator() % 3) << 48U | step, &records[index]};
-            calendar.add(reference[index], bare.arena);
+            calendar.add(reference[index]);
             most_pending = std::max(most_pending, ++pending);
         } else if (reference[index].process != nullptr && action > 70) {
             calendar.remove(*std::exchange(reference[index].process, nullptr));

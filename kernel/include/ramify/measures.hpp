@@ -71,7 +71,7 @@ public:
 
     void observe(double value) const {
         detail::Core& kernel = detail::core();
-        data_->add(kernel.sums, detail::finite(value), kernel.weight);
+        data_->add(kernel.sums, value, kernel.weight);
     }
 
 private:

@@ -54,7 +54,7 @@ public:
     }
 
     template <class T, class Order>
-    Reading(const Store<T, Order>& store) : count_(&store.size_) {}
+    Reading(const Store<T, Order>& store) : count_(&store.items_.size()) {}
 
     double operator()() const { return count_ != nullptr ? *count_ : amount_ != nullptr ? *amount_ : function_(); }
     explicit operator bool() const { return count_ != nullptr || amount_ != nullptr || function_; }

@@ -58,11 +58,16 @@ public:
     /// With a capacity of 0, an item passes only straight to a process that is waiting for it.
     explicit Store(int capacity = unbounded) : InArena("Store"), capacity_(capacity) {
         detail::checked(capacity, capacity >= 0, "a Store's capacity must be 0 or more");
-        detail::offer_observable("store", size_);
+        detail::offer_observable("store", items_.size());
     }
 
     /// Adds the item unless the store is full. False means that it was lost.
-    bool try_put(T item) { return accept(item); }
+    bool try_put(T item) {
+        if (empty()) [[unlikely]] {
+            return put_first(std::move(item));
+        }
+        return append(item);
+    }
 
     /// Waits for room, then adds the item.
     auto put(T item) {
@@ -92,13 +97,10 @@ public:
     /// Removes the first item, which must exist.
     T pop() {
         require_item();
-        T item = items_.pop();
-        --size_;
         if (!putters_.empty()) [[unlikely]] {
-            items_.push(take_from_putter());
-            ++size_;
+            return pop_for_putter();
         }
-        return item;
+        return items_.pop();
     }
 
     [[nodiscard]] const T& front() const {
@@ -106,37 +108,37 @@ public:
         return items_.front();
     }
 
-    [[nodiscard]] int size() const { return size_; }
+    [[nodiscard]] int size() const { return items_.size(); }
     [[nodiscard]] int capacity() const { return capacity_; }
-    [[nodiscard]] bool empty() const { return size_ == 0; }
-    [[nodiscard]] bool full() const { return size_ >= capacity_; }
+    [[nodiscard]] bool empty() const { return size() == 0; }
+    [[nodiscard]] bool full() const { return size() >= capacity_; }
 
 private:
     friend Reading;
 
     void require_item() const {
-        if (size_ == 0) [[unlikely]] {
+        if (empty()) [[unlikely]] {
             detail::fail("the Store is empty; wait with co_await get() or peek(), or use try_get()");
         }
     }
 
-    [[nodiscard]] bool can_get() const { return size_ != 0 || !putters_.empty(); }
-    T get_now() { return size_ == 0 ? take_from_putter() : pop(); }
+    [[nodiscard]] bool can_get() const { return !empty() || !putters_.empty(); }
+    T get_now() { return empty() ? take_from_putter() : pop(); }
 
-    bool accept(T& item) {
-        if (size_ == 0 && hand_over(item)) { // nobody waits on a store that has an item
-            return true;
-        }
-        if (full()) {
+    // Nobody waits for an item at a store that has one.
+    bool accept(T& item) { return (empty() && hand_over(item)) || append(item); }
+    [[gnu::noinline]] bool put_first(T item) { return accept(item); }
+
+    bool append(T& item) {
+        if (full()) [[unlikely]] {
             return false;
         }
         items_.push(std::move(item));
-        ++size_;
         return true;
     }
 
     /// Shows the first item to those who wait for one. True if one of them has taken it.
-    [[gnu::noinline]] bool hand_over(T& item) {
+    bool hand_over(T& item) {
         if (!getters_.empty()) {
             give(getters_, std::move(item));
             return true;
@@ -155,13 +157,18 @@ private:
         detail::core().serve(taker);
     }
 
+    [[gnu::noinline]] T pop_for_putter() {
+        T item = items_.pop();
+        items_.push(take_from_putter());
+        return item;
+    }
+
     T take_from_putter() {
         auto& putter = static_cast<Put&>(putters_.front());
         detail::core().serve(putter);
         return std::move(putter.item);
     }
 
-    int size_ = 0;
     int capacity_;
     Order items_;
     detail::WaitList getters_, peekers_, putters_;

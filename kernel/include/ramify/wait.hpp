@@ -80,6 +80,7 @@ struct Moment {
 };
 
 struct NoTimer {};
+struct Unused {};
 
 /// When a timer that starts now ends.
 template <class Limit>
@@ -87,7 +88,8 @@ Time end_of(Core& kernel, const Limit& limit) {
     if constexpr (std::same_as<Limit, Moment>) {
         return checked(limit.time, limit.time >= kernel.state.now, "hold_until() needs a time that is not past");
     } else if constexpr (std::same_as<Limit, Exponential>) {
-        return kernel.state.now + limit(kernel.generator);
+        const Time duration = limit(kernel.generator); // before the clock is read, which then need not outlast a call
+        return kernel.state.now + duration;
     } else {
         Time duration = 0;
         if constexpr (Distribution<Limit>) {
@@ -105,7 +107,9 @@ void start_timer(Core& kernel, ProcessRecord& process, const Limit& limit, Time 
     if constexpr (Distribution<Limit>) {
         process.redraw = &redraw_duration<Limit>;
         process.distribution = &limit;
-        process.since = kernel.state.now;
+        if constexpr (!std::same_as<Limit, Exponential>) {
+            process.since = kernel.state.now;
+        }
     } else {
         process.redraw = nullptr;
     }
@@ -142,6 +146,7 @@ class [[nodiscard("put co_await before this")]] Wait {
         }
     }();
     static constexpr bool may_time_out = timed && status != Status::holding;
+    static constexpr bool gives_outcome = Interruptible || may_time_out;
     using Result = decltype(std::declval<Request&>().take());
 
 public:
@@ -176,39 +181,39 @@ public:
                 return false;
             }
         }
-        met_at_once_ = request_.try_now(kernel);
-        if (met_at_once_) {
+        const bool met = request_.try_now(kernel);
+        if (met) [[likely]] {
             kernel.count_step();
         }
-        return met_at_once_;
+        if constexpr (gives_outcome) {
+            met_at_once_ = met;
+        }
+        return met;
     }
 
     bool await_suspend(std::coroutine_handle<> /*frame*/) {
         Core& kernel = *current_core;
         ProcessRecord& process = *kernel.running;
-        process.status = status;
-        process.interruptible = Interruptible;
-        if constexpr (timed) {
-            const Time end = end_of(kernel, limit_);
-            if (status == Status::holding && !process.interrupted && kernel.skip_to(end)) {
-                return false;
-            }
-            start_timer(kernel, process, limit_, end);
-        }
-        if constexpr (in_line) {
-            request_.process = &process;
-            process.waiter = &request_;
-        }
         if (process.interrupted) [[unlikely]] {
-            deliver_interrupt(kernel, process);
-        } else if constexpr (in_line) {
+            meet_interrupt(kernel, process);
+            return true;
+        }
+        const Time time = end(kernel);
+        if (status == Status::holding && kernel.skip_to(time)) {
+            if constexpr (gives_outcome) {
+                met_at_once_ = true;
+            }
+            return false;
+        }
+        block(kernel, process, time);
+        if constexpr (in_line) {
             request_.enlist(kernel);
         }
         return true;
     }
 
     auto await_resume() {
-        if constexpr (!Interruptible && !may_time_out) {
+        if constexpr (!gives_outcome) {
             return request_.take();
         } else {
             ProcessRecord& process = *current_core->running;
@@ -226,6 +231,31 @@ public:
     }
 
 private:
+    Time end(Core& kernel) const {
+        if constexpr (timed) {
+            return end_of(kernel, limit_);
+        } else {
+            return never;
+        }
+    }
+
+    void block(Core& kernel, ProcessRecord& process, Time end) {
+        process.status = status;
+        process.interruptible = Interruptible;
+        if constexpr (timed) {
+            start_timer(kernel, process, limit_, end);
+        }
+        if constexpr (in_line) {
+            request_.process = &process;
+            process.waiter = &request_;
+        }
+    }
+
+    [[gnu::cold, gnu::noinline]] void meet_interrupt(Core& kernel, ProcessRecord& process) {
+        block(kernel, process, end(kernel));
+        deliver_interrupt(kernel, process);
+    }
+
     Ending conclude(ProcessRecord& process) {
         if (process.status == Status::cut_short) {
             return Ending::interrupted;
@@ -241,7 +271,7 @@ private:
 
     Request request_;
     [[no_unique_address]] Limit limit_;
-    bool met_at_once_ = false;
+    [[no_unique_address]] std::conditional_t<gives_outcome, bool, Unused> met_at_once_{};
 };
 
 } // namespace detail

@@ -3,11 +3,11 @@
 #include <ramify/detail/arena.hpp>
 #include <ramify/detail/record.hpp>
 
-#include <array>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <utility>
 
 namespace ramify::detail {
 
@@ -15,52 +15,53 @@ inline constexpr Time never = std::numeric_limits<Time>::infinity();
 
 struct Timer {
     Time time = never;
-    std::uint64_t order = UINT64_MAX; // priority, then order of scheduling
+    std::uint64_t order = UINT64_MAX;
     ProcessRecord* process = nullptr;
 
     // The bits of a time, which is never negative, sort as it does. One wide comparison needs no branch.
     [[nodiscard]] bool before(const Timer& other) const { return key() < other.key(); }
+
+    [[nodiscard]] bool after(const Appointment& other) const {
+        return !(time < other.due) && (time > other.due || order > other.order);
+    }
 
 private:
     __extension__ using Key = unsigned __int128;
     [[nodiscard]] Key key() const { return Key{std::bit_cast<std::uint64_t>(time)} << 64U | order; }
 };
 
-/// Field by field: a wide load of fields that were just stored one by one stalls the processor.
-inline void assign(Timer& to, const Timer& from) {
-    to.time = from.time;
-    to.process = from.process;
-    to.order = from.order;
-}
-
 /// The pending events, at most one a process.
 ///
-/// The earliest few are kept sorted, so a small model and a process woken for the present instant never meet a heap.
-/// The rest are in a heap, all later than the sorted ones. A cancelled heap entry stays until it surfaces.
+/// The earliest few are linked in order, so a small model and a process woken for the present instant never meet a
+/// heap. The rest are in a heap, all later than the linked ones. A cancelled heap entry stays until it surfaces.
 class Calendar {
 public:
-    Calendar() = default;
+    explicit Calendar(Arena& arena) : arena_(arena) {}
     Calendar(const Calendar&) = delete;
     Calendar& operator=(const Calendar&) = delete;
 
-    void add(Timer timer, Arena& arena) {
+    void add(Timer timer) {
+        const bool is_first = !timer.after(*first_);
         timer.process->order = timer.order;
         timer.process->due = timer.time;
-        if (heap_size_ != 0 || is_full()) [[unlikely]] {
-            add_crowded(timer.time, timer.order, timer.process, arena);
+        if (is_first) {
+            timer.process->later = std::exchange(first_, timer.process);
+        } else if (heap_size_ != 0) [[unlikely]] {
+            add_crowded(*timer.process);
         } else {
-            insert_sorted(timer);
+            link_behind_first(timer);
         }
     }
 
     /// Infinite when nothing is pending.
-    [[nodiscard]] Time next_time() const { return next_->time; }
-    [[nodiscard]] ProcessRecord& next_process() const { return *next_->process; }
+    [[nodiscard]] Time next_time() const { return first_->due; }
+    [[nodiscard]] ProcessRecord& next_process() const { return static_cast<ProcessRecord&>(*first_); }
 
     ProcessRecord& pop() {
-        ProcessRecord& process = *(next_--)->process;
+        ProcessRecord& process = next_process();
+        first_ = process.later;
         process.order = 0;
-        if (heap_size_ != 0 && sorted_size() == 0) [[unlikely]] {
+        if (heap_size_ != 0) [[unlikely]] {
             refill();
         }
         return process;
@@ -69,45 +70,40 @@ public:
     void remove(ProcessRecord& process);
 
     /// Draws what remains of every timer that has a distribution.
-    void redraw(Generator& generator, Time now, Arena& arena);
+    void redraw(Generator& generator, Time now);
 
-    [[nodiscard]] std::size_t size() const { return sorted_size() + heap_size_ - cancelled_; }
+    [[nodiscard]] std::size_t size() const;
 
 private:
-    [[nodiscard]] std::size_t sorted_size() const { return static_cast<std::size_t>(next_ - sorted_.data()); }
-    [[nodiscard]] bool is_full() const { return next_ == &sorted_.back(); }
+    static constexpr int longest_walk = 16;
 
-    void insert_sorted(Timer timer) {
-        Timer* place = next_++;
-        if (place == &sorted_[2]) {
-            // Each comparison is a toss of a coin, so with so few it is cheaper to make both than to branch on them.
-            const std::size_t passes_first = place->before(timer) ? 1 : 0;
-            const std::size_t passes_both = place[-1].before(timer) ? 1 : 0;
-            assign(place[1], place[0]);
-            assign(place[0], *(place - passes_both));
-            assign(*(place + 1 - passes_first - passes_both), timer);
-            return;
+    void link_behind_first(Timer timer) {
+        Appointment* earlier = first_;
+        for (int passed = 1; timer.after(*earlier->later); earlier = earlier->later) {
+            if (++passed == longest_walk) [[unlikely]] {
+                return spill(*timer.process, *earlier);
+            }
         }
-        for (; place->before(timer); --place) {
-            assign(place[1], place[0]);
-        }
-        assign(place[1], timer);
+        timer.process->later = std::exchange(earlier->later, timer.process);
     }
 
-    void add_crowded(Time time, std::uint64_t order, ProcessRecord* process, Arena& arena);
-    void make_room(Arena& arena);
-    void push_heap(const Timer& timer, Arena& arena);
+    void add_crowded(ProcessRecord& process);
+    void spill(ProcessRecord& process, Appointment& last_kept);
+    void move_to_heap(Appointment*& from);
+    void make_room();
+    void push_heap(ProcessRecord& process);
     void sift_up(std::size_t place, std::size_t top, const Timer& timer);
     void sift_down(std::size_t place, const Timer& timer);
     void rebuild_heap();
     void refill();
 
+    Appointment* first_ = &end_;
+    Appointment end_{never, UINT64_MAX, &end_};
+    Arena& arena_;
     std::uint32_t heap_size_ = 0;
     std::uint32_t heap_capacity_ = 0;
     std::uint32_t cancelled_ = 0;
-    Timer* heap_ = nullptr;        // followed by timers that never come, so that every parent has four children
-    std::array<Timer, 17> sorted_; // latest first, after one that never comes
-    Timer* next_ = sorted_.data();
+    Timer* heap_ = nullptr; // followed by timers that never come, so that every parent has four children
 };
 
 } // namespace ramify::detail

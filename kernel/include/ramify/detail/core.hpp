@@ -23,7 +23,7 @@ struct alignas(arena_alignment) State {
     std::uint64_t spawned = 0;
     ProcessRecord* made = nullptr;
     ProcessRecord* spare = nullptr;
-    Calendar calendar;
+    Calendar calendar{arena};
     Arena arena;
 };
 
@@ -54,7 +54,7 @@ struct alignas(64) Core {
     std::uint64_t events = 0;
     Time unwatched_until = 0;           // before this, nobody looks at the model between instants
     std::uint64_t unwatched_events = 0; // nor before `events` has reached this
-    std::uint32_t steps_in_instant = 0;
+    std::uint32_t steps_left = most_steps_in_an_instant;
     Handover handover = Handover::none;
     bool unawaited = false; // a wait or a task was made and not awaited yet
     bool on_first_path = true;
@@ -75,8 +75,7 @@ struct alignas(64) Core {
     }
 
     void schedule(ProcessRecord& process, Time time) {
-        const auto rank = static_cast<std::uint64_t>(process.priority + 0x8000);
-        state.calendar.add({time, rank << 48U | ++state.scheduled, &process}, state.arena);
+        state.calendar.add({time, process.rank | ++state.scheduled, &process});
     }
 
     /// Multiplies the likelihood ratio.
@@ -113,9 +112,11 @@ struct alignas(64) Core {
         }
     }
 
+    void begin_instant() { steps_left = most_steps_in_an_instant; }
+
     /// Call for each step that takes no time, of which a loop could make an endless number.
     void count_step() {
-        if (++steps_in_instant > most_steps_in_an_instant) [[unlikely]] {
+        if (--steps_left == 0) [[unlikely]] {
             refuse_stall();
         }
     }
@@ -125,18 +126,18 @@ struct alignas(64) Core {
 
     /// Moves the clock to `time` at once, if the running process would be the next to run anyway.
     bool skip_to(Time time) {
-        if (time < unwatched_until && time < state.calendar.next_time() && time > state.now &&
+        if (time < state.calendar.next_time() && time < unwatched_until && time > state.now &&
             events < unwatched_events) {
             state.now = time;
-            steps_in_instant = 0;
+            begin_instant();
             ++events;
             return true;
         }
         return false;
     }
 
-    /// Runs the earliest event, whose time the clock must already show.
-    void run_event() {
+    /// Runs the earliest event, whose time the clock must already show. The caller clears `running`.
+    void resume_next() {
         ProcessRecord& process = state.calendar.pop();
         ++events;
         running = &process;
@@ -144,16 +145,16 @@ struct alignas(64) Core {
         if (handover != Handover::none) [[unlikely]] {
             hand_over(process);
         }
-        running = nullptr;
     }
 
     /// Moves the clock to `time`, the calendar's next, and runs everything that happens then.
     void run_instant(Time time) {
         state.now = time;
-        steps_in_instant = 0;
-        for (run_event(); state.calendar.next_time() <= state.now; run_event()) {
+        begin_instant();
+        for (resume_next(); state.calendar.next_time() <= state.now; resume_next()) {
             count_step();
         }
+        running = nullptr;
     }
 
     /// Runs whole instants that come before `end`, until `events` has reached `last_event`. For a caller that has

@@ -15,14 +15,17 @@ namespace ramify::detail {
 class TailGrid {
 public:
     /// From `origin` on, multiples of `step`; or, if that is 0, eight points for each doubling.
-    explicit TailGrid(double step = 0, double origin = 0) : step_(step), origin_(origin) {}
+    explicit TailGrid(double step = 0, double origin = 0)
+        : step_(step), origin_(origin), octave_values_(step == 0 ? bits(HUGE_VAL) - (bits(smallest) + 1) : 0) {}
+
+    /// True if the grid has no step, and the value is finite and above its first points.
+    [[nodiscard]] bool in_octaves(double value) const { return rank(value) < octave_values_; }
 
     [[nodiscard]] std::size_t bin(double value) const {
-        value -= origin_;
-        if (step_ == 0 && value > smallest) [[likely]] {
-            return ((std::bit_cast<std::uint64_t>(value) - 1) >> shift) + 2 -
-                   (std::bit_cast<std::uint64_t>(smallest) >> shift);
+        if (in_octaves(value) || (step_ == 0 && value - origin_ == HUGE_VAL)) [[likely]] {
+            return (rank(value) >> shift) + 2;
         }
+        value -= origin_;
         if (value <= 0 || step_ == 0) {
             return value <= 0 ? 0 : 1;
         }
@@ -33,7 +36,7 @@ public:
         if (step_ > 0 || bin == 0) {
             return static_cast<double>(bin) < open_bin ? origin_ + static_cast<double>(bin) * step_ : HUGE_VAL;
         }
-        return origin_ + std::bit_cast<double>((bin - 1 + (std::bit_cast<std::uint64_t>(smallest) >> shift)) << shift);
+        return origin_ + std::bit_cast<double>((bin - 1 + (bits(smallest) >> shift)) << shift);
     }
 
 private:
@@ -42,15 +45,23 @@ private:
     static constexpr double open_bin = 0x1p16;
     static constexpr double slack = 1 - 0x1p-50; // 3 * 0.1 / 0.1 is just above 3, yet that value is on the third edge
 
+    static std::uint64_t bits(double value) { return std::bit_cast<std::uint64_t>(value); }
+
+    /// Among the numbers above `smallest`. It wraps around for the others.
+    [[nodiscard]] std::uint64_t rank(double value) const { return bits(value - origin_) - (bits(smallest) + 1); }
+
     double step_, origin_;
+    std::uint64_t octave_values_;
 };
 
 /// Weights by bin. It stores only the range of bins that it has met.
 class Histogram {
 public:
+    [[nodiscard]] bool has_room() const { return last_bin_ - first_ < size_; }
+
     // Each weight goes in one call late. Its bin is known by then, so no load has to wait for the address.
     void add(std::size_t bin, double weight) {
-        if (last_bin_ - first_ < size_) [[likely]] {
+        if (has_room()) [[likely]] {
             weights_[last_bin_ - first_] += last_weight_;
         } else {
             widen();
@@ -91,14 +102,25 @@ struct QuantityData {
     Histogram histogram;
     bool has_tail = true;
 
+    /// Fails unless the value is finite.
     void add(double* sums, double value, double weight) {
-        sums[sum] += weight * value;
-        sums[count()] += weight;
-        if (value > threshold) {
-            sums[exceeding()] += weight;
+        if (!grid.in_octaves(value) || !histogram.has_room()) [[unlikely]] {
+            return add_any(sums, value, weight);
         }
-        if (has_tail) {
-            histogram.add(grid.bin(value), weight);
+        histogram.add(grid.bin(value), weight);
+        add_to_sums(sums, value, weight);
+    }
+
+private:
+    // Out of line, so that the common case makes no call and keeps its values in registers.
+    void add_any(double* sums, double value, double weight);
+
+    void add_to_sums(double* sums, double value, double weight) const {
+        double* const own = sums + sum;
+        own[0] += weight * value;
+        own[1] += weight;
+        if (value > threshold) {
+            own[2] += weight;
         }
     }
 };

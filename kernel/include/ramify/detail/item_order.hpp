@@ -20,66 +20,75 @@ public:
     Ring& operator=(const Ring&) = delete;
 
     ~Ring() {
-        while (head_ != tail_) {
-            std::destroy_at(slot(head_++));
+        while (size_ != 0) {
+            take_front();
         }
         release();
     }
 
     void push(T item) {
-        if (tail_ - head_ == capacity_) [[unlikely]] {
-            resize(std::max(4U, 2 * capacity_));
+        if (size_ == capacity_) [[unlikely]] {
+            resize(std::max(4, 2 * capacity_));
         }
-        std::construct_at(slot(tail_++), std::move(item));
+        std::construct_at(slot(size_++), std::move(item));
     }
 
-    [[nodiscard]] bool empty() const { return head_ == tail_; }
-    [[nodiscard]] const T& front() const { return *slot(head_); }
-    [[nodiscard]] T& front() { return *slot(head_); }
-    [[nodiscard]] const T& back() const { return *slot(tail_ - 1); }
+    [[nodiscard]] const int& size() const { return size_; }
+    [[nodiscard]] bool empty() const { return size_ == 0; }
+    [[nodiscard]] const T& front() const { return items_[head_]; }
+    [[nodiscard]] T& front() { return items_[head_]; }
+    [[nodiscard]] const T& back() const { return *slot(size_ - 1); }
 
     T pop() {
         // After a burst, so that snapshots do not go on copying the room that it took.
-        if (capacity_ > 256 && tail_ - head_ < capacity_ / 8) [[unlikely]] {
+        if (size_ < shrink_below_) [[unlikely]] {
             resize(capacity_ / 2);
         }
-        return take(head_++);
+        return take_front();
     }
 
-    T pop_back() { return take(--tail_); }
+    T pop_back() { return take(slot(--size_)); }
 
 private:
-    [[nodiscard]] T* slot(std::uint32_t position) const { return items_ + (position & (capacity_ - 1)); }
+    [[nodiscard]] std::uint32_t wrapped(int place) const {
+        return (head_ + static_cast<std::uint32_t>(place)) & static_cast<std::uint32_t>(capacity_ - 1);
+    }
+    [[nodiscard]] T* slot(int place) const { return items_ + wrapped(place); }
 
-    T take(std::uint32_t position) {
-        T item = std::move(*slot(position));
-        std::destroy_at(slot(position));
+    static T take(T* from) {
+        T item = std::move(*from);
+        std::destroy_at(from);
         return item;
     }
 
-    [[gnu::noinline]] void resize(std::uint32_t capacity) {
-        const std::uint32_t count = tail_ - head_;
-        T* const moved = Allocator<T>{}.allocate(capacity);
-        for (std::uint32_t index = 0; index < count; ++index) {
-            std::construct_at(moved + index, take(head_++));
+    T take_front() {
+        --size_;
+        return take(items_ + std::exchange(head_, wrapped(1)));
+    }
+
+    [[gnu::noinline, gnu::cold]] void resize(int capacity) {
+        T* const moved = Allocator<T>{}.allocate(static_cast<std::size_t>(capacity));
+        for (int place = 0; place < size_; ++place) {
+            std::construct_at(moved + place, take(slot(place)));
         }
         release();
         items_ = moved;
         capacity_ = capacity;
+        shrink_below_ = capacity > 256 ? capacity / 8 : 0;
         head_ = 0;
-        tail_ = count;
     }
 
     void release() {
         if (items_ != nullptr) {
-            Allocator<T>{}.deallocate(items_, capacity_);
+            Allocator<T>{}.deallocate(items_, static_cast<std::size_t>(capacity_));
         }
     }
 
     T* items_ = nullptr;
-    std::uint32_t capacity_ = 0;
+    int size_ = 0;
+    int capacity_ = 0;
+    int shrink_below_ = 0;
     std::uint32_t head_ = 0;
-    std::uint32_t tail_ = 0;
 };
 
 /// Least first, and equal items in their order of arrival.
@@ -89,14 +98,17 @@ public:
     void push(T item) {
         entries_.push_back({std::move(item), arrivals_++});
         std::push_heap(entries_.begin(), entries_.end(), later);
+        ++size_;
     }
 
+    [[nodiscard]] const int& size() const { return size_; }
     [[nodiscard]] const T& front() const { return entries_.front().item; }
 
     T pop() {
         std::pop_heap(entries_.begin(), entries_.end(), later);
         T item = std::move(entries_.back().item);
         entries_.pop_back();
+        --size_;
         return item;
     }
 
@@ -112,6 +124,7 @@ private:
 
     Vector<Entry> entries_;
     std::uint64_t arrivals_ = 0;
+    int size_ = 0; // an int, so that a Reading can point at it
 };
 
 } // namespace ramify::detail

@@ -48,7 +48,11 @@ using HookedList =
 struct Waiter : Hook<Waiter> {
     struct ProcessRecord* process = nullptr;
 };
-using WaitList = HookedList<Waiter, Waiter>;
+
+struct WaitList : HookedList<Waiter, Waiter> {
+    /// One comparison, where Boost makes two.
+    [[nodiscard]] bool empty() const { return begin() == end(); }
+};
 
 /// Something that a process holds, and gives back when it ends.
 struct Holding : Hook<Holding> {
@@ -64,17 +68,22 @@ using Redraw = Time (*)(const void* distribution, Generator& generator, Time age
 enum class Status : std::uint8_t { ended, ready, cut_short, holding, passive, waiting };
 enum class Ending : std::uint8_t { completed, timed_out, interrupted };
 
-/// All that the kernel knows of a process. Records are reused only as records, so a stale pointer is safe to read.
-struct ProcessRecord {
-    Frame active;            // the innermost coroutine, which the next event resumes
-    std::uint64_t order = 0; // of its entry in the calendar; 0 without one
+/// A place in the calendar.
+struct Appointment {
     Time due = 0;
+    std::uint64_t order = 0; // priority, then order of scheduling; 0 while it is not in the calendar
+    Appointment* later = nullptr;
+};
+
+/// All that the kernel knows of a process. Records are reused only as records, so a stale pointer is safe to read.
+struct ProcessRecord : Appointment {
+    Frame active;            // the innermost coroutine, which the next event resumes
     Redraw redraw = nullptr; // set while the timer's duration is a draw that the model has not seen
     const void* distribution = nullptr;
-    Time since = 0;
+    Time since = 0;           // when the timer began; an exponential one has no use for it
     Time remaining = 0;       // of the timer that an interrupt cut short
     Waiter* waiter = nullptr; // set while the status is `waiting`
-    std::int16_t priority = 0;
+    std::uint64_t rank = 0;   // its priority, as the high bits of `order`
     Status status = Status::ended;
     bool interruptible = false;
     bool interrupted = false;     // or preempted, while it was not blocked, so its next wait must report it

@@ -11,7 +11,7 @@ namespace ramify::detail {
 /// Right edges of 256 layers of equal area under exp(-x), widest first (Marsaglia and Tsang's method).
 extern const std::array<double, 257> ziggurat_edges;
 
-double exponential_outside_core(Generator& generator, std::size_t layer, double x);
+[[gnu::cold]] double exponential_outside_core(Generator& generator, std::size_t layer, double x);
 
 /// Exponential with mean 1. One draw gives both the layer and the place in it, and settles 98% of the calls.
 inline double unit_exponential(Generator& generator) {
