@@ -13,6 +13,8 @@ ramify_add_library(kernel
   measures.cpp
   parameters.cpp
   process.cpp
+  race.cpp
+  redraw.cpp
   resource.cpp
   simulation.cpp
   text.cpp

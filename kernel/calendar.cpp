@@ -1,4 +1,6 @@
 #include <ramify/detail/calendar.hpp>
+
+#include "kernel/redraw.hpp"
 #include <ramify/errors.hpp>
 #include <ramify/wait.hpp>
 
@@ -30,35 +32,6 @@ Timer timer_of(Appointment& appointment) {
 
 bool cancelled(const Timer& timer) {
     return timer.process->order != timer.order;
-}
-
-[[gnu::noinline]] void redraw_by_age(ProcessRecord& process, Generator& generator, Time now) {
-    const Time margin = now == std::floor(now) ? 0 : now * 0x1p-50;
-    // Rounding must not rule out a slot that is still to come, so the age errs on the low side. A draw that has passed
-    // is made again; the draw in force has the wanted law too, so keeping it when every attempt fails adds no bias.
-    const Time age = std::max(0.0, now - process.since - margin);
-    const Time present = process.due - process.since;
-    for (int attempt = 0; attempt < 32; ++attempt) {
-        const Time duration = process.redraw(process.distribution, generator, age, present);
-        if (duration == present) {
-            return;
-        }
-        checked(duration, duration >= age * (1 - 1e-9), "beyond() must give the whole duration, which exceeds the age");
-        if (process.since + duration > now) {
-            process.due = process.since + duration;
-            return;
-        }
-    }
-}
-
-[[gnu::always_inline]] inline Time redrawn(ProcessRecord& process, Generator& generator, Time now) {
-    if (process.redraw != nullptr && process.due > now) {
-        if (process.redraw == &redraw_duration<Exponential>) { // the commonest, which needs no age
-            return process.due = now + (*static_cast<const Exponential*>(process.distribution))(generator);
-        }
-        redraw_by_age(process, generator, now);
-    }
-    return process.due;
 }
 
 /// Which timer is earlier is a toss of a coin, so it is picked by arithmetic: a branch would be mispredicted.

@@ -23,15 +23,15 @@ namespace ramify::detail {
 
 /// From about 2 kB, glibc's memcpy uses a string instruction that takes as long to start as an event does to run. So a
 /// small state goes in pieces below that size.
+inline constexpr std::size_t state_piece = 2048;
+void copy_in_pieces(std::byte* to, std::span<const std::byte> from);
+
 inline void copy_state(void* to, std::span<const std::byte> from) {
-    constexpr std::size_t piece = 2048;
-    auto* place = static_cast<std::byte*>(to);
-    for (; from.size() > piece && from.size() <= 8 * piece; from = from.subspan(piece), place += piece) {
-        std::size_t bytes = piece;
-        __asm__("" : "+r"(bytes)); // or the compiler would put that same instruction here
-        std::memcpy(place, from.data(), bytes);
+    if (from.size() > state_piece) {
+        copy_in_pieces(static_cast<std::byte*>(to), from);
+    } else {
+        std::memcpy(to, from.data(), from.size());
     }
-    std::memcpy(place, from.data(), from.size());
 }
 
 /// All that is needed to build a model.

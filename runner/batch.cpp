@@ -47,6 +47,7 @@ private:
 class RestartWatcher : public DriftWatcher {
 public:
     static constexpr bool follows_instants = true;
+    static constexpr bool needs_independent_copies = true; // as the analysis assumes
 
     RestartWatcher(Worker& worker, const Plan& plan)
         : DriftWatcher(worker), kernel_(worker.engine().core()), threshold_(plan.levels.thresholds.front()) {}

@@ -188,7 +188,7 @@ Candidate Calibration::learn(const Round& plain, Plan& declared) {
     for (const SideRoute& route : side_routes_) {
         learner.add_route(route.indicator, route.levels);
     }
-    add_slack(declared.levels, plan.slack);
+    add_slack(declared.levels, 0.75 * plan.slack); // less, because hysteresis does not fade
     const double round_work = std::max(least_learning_work, exploration.round_work());
     if (precedent_.learner && precedent_.learner->is_like(learner) && pilot_.can_afford(round_work)) {
         if (const auto learned =
@@ -224,11 +224,12 @@ Candidate Calibration::choose() {
     Plan declared_plan;
     Candidate best = learn(plain, declared_plan);
     choice_ = "learning improved the importance function";
-    // A poor function hides its variance in scores that a pilot does not meet, so its own figure is not enough.
+    // A poor function hides its variance in scores that a pilot does not meet, so its own figure is not enough. A good
+    // one leaves learning little to gain, and is cheaper to read, so it need only come close.
     const Learning& learning = learning_.value(); // NOLINT(bugprone-unchecked-optional-access): learn() made it
     const Candidate& declared = learning.start();
     const bool nearly_right = learning.first_correction() < nearly_right_correction;
-    if (!inherited_ && side_routes_.empty() && declared.figure <= best.figure / (nearly_right ? 1 : 3) &&
+    if (!inherited_ && side_routes_.empty() && declared.figure <= best.figure * (nearly_right ? 2 : 1.0 / 3) &&
         declared.figure != HUGE_VAL && declared.estimate > best.estimate / 2) {
         best = declared;
         best.plan = declared_plan;

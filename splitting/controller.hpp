@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kernel/race.hpp"
 #include "splitting/cost.hpp"
 #include "splitting/rules.hpp"
 #include "splitting/worker.hpp"
@@ -15,6 +16,8 @@ namespace ramify::detail {
 struct Watcher {
     /// False lets a run without splitting skip all but the two calls at the ends of the window.
     static constexpr bool follows_instants = true;
+    /// True forgoes the lower variance of copies that are spread over the next events.
+    static constexpr bool needs_independent_copies = false;
 
     void begin_window() {}
     void end_window() {}
@@ -73,13 +76,17 @@ private:
 
     /// A state from which copies are still to run, and after them the path that reached it.
     struct Fork {
-        std::size_t offset; // in lines
-        std::size_t bytes;
+        Fork(Core& kernel, double turn) : race(kernel, turn) {}
+
+        std::size_t offset = 0; // in lines
+        std::size_t bytes = 0;
         PathState path;
-        double memory, weight;
-        double next_ticket, ticket_step;
-        Time time;
-        std::uint64_t events;
+        double memory = 0, weight = 0;
+        double next_ticket = 0, ticket_step = 0;
+        Time time = 0;
+        std::uint64_t events = 0;
+        double copy_work = 0;
+        Race race;
     };
 
     bool out_of_budget() {
@@ -184,6 +191,7 @@ private:
         if (!hit_) {
             sensors_.score_time(kernel_, elapsed * kernel_.weight);
         }
+        Appointment& cause = kernel_.state.calendar.next();
         bool alive = worker_.advance();
         if (!alive) [[unlikely]] {
             kernel_.state.now = sensors_.horizon();
@@ -206,8 +214,11 @@ private:
         if (!alive) {
             return false;
         }
-        if (const double factor = read_factor(); factor != path_.factor && !move_to(factor)) {
-            return false;
+        if (const double factor = read_factor(); factor != path_.factor) {
+            static_cast<ProcessRecord&>(cause).moves_factor = true;
+            if (!move_to(factor)) {
+                return false;
+            }
         }
         if (path_.factor == 1 && steady_) {
             path_.excursion_score = 0;
@@ -253,10 +264,20 @@ private:
             snapshots.resize(std::min(2 * end, most));
         }
         engine_.save(&snapshots[offset]);
-        forks_.push_back({offset, state.size(), path_, sensors_.path().memory, kernel_.weight, first_ticket,
-                          ticket_step, kernel_.state.now, kernel_.events});
+        const double turn = Onlooker::needs_independent_copies ? 0 : ticket_step * kernel_.weight;
+        Fork& fork = forks_.emplace_back(kernel_, turn);
+        fork.offset = offset;
+        fork.bytes = state.size();
+        fork.path = path_;
+        fork.memory = sensors_.path().memory;
+        fork.weight = kernel_.weight;
+        fork.next_ticket = first_ticket;
+        fork.ticket_step = ticket_step;
+        fork.time = kernel_.state.now;
+        fork.events = kernel_.events;
+        fork.copy_work = work_of_copying(state.size(), fork.race.timers());
         cost_.copy_work += work_of_copying(state.size(), 0);
-        begin_copy(forks_.back());
+        begin_copy(fork);
         return true;
     }
 
@@ -264,9 +285,9 @@ private:
         path_.ticket = fork.next_ticket;
         fork.next_ticket += fork.ticket_step;
         kernel_.on_first_path = false;
-        engine_.redraw_timers();
+        fork.race.redraw(kernel_);
         ++cost_.copies;
-        cost_.copy_work += work_of_copying(fork.bytes, kernel_.state.calendar.size());
+        cost_.copy_work += fork.copy_work;
         onlooker_.begin_copy();
     }
 

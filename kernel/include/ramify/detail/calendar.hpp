@@ -36,6 +36,9 @@ private:
 /// heap. The rest are in a heap, all later than the linked ones. A cancelled heap entry stays until it surfaces.
 class Calendar {
 public:
+    /// With no more processes than this, the heap stays empty.
+    static constexpr int longest_walk = 16;
+
     explicit Calendar(Arena& arena) : arena_(arena) {}
     Calendar(const Calendar&) = delete;
     Calendar& operator=(const Calendar&) = delete;
@@ -55,6 +58,7 @@ public:
 
     /// Infinite when nothing is pending.
     [[nodiscard]] Time next_time() const { return first_->due; }
+    [[nodiscard]] Appointment& next() const { return *first_; }
     [[nodiscard]] ProcessRecord& next_process() const { return static_cast<ProcessRecord&>(*first_); }
 
     ProcessRecord& pop() {
@@ -69,14 +73,18 @@ public:
 
     void remove(ProcessRecord& process);
 
+    /// Starts again from one timer, which the caller follows with all the others. The heap must be empty.
+    void restart_with(ProcessRecord& first) {
+        first.later = &end_;
+        first_ = &first;
+    }
+
     /// Draws what remains of every timer that has a distribution.
     void redraw(Generator& generator, Time now);
 
     [[nodiscard]] std::size_t size() const;
 
 private:
-    static constexpr int longest_walk = 16;
-
     void link_behind_first(Timer timer) {
         Appointment* earlier = first_;
         for (int passed = 1; timer.after(*earlier->later); earlier = earlier->later) {

@@ -89,7 +89,8 @@ struct ProcessRecord : Appointment {
     bool interrupted = false;     // or preempted, while it was not blocked, so its next wait must report it
     bool interrupt_asked = false; // by interrupt(), so giving up a lost unit does not settle it
     bool in_equilibrium = false;
-    std::uint64_t id = 0; // 0 once it has ended
+    bool moves_factor = false; // an event of this record has changed the factor of the path
+    std::uint64_t id = 0;      // 0 once it has ended
     const char* name = nullptr;
     Frame root;
     WaitList joiners;
