@@ -19,18 +19,19 @@ Tandem::Tandem() {
     }
     refuse_overload(rates);
 
-    spawn(arrivals());
-    for (std::size_t station = 0; station < rates.size(); ++station) {
-        add_station(rates[station], initial[station]);
+    for (const int customers : initial) {
+        add_queue(customers);
+    }
+    spawn(arrivals(*queues_.front()));
+    for (std::size_t next = 1; next <= rates.size(); ++next) {
+        spawn(server(*queues_[next - 1], Exponential{rates[next - 1]}, next < rates.size() ? queues_[next].get() : nullptr), {.name = "server" + std::to_string(next)});
     }
     declare_measures();
 }
 
-void Tandem::add_station(double rate, int customers) {
+void Tandem::add_queue(int customers) {
     last_ = queues_.emplace_back(make_owned<Queue>(capacity_.value_or(unbounded))).get();
-    const std::string number = std::to_string(queues_.size());
-    declare::observable("queue" + number, *last_);
-    spawn(server(*last_, Exponential{rate}, queues_.size()), {.name = "server" + number});
+    declare::observable("queue" + std::to_string(queues_.size()), *last_);
     for (population_ += customers; customers > 0; --customers) {
         last_->try_put(0);
     }
@@ -84,22 +85,22 @@ void Tandem::refuse_overload(const Vector<double>& rates) const {
     }
 }
 
-Process Tandem::arrivals() {
+Process Tandem::arrivals(Queue& first) {
     const Exponential gap{arrival_rate_};
     for (;;) {
         co_await hold(gap);
         ++population_;
-        enter(*queues_.front(), now());
+        enter(first, now());
     }
 }
 
-Process Tandem::server(Queue& queue, Exponential service, std::size_t next) {
+Process Tandem::server(Queue& queue, Exponential service, Queue* next) {
     for (;;) {
         co_await queue.peek();
         co_await hold(service);
         const Time arrived = queue.pop();
-        if (&queue != last_) {
-            enter(*queues_[next], arrived);
+        if (next != nullptr) {
+            enter(*next, arrived);
         } else {
             sojourn_.observe(now() - arrived);
             --population_;

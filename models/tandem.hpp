@@ -17,13 +17,13 @@ public:
 private:
     using Queue = Store<Time>; // when each customer entered the network
 
-    void add_station(double rate, int customers);
+    void add_queue(int customers);
     void declare_measures();
     [[nodiscard]] Time age_of_oldest() const;
     void refuse_overload(const Vector<double>& rates) const;
 
-    Process arrivals();
-    Process server(Queue& queue, Exponential service, std::size_t next);
+    Process arrivals(Queue& first);
+    Process server(Queue& queue, Exponential service, Queue* next);
     void enter(Queue& queue, Time arrived);
 
     double arrival_rate_ = parameter("arrival_rate", 1.0, {.unit = "customers/time", .above = 0});

@@ -34,14 +34,10 @@ class Store : detail::InArena {
 
     struct Peek : Take {
         using Take::Take;
-        bool try_now(detail::Core& /*kernel*/) {
-            if (this->store->empty()) {
-                return false;
-            }
-            this->item.emplace(this->store->front());
-            return true;
-        }
+        bool try_now(detail::Core& /*kernel*/) { return !this->store->empty(); }
         void enlist(detail::Core& /*kernel*/) { this->store->peekers_.push_back(*this); }
+        // One that had to wait was given a copy, as the item may be gone by the time that it runs.
+        T take() { return this->item ? Take::take() : T(this->store->items_.front()); }
     };
 
     struct Put : detail::Waiter {
