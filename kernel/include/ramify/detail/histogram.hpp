@@ -16,16 +16,15 @@ class TailGrid {
 public:
     /// From `origin` on, multiples of `step`; or, if that is 0, eight points for each doubling.
     explicit TailGrid(double step = 0, double origin = 0)
-        : step_(step), origin_(origin), octave_values_(step == 0 ? bits(HUGE_VAL) - (bits(smallest) + 1) : 0) {}
+        : step_(step), origin_(origin), plain_values_(step == 0 && origin == 0 ? bits(HUGE_VAL) - bits(smallest) - 1 : 0) {}
 
-    /// True if the grid has no step, and the value is finite and above its first points.
-    [[nodiscard]] bool in_octaves(double value) const { return rank(value) < octave_values_; }
+    /// True if the grid has neither a step nor an origin, and the value is finite and above its first points.
+    [[nodiscard]] bool is_plain(double value) const { return rank(value) < plain_values_; }
+    [[nodiscard]] static std::size_t plain_bin(double value) { return (rank(value) >> shift) + 2; }
 
     [[nodiscard]] std::size_t bin(double value) const {
-        if (in_octaves(value) || (step_ == 0 && value - origin_ == HUGE_VAL)) [[likely]] {
-            return (rank(value) >> shift) + 2;
-        }
         value -= origin_;
+ if (step_ == 0 && value > smallest) { return plain_bin(value); }
         if (value <= 0 || step_ == 0) {
             return value <= 0 ? 0 : 1;
         }
@@ -48,10 +47,10 @@ private:
     static std::uint64_t bits(double value) { return std::bit_cast<std::uint64_t>(value); }
 
     /// Among the numbers above `smallest`. It wraps around for the others.
-    [[nodiscard]] std::uint64_t rank(double value) const { return bits(value - origin_) - (bits(smallest) + 1); }
+    static std::uint64_t rank(double value) { return bits(value) - (bits(smallest) + 1); }
 
     double step_, origin_;
-    std::uint64_t octave_values_;
+    std::uint64_t plain_values_;
 };
 
 /// Weights by bin. It stores only the range of bins that it has met.
@@ -104,10 +103,10 @@ struct QuantityData {
 
     /// Fails unless the value is finite.
     void add(double* sums, double value, double weight) {
-        if (!grid.in_octaves(value) || !histogram.has_room()) [[unlikely]] {
+        if (!grid.is_plain(value) || !histogram.has_room()) [[unlikely]] {
             return add_any(sums, value, weight);
         }
-        histogram.add(grid.bin(value), weight);
+        histogram.add(TailGrid::plain_bin(value), weight);
         add_to_sums(sums, value, weight);
     }
 

@@ -28,7 +28,7 @@ public:
 
     void push(T item) {
         if (size_ == capacity_) [[unlikely]] {
-            resize(std::max(4, 2 * capacity_));
+            return grow_and_push(std::move(item));
         }
         std::construct_at(slot(size_++), std::move(item));
     }
@@ -40,9 +40,8 @@ public:
     [[nodiscard]] const T& back() const { return *slot(size_ - 1); }
 
     T pop() {
-        // After a burst, so that snapshots do not go on copying the room that it took.
         if (size_ < shrink_below_) [[unlikely]] {
-            resize(capacity_ / 2);
+            return shrink_and_pop();
         }
         return take_front();
     }
@@ -66,7 +65,19 @@ private:
         return take(items_ + std::exchange(head_, wrapped(1)));
     }
 
-    [[gnu::noinline, gnu::cold]] void resize(int capacity) {
+    // The rare cases finish the job themselves, so that the common one has no value to keep across a call.
+    [[gnu::noinline, gnu::cold]] void grow_and_push(T item) {
+        resize(std::max(4, 2 * capacity_));
+        std::construct_at(slot(size_++), std::move(item));
+    }
+
+    /// After a burst, so that snapshots do not go on copying the room that it took.
+    [[gnu::noinline, gnu::cold]] T shrink_and_pop() {
+        resize(capacity_ / 2);
+        return take_front();
+    }
+
+    void resize(int capacity) {
         T* const moved = Allocator<T>{}.allocate(static_cast<std::size_t>(capacity));
         for (int place = 0; place < size_; ++place) {
             std::construct_at(moved + place, take(slot(place)));
