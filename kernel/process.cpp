@@ -27,7 +27,7 @@ std::uint64_t rank_of(int priority) {
 
 ProcessRecord& spare_record(State& state) {
     if (state.spare != nullptr) {
-        return *std::exchange(state.spare, state.spare->next_spare);
+        return *std::exchange(state.spare, static_cast<ProcessRecord*>(state.spare->later));
     }
     ProcessRecord* const record = std::construct_at(Allocator<ProcessRecord>{}.allocate(1));
     record->next_made = std::exchange(state.made, record);
@@ -85,7 +85,7 @@ void end_process(Core& kernel, ProcessRecord& process) {
     while (!process.joiners.empty()) {
         kernel.serve(process.joiners.front());
     }
-    process.next_spare = std::exchange(kernel.state.spare, &process);
+    process.later = std::exchange(kernel.state.spare, &process);
 }
 
 void Core::run_unwatched(Time end, std::uint64_t last_event) {

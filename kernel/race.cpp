@@ -6,6 +6,18 @@
 
 namespace ramify::detail {
 
+namespace {
+
+std::uint64_t to_wheel(double turns) {
+    return static_cast<std::uint64_t>(static_cast<std::int64_t>(turns * 0x1p62)) << 2U;
+}
+
+double to_turns(std::uint64_t place) {
+    return static_cast<double>(static_cast<std::int64_t>(place >> 2U)) * 0x1p-62;
+}
+
+} // namespace
+
 // Nothing but the earliest timer may depend on the times, so the shares follow the records and not the calendar.
 Race::Race(Core& kernel, double turn) {
     const State& state = kernel.state;
@@ -36,8 +48,10 @@ Race::Race(Core& kernel, double turn) {
     timers_ = runners + others;
     runners_ = runners;
     total_rate_ = total_rate;
-    step_ = turn * total_rate;
-    place_ = pending_[earliest].share_end - kernel.generator.uniform() / pending_[earliest].mean;
+    first_mean_ = 1 / total_rate;
+    step_ = to_wheel(turn);
+    const Runner& own = pending_[earliest];
+    place_ = to_wheel((own.share_end - kernel.generator.uniform() / own.mean) * first_mean_);
 }
 
 void Race::redraw(Core& kernel) {
@@ -47,13 +61,13 @@ void Race::redraw(Core& kernel) {
         return calendar.redraw(kernel.generator, now);
     }
     place_ += step_;
-    place_ -= total_rate_ * static_cast<double>(place_ > total_rate_);
+    const double place = to_turns(place_) * total_rate_;
     std::size_t winner = 0;
     for (const Runner& runner : std::span{pending_}.first(runners_ - 1)) {
-        winner += place_ > runner.share_end ? 1 : 0;
+        winner += place > runner.share_end ? 1 : 0;
     }
     // The time of the first is independent of who wins, and the others have no memory of it.
-    const Time first = now + unit_exponential(kernel.generator) / total_rate_;
+    const Time first = now + unit_exponential(kernel.generator) * first_mean_;
     pending_[winner].process->due = first;
     calendar.restart_with(*pending_[winner].process);
     for (std::size_t loser = 0; loser + 1 < runners_; ++loser) {

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 
 namespace ramify::detail {
 
@@ -33,8 +34,10 @@ private:
     };
 
     std::size_t timers_ = 0;
-    std::size_t runners_ = 0; // 0 if there is no race
-    double place_ = 0, step_ = 0, total_rate_ = 0;
+    std::size_t runners_ = 0;            // 0 if there is no race
+    std::uint64_t place_ = 0, step_ = 0; // a whole turn is 2^64, so they wrap around without a branch
+    double total_rate_ = 0;
+    Time first_mean_ = 0;
     std::array<Runner, most_processes> pending_; // runners from the front, other timers from the back
 };
 

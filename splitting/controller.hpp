@@ -40,8 +40,9 @@ class Controller {
 public:
     Controller(Worker& worker, const Plan& plan, Onlooker& onlooker)
         : worker_(worker), engine_(worker.engine()), kernel_(engine_.core()), sensors_(worker.sensors()),
-          onlooker_(onlooker), rule_(make_rule(plan, sensors_)), window_(plan.window), rest_factor_(plan.rest_factor),
-          hit_(worker.problem().hit), steady_(worker.problem().steady()) {}
+          onlooker_(onlooker), rule_(make_rule(plan, sensors_)),
+          levels_(plan.rest_factor == 1 ? dynamic_cast<const LevelRule*>(rule_.get()) : nullptr), window_(plan.window),
+          rest_factor_(plan.rest_factor), hit_(worker.problem().hit), steady_(worker.problem().steady()) {}
 
     /// Gives up once the replication has run `most_events`.
     Replication run(std::uint64_t seed, std::uint64_t most_events) {
@@ -98,6 +99,9 @@ private:
     }
 
     double read_factor() {
+        if (levels_ != nullptr) {
+            return levels_->factor(sensors_.path());
+        }
         if (!rule_) {
             return 1;
         }
@@ -186,12 +190,11 @@ private:
 
     /// Runs one instant of the present path. False if the path ended.
     bool step() {
-        const Time next = kernel_.state.calendar.next_time();
-        const Time elapsed = std::min(next, sensors_.horizon()) - kernel_.state.now;
+        Appointment& cause = kernel_.state.calendar.next();
+        const Time elapsed = std::min(cause.due, sensors_.horizon()) - kernel_.state.now;
         if (!hit_) {
             sensors_.score_time(kernel_, elapsed * kernel_.weight);
         }
-        Appointment& cause = kernel_.state.calendar.next();
         bool alive = worker_.advance();
         if (!alive) [[unlikely]] {
             kernel_.state.now = sensors_.horizon();
@@ -337,6 +340,7 @@ private:
     Sensors& sensors_;
     Onlooker& onlooker_;
     std::unique_ptr<Rule> rule_;
+    const LevelRule* levels_; // the same, if its factors need neither a check nor a virtual call
     Window window_;
     double rest_factor_;
     bool hit_, steady_;

@@ -12,42 +12,6 @@ std::size_t count_up_to(const std::vector<double>& sorted, double value) {
     return static_cast<std::size_t>(std::ranges::upper_bound(sorted, value) - sorted.begin());
 }
 
-/// RESTART, multilevel splitting and DPR. The path's memory is its level.
-class LevelRule final : public Rule {
-public:
-    LevelRule(const Plan& plan, const Sensors& sensors) : sensors_(sensors), indicator_(plan.indicator) {
-        const Levels& levels = plan.levels;
-        const std::vector<double>& exits = levels.hysteresis.empty() ? levels.thresholds : levels.hysteresis;
-        for (std::size_t level = 0; level < levels.factors.size(); ++level) {
-            levels_.push_back({level == 0 ? -never : exits[level - 1],
-                               level == levels.thresholds.size() ? never : levels.thresholds[level],
-                               levels.factors[level]});
-        }
-    }
-
-    double factor(Path& path) const override {
-        const double importance = sensors_.read(indicator_);
-        const Level* level = levels_.data() + static_cast<std::ptrdiff_t>(path.memory);
-        while (importance >= level->next_from) {
-            ++level;
-        }
-        while (importance < level->left_below) {
-            --level;
-        }
-        path.memory = static_cast<double>(level - levels_.data());
-        return level->factor;
-    }
-
-private:
-    struct Level {
-        double left_below, next_from, factor;
-    };
-
-    const Sensors& sensors_;
-    Indicator indicator_;
-    std::vector<Level> levels_;
-};
-
 /// A learned term as a table of factors. It remembers its cell, so a value that stays there costs two comparisons.
 class Staircase {
 public:
@@ -172,6 +136,16 @@ private:
 };
 
 } // namespace
+
+LevelRule::LevelRule(const Plan& plan, const Sensors& sensors) : sensors_(sensors), indicator_(plan.indicator) {
+    const Levels& levels = plan.levels;
+    const std::vector<double>& exits = levels.hysteresis.empty() ? levels.thresholds : levels.hysteresis;
+    for (std::size_t level = 0; level < levels.factors.size(); ++level) {
+        levels_.push_back({level == 0 ? -never : exits[level - 1],
+                           level == levels.thresholds.size() ? never : levels.thresholds[level], levels.factors[level],
+                           static_cast<double>(level)});
+    }
+}
 
 double Levels::factor_at(double importance) const {
     return factors[count_up_to(thresholds, importance)];

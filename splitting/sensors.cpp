@@ -39,6 +39,7 @@ Sensors::Sensors(const Problem& problem, Engine& engine) : problem_(problem), en
 void Sensors::bind() {
     const Catalog& catalog = engine_.catalog();
     aimed_ = &catalog.measures.at(problem_.measure);
+    aims_at_gauge_ = aimed_->gauge != nullptr;
     score_slot_ = problem_.model.above ? aimed_->quantity->exceeding() : aimed_->numerator;
     constexpr Time endless = std::numeric_limits<Time>::max();
     horizon_ = std::min(problem_.finite_horizon.value_or(endless), aimed_->until.deadline.value_or(endless));

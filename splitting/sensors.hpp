@@ -59,17 +59,17 @@ public:
     [[nodiscard]] Time horizon() const { return horizon_; }
 
     /// False if `score_time` reads nothing off the model.
-    [[nodiscard]] bool polls() const { return !time_shares_.empty() || aimed_->gauge != nullptr; }
+    [[nodiscard]] bool polls() const { return !time_shares_.empty() || aims_at_gauge_; }
 
     /// Scores `weighted_time` in the present state.
     void score_time(Core& kernel, double weighted_time) const {
         kernel.sums[time_slot] += weighted_time;
         for (const Polled& share : time_shares_) {
-            if (share.condition() != 0) {
+            if (share.condition() != 0) [[unlikely]] {
                 kernel.sums[share.slot] += weighted_time;
             }
         }
-        if (aimed_->gauge != nullptr) {
+        if (aims_at_gauge_) [[unlikely]] {
             aimed_->quantity->add(kernel.sums, aimed_->gauge->value(), weighted_time);
         }
     }
@@ -95,6 +95,7 @@ private:
     std::vector<NamedReading> observables_, importances_;
     std::vector<Polled> time_shares_;
     const MeasureEntry* aimed_ = nullptr;
+    bool aims_at_gauge_ = false;
     std::size_t score_slot_ = 0;
     Time horizon_ = 0;
 };

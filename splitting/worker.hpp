@@ -24,8 +24,8 @@ struct alignas(64) Line {
 class Worker {
 public:
     Worker(const Problem& problem, const std::atomic<bool>& cancelled)
-        : problem_(problem), cancelled_(cancelled), engine_(problem.model), sensors_(problem, engine_),
-          initial_(engine_.state().begin(), engine_.state().end()) {}
+        : problem_(problem), cancelled_(cancelled), engine_(problem.model), kernel_(engine_.core()),
+          sensors_(problem, engine_), initial_(engine_.state().begin(), engine_.state().end()) {}
 
     /// Puts the model at time 0, with draws that depend on `seed` alone.
     void restart(std::uint64_t seed) {
@@ -37,39 +37,39 @@ public:
             engine_.load(initial_);
             engine_.seed(seed);
         }
-        engine_.core().on_first_path = true;
-        engine_.core().weight = 1;
-        engine_.core().begin_instant();
+        kernel_.on_first_path = true;
+        kernel_.weight = 1;
+        kernel_.begin_instant();
         sensors_.path().memory = 0;
     }
 
     /// Starts a replication's budget.
     void allow(std::uint64_t events) {
-        next_look_ = engine_.core().events;
+        next_look_ = kernel_.events;
         last_event_ = next_look_ + std::min(events, UINT64_MAX - next_look_);
     }
 
     /// `finished` while the replication may go on.
-    Fate budget() { return engine_.core().events < next_look_ ? Fate::finished : look_at_budget(); }
+    Fate budget() { return kernel_.events < next_look_ ? Fate::finished : look_at_budget(); }
 
     /// Runs some instants before `end` with nothing read between them, and then one more.
     void run_toward(Time end) {
-        engine_.core().run_unwatched(end, next_look_);
-        if (engine_.core().events < next_look_) {
+        kernel_.run_unwatched(end, next_look_);
+        if (kernel_.events < next_look_) {
             advance();
         }
     }
 
     /// Runs the next instant. False if it lies beyond the horizon.
     bool advance() {
-        const Time next = engine_.core().state.calendar.next_time();
+        const Time next = kernel_.state.calendar.next_time();
         if (next > sensors_.horizon()) [[unlikely]] {
             if (next == never) {
                 sensors_.fail_out_of_events();
             }
             return false;
         }
-        engine_.core().run_instant(next);
+        kernel_.run_instant(next);
         return true;
     }
 
@@ -84,7 +84,7 @@ public:
 private:
     [[gnu::noinline]] Fate look_at_budget() {
         constexpr std::uint64_t events_between_looks = 256;
-        const std::uint64_t events = engine_.core().events;
+        const std::uint64_t events = kernel_.events;
         if (events >= last_event_ || cancelled_.load(std::memory_order_relaxed)) {
             return events >= last_event_ ? Fate::out_of_events : Fate::cancelled;
         }
@@ -96,6 +96,7 @@ private:
     const Problem& problem_;
     const std::atomic<bool>& cancelled_;
     Engine engine_;
+    Core& kernel_;
     Sensors sensors_;
     std::vector<std::byte> initial_;
     std::vector<Line> snapshots_;

@@ -71,8 +71,8 @@ enum class Ending : std::uint8_t { completed, timed_out, interrupted };
 /// A place in the calendar.
 struct Appointment {
     Time due = 0;
-    std::uint64_t order = 0; // priority, then order of scheduling; 0 while it is not in the calendar
-    Appointment* later = nullptr;
+    std::uint64_t order = 0;      // priority, then order of scheduling; 0 while it is not in the calendar
+    Appointment* later = nullptr; // or the next spare record
 };
 
 /// All that the kernel knows of a process. Records are reused only as records, so a stale pointer is safe to read.
@@ -80,8 +80,10 @@ struct ProcessRecord : Appointment {
     Frame active;            // the innermost coroutine, which the next event resumes
     Redraw redraw = nullptr; // set while the timer's duration is a draw that the model has not seen
     const void* distribution = nullptr;
-    Time since = 0;           // when the timer began; an exponential one has no use for it
-    Time remaining = 0;       // of the timer that an interrupt cut short
+    union {
+        Time since = 0; // when the timer began; an exponential one has no use for it
+        Time remaining; // of the timer, once an interrupt has cut it short
+    };
     Waiter* waiter = nullptr; // set while the status is `waiting`
     std::uint64_t rank = 0;   // its priority, as the high bits of `order`
     Status status = Status::ended;
@@ -96,7 +98,6 @@ struct ProcessRecord : Appointment {
     WaitList joiners;
     HookedList<Holding, Holding> holdings;
     ProcessRecord* next_made = nullptr;
-    ProcessRecord* next_spare = nullptr;
 };
 
 } // namespace detail
