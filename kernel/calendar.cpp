@@ -1,11 +1,9 @@
 #include <ramify/detail/calendar.hpp>
 
 #include "kernel/redraw.hpp"
-#include <ramify/errors.hpp>
-#include <ramify/wait.hpp>
 
 #include <algorithm>
-#include <cmath>
+#include <array>
 #include <memory>
 #include <span>
 #include <utility>
@@ -169,25 +167,26 @@ void Calendar::refill() {
     if (first_ != &end_) {
         return;
     }
-    const bool uncached = heap_size_ > cached_timers;
-    Appointment** place = &first_;
-    for (int wanted = uncached ? 12 : 1; wanted != 0 && heap_size_ != 0;) {
+    std::array<ProcessRecord*, 12> earliest;
+    const std::size_t wanted = heap_size_ > cached_timers ? earliest.size() : 1;
+    std::size_t count = 0;
+    while (count < wanted && heap_size_ != 0) {
         if (cancelled_ != 0 && cancelled(heap_[0])) {
             --cancelled_;
         } else {
-            *place = heap_[0].process;
-            prefetch(*place, 88);
-            place = &(*place)->later;
-            --wanted;
+            prefetch(earliest[count++] = heap_[0].process, 128);
         }
         const Timer last = std::exchange(heap_[--heap_size_], {});
         if (heap_size_ != 0) {
             sift_down(0, last);
         }
     }
-    *place = &end_;
-    for (const Appointment* linked = first_; uncached && linked != &end_; linked = linked->later) {
-        prefetch(static_cast<const ProcessRecord*>(linked)->active.handle.address(), 128);
+    while (count != 0) {
+        ProcessRecord& process = *earliest[--count];
+        process.later = std::exchange(first_, &process);
+        if (wanted > 1) {
+            prefetch(process.active.handle.address(), 128);
+        }
     }
 }
 

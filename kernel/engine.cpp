@@ -30,6 +30,12 @@ Core* map_core(Engine& owner, std::size_t bytes) {
         throw ModelError{"the system refused " + std::to_string(bytes >> 20U) + " MiB of address space for the arena"};
     }
     auto* const start = static_cast<std::byte*>(memory);
+#ifdef MADV_HUGEPAGE
+    // A large model touches more small pages than the processor can keep track of. A small one never gets this far.
+    if (constexpr std::size_t small_model = 2 << 20; bytes > small_model) {
+        madvise(start + small_model, bytes - small_model, MADV_HUGEPAGE);
+    }
+#endif
     return std::construct_at(static_cast<Core*>(memory), owner, start + sizeof(Core), start + bytes);
 }
 
