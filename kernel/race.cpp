@@ -5,7 +5,6 @@
 #include <span>
 
 namespace ramify::detail {
-
 namespace {
 
 std::uint64_t to_wheel(double turns) {

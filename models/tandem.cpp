@@ -24,7 +24,9 @@ Tandem::Tandem() {
     }
     spawn(arrivals(*queues_.front()));
     for (std::size_t next = 1; next <= rates.size(); ++next) {
-        spawn(server(*queues_[next - 1], Exponential{rates[next - 1]}, next < rates.size() ? queues_[next].get() : nullptr), {.name = "server" + std::to_string(next)});
+        spawn(server(*queues_[next - 1], Exponential{rates[next - 1]},
+                     next < rates.size() ? queues_[next].get() : nullptr),
+              {.name = "server" + std::to_string(next)});
     }
     declare_measures();
 }
@@ -89,28 +91,25 @@ Process Tandem::arrivals(Queue& first) {
     const Exponential gap{arrival_rate_};
     for (;;) {
         co_await hold(gap);
-        ++population_;
-        enter(first, now());
+        if (first.try_put(now())) {
+            ++population_;
+        }
     }
 }
 
 Process Tandem::server(Queue& queue, Exponential service, Queue* next) {
     for (;;) {
-        co_await queue.peek();
+        if (queue.empty()) {
+            co_await queue.peek();
+        }
         co_await hold(service);
         const Time arrived = queue.pop();
-        if (next != nullptr) {
-            enter(*next, arrived);
-        } else {
+        if (next == nullptr) {
             sojourn_.observe(now() - arrived);
             --population_;
+        } else if (!next->try_put(arrived)) {
+            --population_;
         }
-    }
-}
-
-void Tandem::enter(Queue& queue, Time arrived) {
-    if (!queue.try_put(arrived)) {
-        --population_;
     }
 }
 

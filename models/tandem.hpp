@@ -24,7 +24,6 @@ private:
 
     Process arrivals(Queue& first);
     Process server(Queue& queue, Exponential service, Queue* next);
-    void enter(Queue& queue, Time arrived);
 
     double arrival_rate_ = parameter("arrival_rate", 1.0, {.unit = "customers/time", .above = 0});
     std::optional<int> capacity_ = parameters().optional<int>(

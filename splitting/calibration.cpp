@@ -188,7 +188,7 @@ Candidate Calibration::learn(const Round& plain, Plan& declared) {
     for (const SideRoute& route : side_routes_) {
         learner.add_route(route.indicator, route.levels);
     }
-    add_slack(declared.levels, 0.75 * plan.slack); // less, because hysteresis does not fade
+    add_slack(declared.levels, std::max(1.0, 0.75 * plan.slack)); // less, because hysteresis does not fade
     const double round_work = std::max(least_learning_work, exploration.round_work());
     if (precedent_.learner && precedent_.learner->is_like(learner) && pilot_.can_afford(round_work)) {
         if (const auto learned =

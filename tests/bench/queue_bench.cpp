@@ -79,7 +79,7 @@ double allocations_in_steady_state(int seed) {
 
 void add_queue_comparisons() {
     add({"queue/loop", "M/M/1 customers a second, through the runner", "a bare event loop", "0.5 or more; goal 0.8",
-         through_the_runner, bare_loop});
+         through_the_runner, bare_loop, 21});
     for (const auto& [name, command] : peers) {
         if (std::string_view{command}.empty()) {
             std::fprintf(stderr, "%s is not installed, so its row is skipped.\n", name);

@@ -3,6 +3,7 @@
 
 #include <ramify/kernel.hpp>
 
+#include <algorithm>
 #include <cmath>
 
 namespace {
@@ -69,6 +70,47 @@ TEST_CASE("redrawing an Erlang timer leaves the answer unchanged and lowers the 
     expect_value(redrawn, exact);
     expect_value(shared, exact);
     CHECK(cost_figure(redrawn) < cost_figure(shared) / 2);
+}
+
+/// M/M/1/K at load 1/4, beside a process that has no bearing on it. Many `idlers` keep its copies independent.
+struct BusyNeighbour {
+    int length = 0;
+
+    BusyNeighbour() {
+        declare::time_share("full", [this] { return length == capacity; });
+        spawn(change(Exponential{1}, 1));
+        spawn(change(Exponential{4}, -1));
+        spawn(change(Exponential{10}, 0));
+        for (int idlers = parameter("idlers", 0); idlers != 0; --idlers) {
+            spawn(change(Exponential{0}, 0));
+        }
+    }
+
+    Process change(Exponential gap, int step) {
+        for (;;) {
+            co_await hold(gap);
+            length = std::clamp(length + step, 0, capacity);
+        }
+    }
+
+    [[nodiscard]] double importance() const { return length; }
+};
+
+TEST_CASE("spreading copies over the events that matter leaves the answer unchanged and lowers the variance") {
+    const auto estimate = [](const std::string& idlers) {
+        return run(registry_of<BusyNeighbour>(), scenario_from(R"({"model": "test", "stop": {"precision": 0.025},
+            "method": {"name": "restart", "thresholds": [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13],
+                       "retrials": [4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4], "warm_up": 10, "window": 100}})",
+                                                               {"parameters.idlers=" + idlers}));
+    };
+    const Value spread = estimate("0");
+    const Value independent = estimate("20");
+    const double exact = 0.75 * std::pow(0.25, capacity) / (1 - std::pow(0.25, capacity + 1));
+    expect_value(spread, exact);
+    expect_value(independent, exact);
+    // The count of paths that reach the next level has the variance 0.5 and not 1.25. It would be 1.05 if the neighbour
+    // took part in the race.
+    CHECK(cost_figure(spread) < 0.65 * cost_figure(independent));
 }
 
 /// In each slot a cell arrives with chance 0.3, and then the first one leaves with chance 0.6.
