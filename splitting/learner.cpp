@@ -241,6 +241,12 @@ bool Learner::is_like(const Learner& other) const {
            std::ranges::equal(no_terms_, other.no_terms_, {}, &Term::observable, &Term::observable);
 }
 
+bool Learner::may_have_overlooked() const {
+    const std::vector<Term>& terms = routes_.front().terms;
+    return static_cast<std::size_t>(std::ranges::count(unusable_, false)) > few_columns && routes_.size() == 1 &&
+           std::all_of(terms.begin() + 1, terms.end(), [](const Term& term) { return term.knots.empty(); });
+}
+
 LearnedFactor Learner::factor() const {
     LearnedFactor learned{routes_, std::clamp(std::exp(log_ceiling_), 1.0, largest_factor)};
     for (Route& route : learned.routes) {

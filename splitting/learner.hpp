@@ -33,6 +33,9 @@ public:
 
     [[nodiscard]] LearnedFactor factor() const;
 
+    /// True if no observable has a term, and they are so many that one round can overlook a useful one.
+    [[nodiscard]] bool may_have_overlooked() const;
+
     /// True if both have one route, over the same observables.
     [[nodiscard]] bool is_like(const Learner& other) const;
 

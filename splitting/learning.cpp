@@ -70,6 +70,9 @@ Candidate Learning::learn_from(std::optional<Round> ready, double round_work) {
         const double correction = learner_.improve(round, false);
         first_correction_ = first ? correction : first_correction_;
         plan_.learned = learner_.factor();
+        if (first && learner_.may_have_overlooked()) {
+            continue;
+        }
         const bool has_paid = pilot_.spent().work() - spent_before > pilot_.work_to_finish(last.figure) / 4;
         if (has_paid ? hits >= enough_hits && correction < tolerable_correction
                      : hits >= 2 * enough_hits && correction < negligible_correction) {

@@ -249,7 +249,8 @@ Fit fit_terms(const RegressionData& data, const std::vector<std::size_t>& requir
     regression.solve();
 
     // A term for an irrelevant column is noise in the factor. The more columns there are, the more one must show.
-    const double enough = optional.size() <= 3 ? 0 : std::sqrt(2 * std::log(static_cast<double>(optional.size())));
+    const double enough =
+        optional.size() <= few_columns ? 0 : std::sqrt(2 * std::log(static_cast<double>(optional.size())));
     std::vector<std::pair<double, std::size_t>> ranked;
     for (const std::size_t column : optional) {
         if (const double evidence = regression.evidence_for({column, data}); evidence > enough) {

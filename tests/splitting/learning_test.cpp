@@ -145,7 +145,7 @@ TEST_CASE("every kind of machine that can bring the plant down is found") {
 }
 
 TEST_CASE("a method that keeps the declared function names the way that it misses") {
-    const Value result = run_plant({"method=dpr", "stop.events=2e7"});
+    const Value result = run_plant({"method=dpr", "stop.replications=300"});
     CHECK_FALSE(is_true(result, "converged"));
     expect_text(warnings_of(result), "on its own leads to the event");
 }
