@@ -26,6 +26,17 @@ Demand demand_of(const StopRule& stop) {
     return {stop.precision, quantile(stop.confidence, 1000), work};
 }
 
+/// What a short run of the plan took. A resumed run that finds another figure has another model.
+struct Fingerprint {
+    /// Raise it whenever copies come to draw or cost otherwise. Checkpoints without a fingerprint are of revision 1.
+    static constexpr int present_revision = 2;
+
+    double work = 0;
+    int revision = present_revision;
+
+    void fields(auto& io) { io("work", work)("revision", revision); }
+};
+
 class Estimator {
 public:
     Estimator(const Scenario& scenario, Crew& crew, Monitor& monitor, const Step& step, const Precedent& precedent)
@@ -56,7 +67,7 @@ public:
     void fields(auto& io) {
         io("run", run_)("calibration", calibration_)("bias_parameters", bias_parameters_)("attempt", attempt_);
         io("replication_work", replication_work_)("batches", batches_)("next_review", next_review_);
-        io("precision", precision_);
+        io("precision", precision_)("fingerprint", fingerprint_);
     }
 
 private:
@@ -80,6 +91,7 @@ private:
             return;
         }
         replication_work_ = probe(*run_.plan, run_.overhead);
+        fingerprint_ = {replication_work_};
         if (run_.plan->keeps_population() || (run_.plan->method == Method::sampling && crew_.problem().hit)) {
             run_.plain_trial_events = probe(Plan{}, run_.overhead);
         }
@@ -102,10 +114,19 @@ private:
         crew_.set_bias_parameters(bias_parameters_);
         if (run_.plan) {
             run_.plan->own_rule = scenario_.settings.plan.own_rule;
-            Cost uncounted;
-            const bool differs = probe(*run_.plan, uncounted) != replication_work_;
-            run_.model_changed = run_.model_changed || (differs && monitor_.time_spent() < 1);
+            compare_fingerprints(*run_.plan);
         }
+    }
+
+    void compare_fingerprints(const Plan& plan) {
+        Cost uncounted;
+        const Fingerprint present{probe(plan, uncounted)};
+        if (monitor_.time_spent() >= 1) {
+            return; // the probe may have been cut short
+        }
+        const Fingerprint before = std::exchange(fingerprint_, present).value_or(Fingerprint{replication_work_, 1});
+        const bool comparable = before.revision == present.revision || plan.method == Method::mc;
+        run_.model_changed = run_.model_changed || (comparable && before.work != present.work);
     }
 
     void note_circumstances() {
@@ -294,6 +315,7 @@ private:
     Value bias_parameters_; // the crew's
     std::uint64_t attempt_ = 0;
     double replication_work_ = 1;
+    std::optional<Fingerprint> fingerprint_;
     std::uint64_t batches_ = 0, next_review_ = 0; // of this attempt
     PrecisionRule precision_ = new_precision_rule();
 };

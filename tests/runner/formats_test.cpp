@@ -55,6 +55,7 @@ TEST_CASE_FIXTURE(WithSamples, "a checkpoint of format 1 goes on") {
                                   "stop.replications=100,4000 --checkpoint checkpoint.json");
     CHECK(member(sweep, "points.0.cpu_seconds") == member(saved, "finished.0.result.cpu_seconds"));
     CHECK(number(sweep, "points.1.replications") == 4000);
+    CHECK(warnings_of(member(sweep, "points.1")) == "");
     CHECK(member(sweep, "points.1.convergence.0.estimate") == member(saved, "under_way.1.run.ledger.history.0.ratio"));
     CHECK(errors_from(member(sweep, "points.1"), tandem_last_full(1, {2, 3}, 3)) < most_errors);
 }
