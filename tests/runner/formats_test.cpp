@@ -1,6 +1,8 @@
 // What a release saved must open in every later one. The samples in tests/formats never change.
 #include "models/tandem.hpp"
+#include "runner/archive.hpp"
 #include "runner/files.hpp"
+#include "runner/json.hpp"
 #include "runner/result_text.hpp"
 #include "tests/runner/with_scenario.hpp"
 #include "tests/support/exact.hpp"
@@ -58,6 +60,17 @@ TEST_CASE_FIXTURE(WithSamples, "a checkpoint of format 1 goes on") {
     CHECK(warnings_of(member(sweep, "points.1")) == "");
     CHECK(member(sweep, "points.1.convergence.0.estimate") == member(saved, "under_way.1.run.ledger.history.0.ratio"));
     CHECK(errors_from(member(sweep, "points.1"), tandem_last_full(1, {2, 3}, 3)) < most_errors);
+}
+
+TEST_CASE_FIXTURE(WithSamples, "a checkpoint with the fingerprint of another model is not trusted") {
+    Value saved = json("checkpoint.json");
+    saved["under_way"]["1"]["fingerprint"] = Value::object({{"work", 1.5}});
+    detail::seal(saved);
+    write("checkpoint.json", detail::json_text(saved));
+    expect_text(run("ramify sweep tandem --set parameters.capacity=3 --method learned --vary "
+                    "stop.replications=100,4000 --checkpoint checkpoint.json")
+                    .err,
+                "may mix two models");
 }
 
 } // namespace

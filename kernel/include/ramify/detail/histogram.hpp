@@ -16,7 +16,8 @@ class TailGrid {
 public:
     /// From `origin` on, multiples of `step`; or, if that is 0, eight points for each doubling.
     explicit TailGrid(double step = 0, double origin = 0)
-        : step_(step), origin_(origin), plain_values_(step == 0 && origin == 0 ? bits(HUGE_VAL) - bits(smallest) - 1 : 0) {}
+        : step_(step), origin_(origin),
+          plain_values_(step == 0 && origin == 0 ? bits(HUGE_VAL) - bits(smallest) - 1 : 0) {}
 
     /// True if the grid has neither a step nor an origin, and the value is finite and above its first points.
     [[nodiscard]] bool is_plain(double value) const { return rank(value) < plain_values_; }
@@ -24,7 +25,9 @@ public:
 
     [[nodiscard]] std::size_t bin(double value) const {
         value -= origin_;
- if (step_ == 0 && value > smallest) { return plain_bin(value); }
+        if (step_ == 0 && value > smallest) {
+            return plain_bin(value);
+        }
         if (value <= 0 || step_ == 0) {
             return value <= 0 ? 0 : 1;
         }
