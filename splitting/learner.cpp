@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace ramify::detail {
 namespace {
@@ -243,7 +244,7 @@ bool Learner::is_like(const Learner& other) const {
 
 bool Learner::may_have_overlooked() const {
     const std::vector<Term>& terms = routes_.front().terms;
-    return static_cast<std::size_t>(std::ranges::count(unusable_, false)) > few_columns && routes_.size() == 1 &&
+    return std::cmp_greater(std::ranges::count(unusable_, false), few_columns) && routes_.size() == 1 &&
            std::all_of(terms.begin() + 1, terms.end(), [](const Term& term) { return term.knots.empty(); });
 }
 
