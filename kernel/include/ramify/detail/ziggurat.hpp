@@ -18,8 +18,9 @@ inline double unit_exponential(Generator& generator) {
     const std::uint64_t bits = generator();
     const std::size_t layer = bits & 0xffU;
     // The lowest bit is set so that the result is never 0, which lets a geometric draw round up.
-    const double share = static_cast<double>(static_cast<std::int64_t>((bits >> 11U) | 1U)) * 0x1p-53;
-    const double x = share * ziggurat_edges[layer];
+    const auto steps = static_cast<double>(static_cast<std::int64_t>((bits >> 11U) | 1U));
+    // The edge is scaled while the conversion is under way.
+    const double x = steps * (ziggurat_edges[layer] * 0x1p-53);
     if (x < ziggurat_edges[layer + 1]) [[likely]] {
         return x;
     }
