@@ -140,12 +140,14 @@ double Learner::improve(const Round& round, bool toward_goal) {
 void Learner::correct(Route& route, const Round& round, const std::vector<std::size_t>& samples,
                       const std::vector<double>& responses) {
     RegressionData data;
-    data.columns.resize(no_terms_.size());
+    data.column = [&](std::size_t column) {
+        std::vector<double> values(samples.size());
+        std::ranges::transform(samples, values.begin(),
+                               [&](std::size_t index) { return row(round.sample_states, index)[column]; });
+        return values;
+    };
     for (const std::size_t index : samples) {
         const State state = row(round.sample_states, index);
-        for (std::size_t column = 0; column < state.size(); ++column) {
-            data.columns[column].push_back(state[column]);
-        }
         data.responses.push_back(responses[index]);
         // The factor in force differs from the fitted one by its steps, its slack and its ceiling.
         data.offsets.push_back(sum_at(route, state) - std::log(round.samples[index].factor));
@@ -163,7 +165,7 @@ void Learner::correct(Route& route, const Round& round, const std::vector<std::s
     for (const FittedTerm& fitted : fit.terms) {
         Term& term = route.terms[fitted.column];
         add_to(term, fitted.term, step);
-        const std::vector<double>& values = data.columns[fitted.column];
+        const std::vector<double> values = data.column(fitted.column);
         term.influence = deviation_of(values.size(), [&](std::size_t index) { return term.at(values[index]); });
         // Each term starts from 0 at its lowest, which keeps the products of the tables within range.
         const auto [least, greatest] = std::ranges::minmax(term.values);

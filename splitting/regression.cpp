@@ -27,7 +27,7 @@ struct Basis {
 
     Basis(std::size_t index, const RegressionData& data) : column(index) {
         // Half of the quantiles' weight goes by the response, because the states that score are few and need knots.
-        const std::vector<double>& values = data.columns[index];
+        const std::vector<double> values = data.column(index);
         const double total = std::accumulate(data.responses.begin(), data.responses.end(), 0.0);
         const double spacing = 2.0 / 1000;
         std::vector<double> sorted;
@@ -45,6 +45,7 @@ struct Basis {
             knots.push_back(sorted[knot * (sorted.size() - 1) / pieces]);
         }
         knots.erase(std::ranges::unique(knots).begin(), knots.end());
+        places.reserve(values.size());
         for (std::size_t sample = 0; knots.size() > 1 && sample < values.size(); ++sample) {
             const auto right = std::upper_bound(knots.begin() + 1, knots.end() - 1, values[sample]);
             const double share = (values[sample] - right[-1]) / (*right - right[-1]);

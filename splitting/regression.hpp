@@ -3,13 +3,14 @@
 #include "splitting/plan.hpp"
 
 #include <cstddef>
+#include <functional>
 #include <vector>
 
 namespace ramify::detail {
 
 /// Samples for a Poisson regression: log E[response] = offset + a constant + one piecewise-linear term per column.
 struct RegressionData {
-    std::vector<std::vector<double>> columns;
+    std::function<std::vector<double>(std::size_t)> column; // made on demand: all of them can take tens of megabytes
     std::vector<double> responses;
     std::vector<double> offsets;
     std::vector<std::size_t> clusters; // in rising order; samples of one cluster are correlated
