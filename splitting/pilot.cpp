@@ -9,15 +9,17 @@ Round Pilot::run_round(const Plan& plan, double work, bool with_samples, double 
     // A replication that takes more than the whole round has run away. It is cut, and still shows where the work went.
     const double most_events = plain_work_ > 0 ? std::max(2 * work, 100 * plain_work_) : most_work * demand_.work / 4;
 
+    Round round;
     SurveyOptions options{.indicator = plan.indicator, .stretch_length = plan.window.warm_up / 4, .goal = goal};
     if (with_samples) {
         const auto columns = static_cast<double>(crew_.first_worker().sensors().observables().size() + 1);
         const double samples = std::min({work / 30, 5e4, 2e6 / columns});
         options.sample_every = static_cast<std::uint64_t>(std::max(1.0, work / 4 / samples));
         options.most_samples = static_cast<std::size_t>(samples / jobs) + 1;
+        // Thinning lets a few times as many through. Untouched room costs nothing, while growing holds them twice.
+        round.sample_states.reserve(static_cast<std::size_t>(4 * samples * columns));
     }
 
-    Round round;
     const auto survey_job = [&](Worker& worker, std::uint64_t seed) {
         Survey survey{worker, options};
         Controller controller{worker, plan, survey};
