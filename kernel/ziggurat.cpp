@@ -23,6 +23,7 @@ constexpr long double exp_of_minus(long double x) {
 struct Layers {
     std::array<double, 257> edges{};
     std::array<double, 257> heights{};
+    std::array<double, 256> steps{};
 };
 
 constexpr Layers make_layers() {
@@ -40,6 +41,9 @@ constexpr Layers make_layers() {
         }
     }
     layers.heights[256] = 1;
+    for (std::size_t layer = 0; layer < 256; ++layer) {
+        layers.steps[layer] = layers.edges[layer] * 0x1p-53;
+    }
     return layers;
 }
 
@@ -48,6 +52,7 @@ constexpr Layers layers = make_layers();
 } // namespace
 
 constinit const std::array<double, 257> ziggurat_edges = layers.edges;
+constinit const std::array<double, 256> ziggurat_steps = layers.steps;
 
 double exponential_outside_core(Generator& generator, std::size_t layer, double x) {
     if (layer == 0) {

@@ -122,6 +122,7 @@ TEST_CASE("a forgotten co_await is found") {
     Simulation<Built> simulation{{}, +[] {}};
     CHECK(error_of([&] { simulation.modify([](Built& /*model*/) { static_cast<void>(breaks_down()); }); }) == missing);
     CHECK(failure_to_build([] { static_cast<void>(hold(1)); }) == Contains("only a process can wait"));
+    CHECK(failure_to_build([] { static_cast<void>(hold(Exponential{1})); }) == missing);
 }
 
 TEST_CASE("a process cannot refer to a local that will be gone") {

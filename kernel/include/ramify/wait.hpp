@@ -84,12 +84,14 @@ struct Unused {};
 
 /// When a timer that starts now ends.
 template <class Limit>
-Time end_of(Core& kernel, const Limit& limit) {
+Time end_of(const Limit& limit) {
+    Core& kernel = *current_core;
     if constexpr (std::same_as<Limit, Moment>) {
         return checked(limit.time, limit.time >= kernel.state.now, "hold_until() needs a time that is not past");
     } else if constexpr (std::same_as<Limit, Exponential>) {
-        const Time duration = limit(kernel.generator); // before the clock is read, which then need not outlast a call
-        return kernel.state.now + duration;
+        // The kernel and its clock are read after the draw, so that neither need outlast the draw's rare call.
+        const Time duration = limit(kernel.generator);
+        return current_core->state.now + duration;
     } else {
         Time duration = 0;
         if constexpr (Distribution<Limit>) {
@@ -117,6 +119,12 @@ void start_timer(Core& kernel, ProcessRecord& process, const Limit& limit, Time 
 }
 
 [[noreturn, gnu::cold]] void fail_wait_outside_process();
+
+inline void require_process(const Core& kernel) {
+    if (kernel.running == nullptr) [[unlikely]] {
+        fail_wait_outside_process();
+    }
+}
 
 /// Ends the wait of a blocked process early, or fails if the wait is not interruptible.
 void deliver_interrupt(Core& kernel, ProcessRecord& process);
@@ -147,13 +155,15 @@ class [[nodiscard("put co_await before this")]] Wait {
     }();
     static constexpr bool may_time_out = timed && status != Status::holding;
     static constexpr bool gives_outcome = Interruptible || may_time_out;
+    // A plain hold draws its duration before it looks for its process, which it then does while the draw is under way.
+    static constexpr bool draws_first = Distribution<Limit> && status == Status::holding && !Interruptible;
     using Result = decltype(std::declval<Request&>().take());
 
 public:
     explicit Wait(Request request, Limit limit = {}) : request_(std::move(request)), limit_(std::move(limit)) {
         Core& kernel = core();
-        if (kernel.running == nullptr) [[unlikely]] {
-            fail_wait_outside_process();
+        if constexpr (!draws_first) {
+            require_process(kernel);
         }
         kernel.require_awaited();
         kernel.unawaited = true;
@@ -192,13 +202,16 @@ public:
     }
 
     bool await_suspend(std::coroutine_handle<> /*frame*/) {
+        const Time time = end();
         Core& kernel = *current_core;
+        if constexpr (draws_first) {
+            require_process(kernel);
+        }
         ProcessRecord& process = *kernel.running;
         if (process.interrupted) [[unlikely]] {
-            meet_interrupt(kernel, process);
+            meet_interrupt(kernel, process, time);
             return true;
         }
-        const Time time = end(kernel);
         if (status == Status::holding && kernel.skip_to(time)) {
             if constexpr (gives_outcome) {
                 met_at_once_ = true;
@@ -231,9 +244,9 @@ public:
     }
 
 private:
-    Time end(Core& kernel) const {
+    [[nodiscard]] Time end() const {
         if constexpr (timed) {
-            return end_of(kernel, limit_);
+            return end_of(limit_);
         } else {
             return never;
         }
@@ -251,8 +264,8 @@ private:
         }
     }
 
-    [[gnu::cold, gnu::noinline]] void meet_interrupt(Core& kernel, ProcessRecord& process) {
-        block(kernel, process, end(kernel));
+    [[gnu::cold, gnu::noinline]] void meet_interrupt(Core& kernel, ProcessRecord& process, Time end) {
+        block(kernel, process, end);
         deliver_interrupt(kernel, process);
     }
 
