@@ -22,6 +22,17 @@ endif()
 
 include(GNUInstallDirs)
 
+# Reading these takes longer than compiling most of our files. ARGN names more headers from outside the project.
+function(ramify_precompile_headers target)
+  # With <string> precompiled, GCC's optimiser warns of overflows inside it that are not there.
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT CMAKE_BUILD_TYPE MATCHES "^(Debug|None)$")
+    return()
+  endif()
+  target_precompile_headers(${target} PRIVATE
+    <algorithm> <array> <chrono> <cmath> <coroutine> <functional> <map> <memory> <numeric> <optional> <span> <sstream>
+    <string> <vector> <boost/intrusive/list.hpp> <boost/pool/simple_segregated_storage.hpp> ${ARGN})
+endfunction()
+
 # Public headers are in NAME/include. The others are included from the root, as "NAME/header.hpp".
 function(ramify_add_library name)
   add_library(ramify_${name} STATIC ${ARGN})

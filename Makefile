@@ -11,7 +11,8 @@ TEST_PACKAGES := $(UNIT_PACKAGES) $(MPI_PACKAGES) bsdutils time chromium python3
 DEB_PACKAGES := $(BUILD_PACKAGES) dpkg-dev file
 BENCH_PACKAGES := $(BUILD_PACKAGES) libbenchmark-dev time
 PEER_PACKAGES := libsystemc-dev libns3-dev python3-simpy3
-LINT_PACKAGES := $(UNIT_PACKAGES) $(MPI_PACKAGES) libbenchmark-dev clang-format-19 clang-tidy-22 shellcheck flake8 mypy
+LINT_PACKAGES := $(UNIT_PACKAGES) $(MPI_PACKAGES) libbenchmark-dev clang-22 clang-format-19 clang-tidy-22 \
+                 shellcheck flake8 mypy
 PORTABILITY_PACKAGES := $(UNIT_PACKAGES) clang-19
 
 configure = tools/install-packages $(1) && cmake --preset release --log-level=WARNING $(2) $(CMAKE_FLAGS)
@@ -62,7 +63,7 @@ validate:
 	build/ramify_validate $(ONLY)
 
 lint:
-	@$(call configure,$(LINT_PACKAGES),-DRAMIFY_BUILD_TESTS=ON -DRAMIFY_BUILD_BENCHMARKS=ON)
+	@tools/install-packages $(LINT_PACKAGES)
 	tools/lint $(JOBS)
 
 format:

@@ -19,6 +19,7 @@ if(RAMIFY_BUILD_TESTS)
   function(ramify_add_tests name)
     add_executable(${name}_tests ${ARGN})
     target_link_libraries(${name}_tests PRIVATE ramify_test_main)
+    ramify_precompile_headers(${name}_tests <doctest/doctest.h> <filesystem> <fstream>)
     doctest_discover_tests(${name}_tests TEST_PREFIX "${name}: ")
   endfunction()
 
