@@ -1,5 +1,6 @@
 // The calendar with many timers, and snapshots of many bytes.
 #include "kernel/engine.hpp"
+#include "splitting/worker.hpp"
 #include "tests/bench/comparison.hpp"
 
 #include <ramify/kernel.hpp>
@@ -82,23 +83,24 @@ double nanoseconds_of(std::size_t bytes, Action action) {
 /// As the controller does it. What the kernel keeps, and what the allocator wastes, counts against us.
 double snapshot_and_restore(std::size_t bytes) {
     detail::Engine engine{{[bytes] { return detail::build_model<Filled>(bytes); }, {}, {}, {}}};
-    std::vector<std::byte> image(engine.state().size());
+    const std::size_t size = engine.state().size();
+    std::vector<detail::Line> image(detail::Line::covering(size));
     return nanoseconds_of(bytes, [&] {
         engine.save(image.data());
         benchmark::ClobberMemory();
-        engine.load(image);
+        engine.load(std::as_bytes(std::span{image}).first(size));
     });
 }
 
 double copy_there_and_back(std::size_t bytes) {
-    std::vector<std::byte> state(bytes);
-    std::vector<std::byte> image(bytes);
+    std::vector<detail::Line> state(detail::Line::covering(bytes));
+    std::vector<detail::Line> image(state.size());
     benchmark::DoNotOptimize(state.data());
     benchmark::DoNotOptimize(image.data());
     return nanoseconds_of(bytes, [&] {
-        std::memcpy(image.data(), state.data(), state.size());
+        std::memcpy(image.data(), state.data(), bytes);
         benchmark::ClobberMemory();
-        std::memcpy(state.data(), image.data(), image.size());
+        std::memcpy(state.data(), image.data(), bytes);
     });
 }
 
