@@ -63,7 +63,7 @@ validate:
 	build/ramify_validate $(ONLY)
 
 lint:
-	@tools/install-packages $(LINT_PACKAGES)
+	@tools/install-packages $(LINT_PACKAGES) && cmake --preset lint --log-level=WARNING $(CMAKE_FLAGS)
 	tools/lint $(JOBS)
 
 format:
