@@ -47,6 +47,7 @@ function(ramify_add_library name)
     PRIVATE ${PROJECT_SOURCE_DIR})
   # Fused multiply-adds would make the bits of a result depend on the processor.
   target_compile_options(ramify_${name} PRIVATE -ffp-contract=off)
+  ramify_precompile_headers(ramify_${name})
 endfunction()
 
 add_subdirectory(kernel)

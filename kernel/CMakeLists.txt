@@ -21,4 +21,3 @@ ramify_add_library(kernel
   value.cpp
   ziggurat.cpp)
 target_link_libraries(ramify_kernel PUBLIC Boost::headers)
-ramify_precompile_headers(ramify_kernel)

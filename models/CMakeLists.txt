@@ -25,5 +25,4 @@ ramify_add_library(models
   virtual_connection.cpp
   voice.cpp)
 target_link_libraries(ramify_models PUBLIC ramify::network)
-ramify_precompile_headers(ramify_models)
 target_include_directories(ramify_models PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)

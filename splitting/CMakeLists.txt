@@ -27,4 +27,3 @@ ramify_add_library(splitting
 target_link_libraries(ramify_splitting
   PUBLIC ramify::kernel
   PRIVATE muparser::muparser Threads::Threads $<BUILD_INTERFACE:Eigen3::Eigen>)
-ramify_precompile_headers(ramify_splitting)
