@@ -125,6 +125,31 @@ TEST_CASE("a forgotten co_await is found") {
     CHECK(failure_to_build([] { static_cast<void>(hold(Exponential{1})); }) == missing);
 }
 
+TEST_CASE("a coroutine that is no process cannot wait") {
+    struct Foreign {
+        struct promise_type {
+            Foreign get_return_object() { return {}; }
+            std::suspend_never initial_suspend() { return {}; }
+            std::suspend_never final_suspend() noexcept { return {}; }
+            void return_void() {}
+            void unhandled_exception() {}
+        };
+    };
+    static std::string problem;
+    Simulation<Built> simulation{{}, +[] {}};
+    simulation.modify([](Built& /*model*/) {
+        []() -> Foreign {
+            try {
+                co_await hold(Exponential{1});
+            } catch (const ModelError& error) {
+                const detail::KernelHeap unwatched;
+                problem = error.what();
+            }
+        }();
+    });
+    CHECK(problem.find("only a process can wait") != std::string::npos);
+}
+
 TEST_CASE("a process cannot refer to a local that will be gone") {
     const Contains gone{"will be gone when it runs"};
     CHECK(failure_to_build([] { spawn(hold_by_reference(1)); }) == gone);

@@ -155,14 +155,14 @@ class [[nodiscard("put co_await before this")]] Wait {
     }();
     static constexpr bool may_time_out = timed && status != Status::holding;
     static constexpr bool gives_outcome = Interruptible || may_time_out;
-    // A plain hold draws its duration before it looks for its process, which it then does while the draw is under way.
-    static constexpr bool draws_first = Distribution<Limit> && status == Status::holding && !Interruptible;
+    // A plain hold of random length checks for its process when awaited, where the check overlaps the draw.
+    static constexpr bool checks_process_late = Distribution<Limit> && status == Status::holding && !Interruptible;
     using Result = decltype(std::declval<Request&>().take());
 
 public:
     explicit Wait(Request request, Limit limit = {}) : request_(std::move(request)), limit_(std::move(limit)) {
         Core& kernel = core();
-        if constexpr (!draws_first) {
+        if constexpr (!checks_process_late) {
             require_process(kernel);
         }
         kernel.require_awaited();
@@ -204,7 +204,7 @@ public:
     bool await_suspend(std::coroutine_handle<> /*frame*/) {
         const Time time = end();
         Core& kernel = *current_core;
-        if constexpr (draws_first) {
+        if constexpr (checks_process_late) {
             require_process(kernel);
         }
         ProcessRecord& process = *kernel.running;
