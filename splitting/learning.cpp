@@ -51,6 +51,7 @@ std::optional<Candidate> Learning::learn_on_trial(double round_work) {
 
 Candidate Learning::learn_from(std::optional<Round> ready, double round_work) {
     Candidate last{plan_};
+    double last_correction = 0;
     const double spent_before = pilot_.spent().work() - (ready ? ready->cost.work() : 0);
     for (int fits = 0; fits < most_fits && (ready || pilot_.can_afford(round_work)); ready.reset()) {
         const Round round = ready ? std::move(*ready) : pilot_.run_round(plan_, round_work, true, goal_);
@@ -74,8 +75,11 @@ Candidate Learning::learn_from(std::optional<Round> ready, double round_work) {
             continue;
         }
         const bool has_paid = pilot_.spent().work() - spent_before > pilot_.work_to_finish(last.figure) / 4;
+        // A fit to few hits is shrunk toward no change, so one small correction after a large one may be chance.
+        const bool has_settled = std::max(correction, last_correction) < negligible_correction;
+        last_correction = correction;
         if (has_paid ? hits >= enough_hits && correction < tolerable_correction
-                     : hits >= 2 * enough_hits && correction < negligible_correction) {
+                     : hits >= 2 * enough_hits && has_settled) {
             break;
         }
         if (hits < 2 * enough_hits || ++fits % 4 == 0) {
