@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 namespace ramify::detail {
 namespace {
@@ -96,6 +97,50 @@ std::pair<double, double> where_it_scores(const Round& round) {
     return {importances.empty() ? 0 : importances[importances.size() / 2], top};
 }
 
+/// Where one round that follows an observable met the event.
+struct Finding {
+    SideRoute route;
+    bool has_scored = false;
+    bool is_new = false; // the importance function hardly samples that way
+};
+
+Finding examine(Pilot& pilot, Plan plan, const Exploration& exploration, const Profile& declared) {
+    plan.levels = exploration.profile().by_tail();
+    const Round round = pilot.run_round(plan, exploration.round_work(), true);
+    const auto [importance, top] = where_it_scores(round);
+    const double ratio = top / declared.by_tail().factor_at(importance);
+    const double exposure = round.scores.exposure();
+    return {.route = {plan.indicator, plan.levels, round.scores.sum() / exposure, ratio,
+                      static_cast<double>(round.scores.nonzero()) / exposure / ratio},
+            .has_scored = top != 0,
+            .is_new = ratio > least_undersampling && declared.hits_up_to(importance) < most_declared_hits};
+}
+
+/// The route along `plan`'s indicator, if that leads to the event by a new way.
+std::optional<SideRoute> follow(Pilot& pilot, const Plan& plan, const Profile& declared) {
+    // States far rarer than any in which the importance function looked for the event cannot add to it.
+    const double deepest = declared.covers_target() ? 100 * declared.depth() : largest_factor;
+    Exploration exploration{pilot, plan, Exploration::Factors::by_tail, pilot.run_round(plan, first_round_work)};
+    const Profile& profile = exploration.profile();
+    const double round_work = std::max(most_round_work, 2 * exploration.round_work());
+    exploration.explore(round_work, deepest);
+    // A poor guide to the way that is known could take half of the budget, so see from time to time which way it is.
+    for (double most = 4 * round_work; profile.has_hit(); most *= 4) {
+        exploration.explore(most);
+        if (profile.covers_target() || !pilot.can_afford(exploration.round_work())) {
+            break;
+        }
+        if (const Finding early = examine(pilot, plan, exploration, declared); early.has_scored && !early.is_new) {
+            return std::nullopt;
+        }
+    }
+    if (!profile.covers_target()) {
+        return std::nullopt;
+    }
+    const Finding finding = examine(pilot, plan, exploration, declared);
+    return finding.is_new ? std::optional{finding.route} : std::nullopt;
+}
+
 } // namespace
 
 std::vector<SideRoute> scout(Pilot& pilot, Window window, const Profile& declared, const std::vector<bool>& unusable) {
@@ -103,8 +148,6 @@ std::vector<SideRoute> scout(Pilot& pilot, Window window, const Profile& declare
     if (unusable.size() < 2) {
         return routes;
     }
-    // States far rarer than any in which the importance function looked for the event cannot add to it.
-    const double deepest = declared.covers_target() ? 100 * declared.depth() : largest_factor;
     for (const Indicator& part : find_parts(pilot, window, unusable)) {
         if (!pilot.can_afford(2 * most_round_work, 0.5)) {
             break;
@@ -113,22 +156,8 @@ std::vector<SideRoute> scout(Pilot& pilot, Window window, const Profile& declare
         plan.method = Method::dpr;
         plan.window = window;
         plan.indicator = part;
-        Exploration exploration{pilot, plan, Exploration::Factors::by_tail, pilot.run_round(plan, first_round_work)};
-        exploration.explore(std::max(most_round_work, 2 * exploration.round_work()), deepest);
-        if (exploration.profile().has_hit()) {
-            exploration.explore();
-        }
-        if (!exploration.profile().covers_target()) {
-            continue;
-        }
-        plan.levels = exploration.profile().by_tail();
-        const Round round = pilot.run_round(plan, exploration.round_work(), true);
-        const auto [importance, top] = where_it_scores(round);
-        const double ratio = top / declared.by_tail().factor_at(importance);
-        if (ratio > least_undersampling && declared.hits_up_to(importance) < most_declared_hits) {
-            const double exposure = round.scores.exposure();
-            routes.push_back({part, plan.levels, round.scores.sum() / exposure, ratio,
-                              static_cast<double>(round.scores.nonzero()) / exposure / ratio});
+        if (const std::optional<SideRoute> route = follow(pilot, plan, declared)) {
+            routes.push_back(*route);
         }
     }
     return routes;
