@@ -154,7 +154,7 @@ Candidate Calibration::calibrate_levels() {
         side_routes_ = scout(pilot_, plan.window, exploration.profile(), unusable());
     }
     plan.particles = settings_.plan.particles;
-    plan.levels = place_levels(settings_, exploration.profile());
+    plan.levels = place_levels(settings_, exploration);
     prolong(plan.levels, settings_.prolong);
     if ((settings_.has_thresholds || settings_.level_count != 0) && !plan.keeps_population()) {
         return rate(plan, pilot_.run_round(plan, first_round_work)); // its work is unlike the exploration's
@@ -167,7 +167,7 @@ Candidate Calibration::calibrate_levels() {
 /// Also gives the plan of the declared function, from which it starts.
 Candidate Calibration::learn(const Round& plain, Plan& declared) {
     declared = pilot_plan(Method::dpr);
-    Exploration exploration{pilot_, declared, Exploration::Factors::lowered, plain};
+    Exploration exploration{pilot_, declared, Exploration::Factors::lowered_by_tail, plain};
     // A function that needs ever larger rounds is poor, and learning on the way gets further.
     const double most_round_work = 8 * exploration.round_work();
     exploration.start_from(precedent_.chart);
@@ -284,7 +284,7 @@ bool Calibration::should_revise(double work_run, double relative_variance) const
         // What the importance function cannot see, only the first paths sample. Lower factors give them most of the
         // work. That costs precision, so it is tried once, and only if the run is near its own.
         return !settings_.has_thresholds && set_aside_ == 0 && pilot_.can_afford(work_run) &&
-               work_run > std::max(10 * typical_pilot_work, cost().work() / 2) &&
+               work_run > 10 * typical_pilot_work &&
                pilot_.work_to_finish(work_run * relative_variance) < std::min(4 * work_run, pilot_.demand().work);
     }
     const bool was_tuned = chosen_.plan.bias_parameters.keys().size() > settings_.plan.bias_parameters.keys().size();

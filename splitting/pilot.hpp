@@ -95,7 +95,8 @@ Candidate rate(const Plan& plan, const Round& round);
 /// How many times too high the factors of `round` were, whose greatest is `top_factor`.
 ///
 /// A factor that follows the chance of the event can be far too high: where a rare jump leads to a long stay, it puts
-/// nearly all the work into a few jumps. Lowering it until the first paths have a fair share costs little otherwise.
+/// nearly all the work into a few jumps. Equal visits to hundreds of subsets starve the first paths too, which alone
+/// sample what changes slowly and unseen. Lowering it until they have a fair share costs little otherwise.
 double excess_work(const Round& round, double top_factor);
 
 } // namespace ramify::detail

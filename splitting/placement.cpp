@@ -89,11 +89,12 @@ Levels place_splits(const Settings& settings, const Levels& ideal) {
 
 } // namespace
 
-Levels place_levels(const Settings& settings, const Profile& profile) {
+Levels place_levels(const Settings& settings, const Exploration& exploration) {
+    const Profile& profile = exploration.profile();
     switch (settings.plan.method) {
     case Method::dpr: {
         if (!settings.has_thresholds) {
-            return profile.by_subset();
+            return exploration.levels();
         }
         Levels levels = profile.by_subset(settings.plan.levels.thresholds);
         levels.hysteresis = settings.plan.levels.hysteresis;

@@ -6,7 +6,7 @@
 namespace ramify::detail {
 
 /// The thresholds and factors that `settings` leaves open, placed as its method prescribes.
-Levels place_levels(const Settings& settings, const Profile& profile);
+Levels place_levels(const Settings& settings, const Exploration& exploration);
 
 /// Lets the retrials of each level live until they fall `depth` thresholds below their own, or below the first.
 void prolong(Levels& levels, int depth);

@@ -177,7 +177,7 @@ Levels Profile::by_subset(const std::vector<double>& thresholds) const {
 }
 
 Exploration::Exploration(Pilot& pilot, const Plan& plan, Factors factors, const Round& plain)
-    : pilot_(pilot), by_subset_(factors == Factors::by_subset), lowers_(factors == Factors::lowered),
+    : pilot_(pilot), by_subset_(factors == Factors::by_subset), lowers_(factors != Factors::by_tail),
       last_(rate({}, plain)), round_work_(plain.cost.work()) {
     profile_.add(plain, {});
     plan_.method = Method::dpr;
@@ -218,7 +218,7 @@ void Exploration::take(const Round& round) {
     if (lowers_) {
         lowered_by_ = std::max(1.0, lowered_by_ * excess_work(round, greatest_factor(plan_.levels)));
     }
-    plan_.levels = by_subset_ ? profile_.by_subset() : lowered(profile_.by_tail(), lowered_by_);
+    plan_.levels = lowered(by_subset_ ? profile_.by_subset() : profile_.by_tail(), lowered_by_);
 }
 
 double Exploration::reach() const {

@@ -59,8 +59,8 @@ double frontier_of(const Round& round);
 /// far, and so sees further.
 class Exploration {
 public:
-    /// `lowered` is by tail, less the excess work.
-    enum class Factors : std::uint8_t { by_subset, by_tail, lowered };
+    /// `by_subset` and `lowered_by_tail` are less the excess work.
+    enum class Factors : std::uint8_t { by_subset, by_tail, lowered_by_tail };
 
     /// Where an exploration ended.
     struct Chart {

@@ -104,6 +104,16 @@ TEST_CASE("a faster or slower service changes the wait in proportion") {
     CHECK(delay("0.5") == doctest::Approx(80).epsilon(0.02));
 }
 
+TEST_CASE("dpr leaves the first paths a fair share of the work among a hundred subsets") {
+    const Value result = run(registry_of<models::AtmTandem>(),
+                             scenario_from(R"({"model": "test", "above": 130, "method": "dpr", "importance": "eif1",
+                                               "stop": {"events": 1e7}})",
+                                           {}));
+    REQUIRE(member(result, "plan.thresholds").items().size() > 100);
+    // The pilot aims at about a sixth. With equal visits to all subsets it is under a hundredth.
+    CHECK(number(result, "levels.0.share_of_work") > 0.05);
+}
+
 TEST_CASE("a snapshot does not grow with the background cells queued") {
     const auto snapshot_bytes = [](int buffer) {
         Simulation<models::AtmTandem> simulation{
