@@ -35,6 +35,19 @@ double new_rest_factor(const LevelUsage& usage) {
     return rest;
 }
 
+/// Lowers the factors of `plan` until a round of `work` shows little excess.
+Candidate with_fair_share(Pilot& pilot, Plan plan, double work) {
+    for (;;) {
+        const Round round = pilot.run_round(plan, pilot.can_afford(work) ? work : first_round_work);
+        const double top = std::ranges::max(plan.levels.factors);
+        const double excess = std::min(excess_work(round, top), top);
+        if (excess < 1.5) {
+            return rate(plan, round);
+        }
+        plan.levels = lowered(plan.levels, excess);
+    }
+}
+
 } // namespace
 
 std::optional<Plan> Calibration::first_plan() {
@@ -156,6 +169,9 @@ Candidate Calibration::calibrate_levels() {
     plan.particles = settings_.plan.particles;
     plan.levels = place_levels(settings_, exploration);
     prolong(plan.levels, settings_.prolong);
+    if (settings_.has_thresholds && plan.method == Method::dpr) {
+        return with_fair_share(pilot_, plan, exploration.round_work());
+    }
     if ((settings_.has_thresholds || settings_.level_count != 0) && !plan.keeps_population()) {
         return rate(plan, pilot_.run_round(plan, first_round_work)); // its work is unlike the exploration's
     }
@@ -283,7 +299,7 @@ bool Calibration::should_revise(double work_run, double relative_variance) const
     if (settings_.plan.method == Method::dpr) {
         // What the importance function cannot see, only the first paths sample. Lower factors give them most of the
         // work. That costs precision, so it is tried once, and only if the run is near its own.
-        return !settings_.has_thresholds && set_aside_ == 0 && pilot_.can_afford(work_run) &&
+        return !settings_.has_rule() && set_aside_ == 0 && pilot_.can_afford(work_run) &&
                work_run > 10 * typical_pilot_work &&
                pilot_.work_to_finish(work_run * relative_variance) < std::min(4 * work_run, pilot_.demand().work);
     }
@@ -296,7 +312,8 @@ bool Calibration::should_revise(double work_run, double relative_variance) const
 Plan Calibration::revised(double work_run, const LevelUsage& usage) {
     set_aside_ = work_run;
     if (settings_.plan.method == Method::dpr) {
-        chosen_.plan.levels = lowered(chosen_.plan.levels, new_rest_factor(usage));
+        const Levels levels = lowered(chosen_.plan.levels, new_rest_factor(usage));
+        chosen_.plan.levels = settings_.has_thresholds ? levels : pruned(levels);
         chosen_.amplification = 1 + lowered_share;
         chosen_.figure /= lowered_share;
         return finish(chosen_);

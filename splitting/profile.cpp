@@ -19,18 +19,20 @@ void add_level(Levels& levels, double threshold, double factor) {
     levels.factors.push_back(factor);
 }
 
-double greatest_factor(const Levels& levels) {
-    return std::ranges::max(levels.factors);
-}
-
 } // namespace
 
-Levels lowered(const Levels& levels, double ratio) {
-    const auto factor = [&](std::size_t level) { return std::max(1.0, levels.factors[level] / ratio); };
-    Levels rest{{}, {}, {factor(0)}};
+Levels lowered(Levels levels, double ratio) {
+    for (double& factor : levels.factors) {
+        factor = std::max(1.0, factor / ratio);
+    }
+    return levels;
+}
+
+Levels pruned(const Levels& levels) {
+    Levels rest{{}, {}, {levels.factors.front()}};
     for (std::size_t level = 0; level < levels.thresholds.size(); ++level) {
-        if (factor(level + 1) != rest.factors.back()) {
-            add_level(rest, levels.thresholds[level], factor(level + 1));
+        if (levels.factors[level + 1] != rest.factors.back()) {
+            add_level(rest, levels.thresholds[level], levels.factors[level + 1]);
         }
     }
     return rest;
@@ -108,13 +110,10 @@ void Profile::cap(Levels& levels) const {
             rest -= next->second;
         }
     }
-    Levels capped{{}, {}, {std::min(levels.factors.front(), ceiling)}};
-    for (std::size_t level = 0; level < levels.thresholds.size(); ++level) {
-        if (const double factor = std::min(levels.factors[level + 1], ceiling); factor != capped.factors.back()) {
-            add_level(capped, levels.thresholds[level], factor);
-        }
+    for (double& factor : levels.factors) {
+        factor = std::min(factor, ceiling);
     }
-    levels = std::move(capped);
+    levels = pruned(levels);
 }
 
 Levels Profile::by_tail() const {
@@ -216,13 +215,13 @@ void Exploration::take(const Round& round) {
     }
     profile_.add(round, plan_.levels);
     if (lowers_) {
-        lowered_by_ = std::max(1.0, lowered_by_ * excess_work(round, greatest_factor(plan_.levels)));
+        lowered_by_ = std::max(1.0, lowered_by_ * excess_work(round, std::ranges::max(plan_.levels.factors)));
     }
-    plan_.levels = lowered(by_subset_ ? profile_.by_subset() : profile_.by_tail(), lowered_by_);
+    plan_.levels = pruned(lowered(by_subset_ ? profile_.by_subset() : profile_.by_tail(), lowered_by_));
 }
 
 double Exploration::reach() const {
-    return greatest_factor(plan_.levels) * lowered_by_;
+    return std::ranges::max(plan_.levels.factors) * lowered_by_;
 }
 
 void Exploration::explore(double most_round_work, double deepest) {

@@ -50,7 +50,10 @@ private:
 };
 
 /// Divides the factors by `ratio`, down to 1.
-Levels lowered(const Levels& levels, double ratio);
+Levels lowered(Levels levels, double ratio);
+
+/// Without the thresholds at which the factor stays the same, and without hysteresis.
+Levels pruned(const Levels& levels);
 
 /// The highest importance that enough of the round's stretches reached.
 double frontier_of(const Round& round);

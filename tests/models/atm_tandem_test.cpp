@@ -105,13 +105,22 @@ TEST_CASE("a faster or slower service changes the wait in proportion") {
 }
 
 TEST_CASE("dpr leaves the first paths a fair share of the work among a hundred subsets") {
-    const Value result = run(registry_of<models::AtmTandem>(),
-                             scenario_from(R"({"model": "test", "above": 130, "method": "dpr", "importance": "eif1",
-                                               "stop": {"events": 1e7}})",
-                                           {}));
-    REQUIRE(member(result, "plan.thresholds").items().size() > 100);
-    // The pilot aims at about a sixth. With equal visits to all subsets it is under a hundredth.
-    CHECK(number(result, "levels.0.share_of_work") > 0.05);
+    const auto thresholds_run = [](const std::string& method) {
+        const Value result =
+            run(registry_of<models::AtmTandem>(),
+                scenario_from(R"({"model": "test", "above": 130, "importance": "eif1", "stop": {"events": 1e7}})",
+                              {"method=" + method}));
+        // The pilot aims at about a sixth. With equal visits to all subsets it is under a hundredth.
+        CHECK(number(result, "levels.0.share_of_work") > 0.05);
+        return member(result, "plan.thresholds").items().size();
+    };
+    CHECK(thresholds_run("dpr") > 100);
+
+    std::string thresholds = "1";
+    for (int threshold = 2; threshold <= 150; ++threshold) {
+        thresholds += "," + std::to_string(threshold);
+    }
+    CHECK(thresholds_run(R"({"name": "dpr", "thresholds": [)" + thresholds + "]}") == 150);
 }
 
 TEST_CASE("a snapshot does not grow with the background cells queued") {
