@@ -96,7 +96,7 @@ bool Profile::covers_target() const {
 }
 
 // Splitting beyond the states that give the score would only add work.
-void Profile::cap(Levels& levels) const {
+Levels Profile::capped(Levels levels) const {
     double ceiling = highest_factor;
     if (covers_target()) {
         std::map<double, double> score_by_factor;
@@ -113,13 +113,11 @@ void Profile::cap(Levels& levels) const {
     for (double& factor : levels.factors) {
         factor = std::min(factor, ceiling);
     }
-    levels = pruned(levels);
+    return levels;
 }
 
 Levels Profile::by_tail() const {
-    Levels levels = uncapped_by_tail();
-    cap(levels);
-    return levels;
+    return pruned(capped(uncapped_by_tail()));
 }
 
 Levels Profile::uncapped_by_tail() const {
@@ -153,9 +151,7 @@ Levels Profile::by_subset() const {
         }
         visits += point.visits;
     }
-    Levels levels = by_subset(thresholds);
-    cap(levels);
-    return levels;
+    return pruned(by_subset(thresholds));
 }
 
 Levels Profile::by_subset(const std::vector<double>& thresholds) const {
@@ -172,7 +168,7 @@ Levels Profile::by_subset(const std::vector<double>& thresholds) const {
         // Subsets about as common as the commonest rest at 1 with it, so that excursions end.
         levels.factors.push_back(factor < 1.25 ? 1 : factor);
     }
-    return levels;
+    return capped(levels);
 }
 
 Exploration::Exploration(Pilot& pilot, const Plan& plan, Factors factors, const Round& plain)

@@ -43,7 +43,7 @@ private:
     [[nodiscard]] std::vector<Point> points() const;
     [[nodiscard]] double lowest() const;
     [[nodiscard]] Levels uncapped_by_tail() const;
-    void cap(Levels& levels) const;
+    [[nodiscard]] Levels capped(Levels levels) const;
 
     Round pooled_;
     std::vector<std::pair<double, Levels>> rounds_; // the instants of the first paths, and the factors
