@@ -201,7 +201,7 @@ public:
         return met;
     }
 
-    bool await_suspend(std::coroutine_handle<> /*frame*/) {
+    [[gnu::always_inline]] bool await_suspend(std::coroutine_handle<> /*frame*/) {
         const Time time = end();
         Core& kernel = *current_core;
         if constexpr (checks_process_late) {
