@@ -18,6 +18,7 @@ ramify_add_library(kernel
   resource.cpp
   simulation.cpp
   text.cpp
+  timer_heap.cpp
   value.cpp
   ziggurat.cpp)
 target_link_libraries(ramify_kernel PUBLIC Boost::headers)

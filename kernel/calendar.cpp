@@ -1,89 +1,146 @@
 #include <ramify/detail/calendar.hpp>
 
 #include "kernel/redraw.hpp"
+#include "kernel/timer_heap.hpp"
+#include "kernel/timer_wheel.hpp"
 
 #include <algorithm>
 #include <array>
-#include <memory>
-#include <span>
+#include <bit>
+#include <cmath>
+#include <new>
 #include <utility>
 
 namespace ramify::detail {
 namespace {
 
-// Half the depth of a binary heap.
-constexpr std::uint32_t arity = 4;
+constexpr std::size_t fewest_in_a_wheel = 8;
+constexpr double timers_a_bucket = 3;
+constexpr std::size_t shortest_survey = 1024;
 
-// With more timers than about this, a part of the heap has left the cache by the time that it is needed.
-constexpr std::size_t cached_timers = 4096;
+// A longer chain of ties leaves the cache, and following it is then slower than the heap.
+constexpr std::size_t most_ties = 1024;
 
-/// Field by field: a wide load of fields that were just stored one by one stalls the processor.
-void assign(Timer& to, const Timer& from) {
-    to.time = from.time;
-    to.process = from.process;
-    to.order = from.order;
-}
+/// Measures the pace at which timers come due, to which the wheel is fitted.
+class Survey {
+public:
+    /// Timers and buckets both count toward `length`, so a wheel that is mostly empty is soon replaced.
+    Survey(Time start, std::size_t length) : start_(start), reached_(start), length_(length) {}
 
-Timer timer_of(Appointment& appointment) {
-    return {appointment.due, appointment.order, static_cast<ProcessRecord*>(&appointment)};
-}
+    void count_bucket() { ++buckets_; }
 
-bool cancelled(const Timer& timer) {
-    return timer.process->order != timer.order;
-}
-
-/// Which timer is earlier is a toss of a coin, so it is picked by arithmetic: a branch would be mispredicted.
-const Timer* earlier(const Timer* first, const Timer* second) {
-    const auto* const base = reinterpret_cast<const std::byte*>(first);
-    const std::ptrdiff_t distance = reinterpret_cast<const std::byte*>(second) - base;
-    return reinterpret_cast<const Timer*>(base + (distance & -static_cast<std::ptrdiff_t>(second->before(*first))));
-}
-
-void prefetch(const void* address, std::size_t bytes) {
-    for (std::size_t offset = 0; offset <= bytes; offset += 64) {
-        __builtin_prefetch(static_cast<const std::byte*>(address) + offset);
+    void count_timer(Time due) {
+        ++timers_;
+        instants_ += std::exchange(reached_, due) != due ? 1U : 0U;
     }
+
+    [[nodiscard]] bool is_over() const { return timers_ + buckets_ >= length_; }
+    [[nodiscard]] Time reached() const { return reached_; }
+
+    /// 0 if no wheel would do.
+    [[nodiscard]] Time bucket_width() const {
+        const Time width = timers_a_bucket * (reached_ - start_) / static_cast<double>(timers_);
+        return timers_ < most_ties * instants_ && width > 0 && std::isnormal(width) ? width : 0;
+    }
+
+private:
+    Time start_, reached_;
+    std::size_t length_;
+    std::size_t timers_ = 0, instants_ = 0, buckets_ = 0;
+};
+
+bool within_twice(double a, double b) {
+    return a <= 2 * b && b <= 2 * a;
 }
 
 } // namespace
 
+/// Every linked timer is one that the wheel has passed. The heap takes what neither the list nor the wheel can, so a
+/// wheel that fits badly costs time but never order.
+struct Calendar::Crowd {
+    TimerHeap heap;
+    TimerWheel wheel;
+    std::size_t in_wheel = 0;
+    Survey survey{never, shortest_survey}; // the first only finds the time
+
+    [[nodiscard]] bool heap_is_due() const { return !heap.empty() && wheel.has_passed(heap.top().time); }
+};
+
 void Calendar::add_crowded(ProcessRecord& process) {
-    if (heap_[0].before(timer_of(process))) {
-        push_heap(process);
+    Crowd& crowd = *crowd_;
+    if (crowd.wheel.has_passed(process.due)) {
+        add_near(process);
+    } else if (Appointment** const bucket = crowd.wheel.bucket_for(process.due)) {
+        process.later = std::exchange(*bucket, &process);
+        ++crowd.in_wheel;
     } else {
-        link_behind_first(timer_of(process));
+        crowd.heap.push(process);
+    }
+}
+
+/// For a timer that the wheel has passed, and that is not the first.
+inline void Calendar::add_near(ProcessRecord& process) {
+    const Timer timer = timer_of(process);
+    if (crowd_->heap.top().before(timer)) {
+        crowd_->heap.push(process);
+    } else {
+        link_behind_first(timer);
     }
 }
 
 void Calendar::spill(ProcessRecord& process, Appointment& last_kept) {
     move_to_heap(last_kept.later);
-    push_heap(process);
+    crowd_->heap.push(process);
 }
 
-void Calendar::move_to_heap(Appointment*& from) {
-    for (; from != &end_; from = from->later) {
-        push_heap(static_cast<ProcessRecord&>(*from));
+/// Gives the number moved.
+std::size_t Calendar::move_to_heap(Appointment*& from) {
+    if (crowd_ == nullptr) {
+        crowd_ = new (arena_.allocate(sizeof(Crowd))) Crowd{TimerHeap{arena_}, TimerWheel{arena_, end_}};
     }
+    crowded_ = true;
+    std::size_t moved = 0;
+    for (; from != &end_; from = from->later, ++moved) {
+        crowd_->heap.push(static_cast<ProcessRecord&>(*from));
+    }
+    return moved;
+}
+
+/// False if `process` was not in the chain, or has gone to the heap with the tail of a long one.
+bool Calendar::unlink(ProcessRecord& process, Appointment*& chain, std::size_t& taken) {
+    Appointment** place = &chain;
+    for (int passed = 0; *place != &process && *place != &end_; place = &(*place)->later) {
+        if (++passed == longest_walk) {
+            taken += move_to_heap((*place)->later);
+        }
+    }
+    if (*place != &process) {
+        return false;
+    }
+    *place = process.later;
+    ++taken;
+    return true;
 }
 
 void Calendar::remove(ProcessRecord& process) {
-    Appointment** place = &first_;
-    for (int passed = 0; *place != &process && *place != &end_; place = &(*place)->later) {
-        if (++passed == longest_walk) {
-            move_to_heap((*place)->later);
-        }
+    std::size_t taken = 0;
+    bool found = false;
+    if (!crowded_ || crowd_->wheel.has_passed(process.due)) {
+        found = unlink(process, first_, taken);
+    } else if (Appointment** const bucket = crowd_->wheel.bucket_for(process.due)) {
+        found = unlink(process, *bucket, taken);
+        crowd_->in_wheel -= taken;
     }
     process.order = 0;
-    if (*place == &process) {
-        *place = process.later;
+    if (found) {
         refill();
-    } else if (++cancelled_ > heap_size_ / 2) {
-        rebuild_heap();
+    } else if (crowded_) { // otherwise an error dropped the timer, and the model is being destroyed
+        crowd_->heap.note_cancelled();
     }
 }
 
 std::size_t Calendar::size() const {
-    std::size_t count = heap_size_ - cancelled_;
+    std::size_t count = crowded_ ? crowd_->heap.size() + crowd_->in_wheel : 0;
     for (const Appointment* linked = first_; linked != &end_; linked = linked->later) {
         ++count;
     }
@@ -91,7 +148,7 @@ std::size_t Calendar::size() const {
 }
 
 void Calendar::redraw(Generator& generator, Time now) {
-    if (heap_size_ == 0) {
+    if (!crowded_) {
         for (Appointment* rest = std::exchange(first_, &end_); rest != &end_;) {
             auto& process = static_cast<ProcessRecord&>(*std::exchange(rest, rest->later));
             add({redrawn(process, generator, now), process.order, &process});
@@ -99,86 +156,66 @@ void Calendar::redraw(Generator& generator, Time now) {
         return;
     }
     move_to_heap(first_);
-    for (Timer& timer : std::span{heap_, heap_size_}) {
-        if (!cancelled(timer)) {
-            timer.time = redrawn(*timer.process, generator, now);
-        }
-    }
-    rebuild_heap();
+    close_wheel();
+    crowd_->heap.redraw(generator, now);
     refill();
 }
 
-void Calendar::make_room() {
-    if (heap_size_ + arity > heap_capacity_) [[unlikely]] {
-        const std::uint32_t larger = std::max(16U, heap_capacity_ + heap_capacity_ / 2);
-        auto* const moved = static_cast<Timer*>(arena_.allocate(larger * sizeof(Timer)));
-        std::uninitialized_default_construct_n(moved, larger);
-        if (heap_ != nullptr) {
-            std::copy_n(heap_, heap_size_, moved);
-            arena_.deallocate(heap_, heap_capacity_ * sizeof(Timer));
+void Calendar::refill() {
+    while (first_ == &end_ && crowded_) {
+        Crowd& crowd = *crowd_;
+        if (crowd.survey.is_over()) [[unlikely]] {
+            fit_wheel();
         }
-        heap_ = moved;
-        heap_capacity_ = larger;
-    }
-}
-
-void Calendar::push_heap(ProcessRecord& process) {
-    make_room();
-    sift_up(heap_size_++, 0, timer_of(process));
-}
-
-inline void Calendar::sift_up(std::size_t place, std::size_t top, const Timer& timer) {
-    for (; place != top && timer.before(heap_[(place - 1) / arity]); place = (place - 1) / arity) {
-        assign(heap_[place], heap_[(place - 1) / arity]);
-    }
-    assign(heap_[place], timer);
-}
-
-// The hole goes all the way down before the timer comes up from there. It belongs near the bottom, so this saves a
-// comparison on each level.
-inline void Calendar::sift_down(std::size_t place, const Timer& timer) {
-    const std::size_t top = place;
-    Timer* const heap = heap_;
-    for (const std::size_t size = heap_size_; arity * place + 1 < size;) {
-        const Timer* const first = heap + arity * place + 1;
-        if (size > cached_timers) {
-            prefetch(heap + std::min(arity * (arity * place + 1) + 1, size), sizeof(Timer) * arity * arity);
+        if (crowd.heap_is_due() || !crowd.wheel.is_open()) {
+            take_from_heap();
+        } else {
+            take_from_wheel();
         }
-        const Timer* const child = earlier(earlier(first, first + 1), earlier(first + 2, first + 3));
-        heap[place] = *child;
-        place = static_cast<std::size_t>(child - heap);
+        if (crowd.heap.empty() && crowd.in_wheel == 0) [[unlikely]] {
+            close_wheel();
+            crowded_ = false;
+        }
     }
-    sift_up(place, top, timer);
 }
 
-void Calendar::rebuild_heap() {
-    if (std::exchange(cancelled_, 0) != 0) {
-        Timer* const end = std::remove_if(heap_, heap_ + heap_size_, cancelled);
-        std::fill(end, heap_ + heap_size_, Timer{});
-        heap_size_ = static_cast<std::uint32_t>(end - heap_);
+inline void Calendar::take_from_wheel() {
+    Crowd& crowd = *crowd_;
+    crowd.survey.count_bucket();
+    // The newest comes first, so timers that tie each go to the front, and need no search.
+    for (Appointment* chain = crowd.wheel.advance(); chain != &end_;) {
+        auto& process = static_cast<ProcessRecord&>(*std::exchange(chain, chain->later));
+        prefetch(process.active.handle.address(), 128);
+        --crowd.in_wheel;
+        crowd.survey.count_timer(process.due);
+        if (timer_of(process).after(*first_)) {
+            add_near(process);
+        } else {
+            process.later = std::exchange(first_, &process);
+        }
     }
-    for (std::size_t place = (heap_size_ + arity - 2) / arity; place-- != 0;) {
-        sift_down(place, Timer{heap_[place]});
+    // The heap may have timers for the same stretch.
+    for (Appointment** place = &first_; crowd.heap_is_due() && *place != &end_;) {
+        if (crowd.heap.top().after(**place)) {
+            place = &(*place)->later;
+        } else if (ProcessRecord* const process = crowd.heap.pop()) {
+            process->later = std::exchange(*place, process);
+            crowd.survey.count_timer(process->due);
+        }
     }
 }
 
 // Several at once, so that their processes are fetched from memory side by side, and ahead of their turn.
-void Calendar::refill() {
-    if (first_ != &end_) {
-        return;
-    }
+void Calendar::take_from_heap() {
+    Crowd& crowd = *crowd_;
     std::array<ProcessRecord*, 12> earliest;
-    const std::size_t wanted = heap_size_ > cached_timers ? earliest.size() : 1;
+    const std::size_t wanted = crowd.heap.size() > cached_timers ? earliest.size() : 1;
     std::size_t count = 0;
-    while (count < wanted && heap_size_ != 0) {
-        if (cancelled_ != 0 && cancelled(heap_[0])) {
-            --cancelled_;
-        } else {
-            prefetch(earliest[count++] = heap_[0].process, 128);
-        }
-        const Timer last = std::exchange(heap_[--heap_size_], {});
-        if (heap_size_ != 0) {
-            sift_down(0, last);
+    while (count < wanted && crowd.heap_is_due()) {
+        const Time due = crowd.heap.top().time;
+        if (ProcessRecord* const process = crowd.heap.pop()) {
+            crowd.survey.count_timer(due);
+            prefetch(earliest[count++] = process, 128);
         }
     }
     while (count != 0) {
@@ -187,6 +224,32 @@ void Calendar::refill() {
         if (wanted > 1) {
             prefetch(process.active.handle.address(), 128);
         }
+    }
+}
+
+/// Ends a survey, and starts the next. The list must be empty.
+void Calendar::fit_wheel() {
+    Crowd& crowd = *crowd_;
+    const std::size_t timers = size();
+    const std::size_t buckets = std::bit_ceil(timers);
+    const Time width = timers >= fewest_in_a_wheel ? crowd.survey.bucket_width() : 0;
+    if (!within_twice(static_cast<double>(buckets), static_cast<double>(crowd.wheel.buckets().size())) ||
+        !within_twice(width, crowd.wheel.width())) {
+        close_wheel();
+        if (width != 0) {
+            crowd.wheel.open(buckets, crowd.survey.reached(), width);
+        }
+    }
+    crowd.survey = {crowd.survey.reached(), std::max(shortest_survey, timers)};
+}
+
+void Calendar::close_wheel() {
+    if (crowd_->wheel.is_open()) {
+        for (Appointment*& chain : crowd_->wheel.buckets()) {
+            move_to_heap(chain);
+        }
+        crowd_->in_wheel = 0;
+        crowd_->wheel.close();
     }
 }
 

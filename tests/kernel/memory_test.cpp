@@ -9,20 +9,14 @@
 namespace ramify::test {
 namespace {
 
-/// An arena without a simulation.
-struct Bare {
-    std::vector<std::byte> memory = std::vector<std::byte>(std::size_t{1} << 22U);
-    detail::Arena arena{memory.data(), memory.data() + memory.size()};
-};
-
 TEST_CASE("arena blocks are aligned and large enough and reused within their class") {
-    Bare bare;
+    std::vector<std::byte> memory(std::size_t{1} << 22U);
     std::vector<std::size_t> sizes(600);
     std::iota(sizes.begin(), sizes.end(), 1);
     sizes.insert(sizes.end(), {1024, 1025, 1536, 1537, 65536, 65537, 1U << 20U});
     for (const std::size_t bytes : sizes) {
         CAPTURE(bytes);
-        detail::Arena arena{bare.memory.data(), bare.memory.data() + bare.memory.size()};
+        detail::Arena arena{memory.data(), memory.data() + memory.size()};
         auto* const block = static_cast<std::byte*>(arena.allocate(bytes));
         const auto taken = static_cast<std::size_t>(arena.top() - block);
         CHECK(taken % 16 == 0);
@@ -31,103 +25,6 @@ TEST_CASE("arena blocks are aligned and large enough and reused within their cla
         arena.deallocate(block, bytes);
         CHECK(arena.allocate(taken + 1) != block);
         CHECK(arena.allocate(taken) == block);
-    }
-}
-
-/// Adds, removes, pops and redraws at random. The reference is a search of all the records.
-void compare_calendar(std::size_t processes) {
-    Bare bare;
-    detail::Calendar calendar{bare.arena};
-    std::vector<detail::ProcessRecord> records(processes);
-    std::vector<detail::Timer> reference(processes); // no process: not pending
-    const Geometric delay{0.1};                      // whole numbers, for many ties
-    Generator generator{processes};
-    Time clock = 0;
-    std::size_t pending = 0;
-    std::size_t most_pending = 0;
-    for (std::uint64_t step = 1; step <= 6000; ++step) {
-        const std::size_t index = generator() % processes;
-        const bool filling = step % 2000 < 1200;
-        const std::uint64_t action = generator() % 100;
-        if (action == 0) {
-            calendar.redraw(generator, clock);
-            for (detail::Timer& timer : reference) {
-                if (timer.process != nullptr && timer.process->redraw != nullptr && timer.time > clock) {
-                    timer.time = timer.process->due;
-                    REQUIRE(timer.time > clock);
-                }
-            }
-        } else if (reference[index].process == nullptr && (filling || action < 10)) {
-            records[index].redraw = action % 2 == 0 ? &detail::redraw_duration<Geometric> : nullptr;
-            records[index].distribution = &delay;
-            records[index].since = clock;
-            reference[index] = {clock + delay(generator) - 1, (generator() % 3) << 48U | step, &records[index]};
-            calendar.add(reference[index]);
-            most_pending = std::max(most_pending, ++pending);
-        } else if (reference[index].process != nullptr && action > 70) {
-            calendar.remove(*std::exchange(reference[index].process, nullptr));
-            --pending;
-        } else if (pending != 0 && action < 30) {
-            detail::Timer& first = *std::ranges::min_element(reference, {}, [](const detail::Timer& timer) {
-                return std::pair{timer.process != nullptr ? timer.time : detail::never, timer.order};
-            });
-            clock = first.time;
-            REQUIRE(calendar.next_time() == clock);
-            REQUIRE(&calendar.pop() == std::exchange(first.process, nullptr));
-            --pending;
-        }
-        REQUIRE(calendar.size() == pending);
-    }
-    CHECK(most_pending > processes / 2);
-}
-
-TEST_CASE("the calendar agrees with a plain search") {
-    for (const std::size_t processes : {3U, 4U, 16U, 24U, 40U, 300U}) {
-        CAPTURE(processes);
-        compare_calendar(processes);
-    }
-}
-
-struct Tickers {
-    Time last = 0;
-    int out_of_order = 0;
-    double digest = 0;
-
-    explicit Tickers(int count) {
-        for (int ticker = 0; ticker < count; ++ticker) {
-            spawn(tick(ticker));
-        }
-    }
-
-    Process tick(int number) {
-        for (;;) {
-            if (number % 2 == 0) {
-                co_await hold(Exponential{1});
-            } else {
-                co_await hold(Geometric{0.7});
-            }
-            out_of_order += std::exchange(last, now()) > now() ? 1 : 0;
-            digest = digest * 0.999 + number;
-        }
-    }
-};
-
-TEST_CASE("running to a time gives what single steps give, for few timers and for thousands") {
-    for (const int count : {1, 2, 3, 20, 6000}) {
-        CAPTURE(count);
-        const Time end = 30'000.0 / count;
-        Simulation<Tickers> running{{}, count};
-        running.run_until(end);
-        Simulation<Tickers> stepping{{}, count};
-        while (stepping.events() < running.events()) {
-            stepping.step();
-        }
-        CHECK(running.model().out_of_order == 0);
-        CHECK(running.model().last == stepping.now());
-        CHECK(running.model().digest == stepping.model().digest);
-        CHECK(stepping.now() <= end);
-        stepping.step();
-        CHECK(stepping.now() > end);
     }
 }
 

@@ -33,10 +33,10 @@ private:
 /// The pending events, at most one a process.
 ///
 /// The earliest few are linked in order, so a small model and a process woken for the present instant never meet a
-/// heap. The rest are in a heap, all later than the linked ones. A cancelled heap entry stays until it surfaces.
+/// heap. The rest are the crowd, all later than the linked ones: in a heap, or in a wheel if they are many.
 class Calendar {
 public:
-    /// With no more processes than this, the heap stays empty.
+    /// With no more processes than this, there is no crowd.
     static constexpr int longest_walk = 16;
 
     explicit Calendar(Arena& arena) : arena_(arena) {}
@@ -49,7 +49,7 @@ public:
         timer.process->due = timer.time;
         if (is_first) {
             timer.process->later = std::exchange(first_, timer.process);
-        } else if (heap_size_ != 0) [[unlikely]] {
+        } else if (crowded_) [[unlikely]] {
             add_crowded(*timer.process);
         } else {
             link_behind_first(timer);
@@ -65,7 +65,7 @@ public:
         ProcessRecord& process = next_process();
         first_ = process.later;
         process.order = 0;
-        if (heap_size_ != 0) [[unlikely]] {
+        if (crowded_) [[unlikely]] {
             refill();
         }
         return process;
@@ -73,7 +73,7 @@ public:
 
     void remove(ProcessRecord& process);
 
-    /// Starts again from one timer, which the caller follows with all the others. The heap must be empty.
+    /// Starts again from one timer, which the caller follows with all the others. There must be no crowd.
     void restart_with(ProcessRecord& first) {
         first.later = &end_;
         first_ = &first;
@@ -95,23 +95,24 @@ private:
         timer.process->later = std::exchange(earlier->later, timer.process);
     }
 
+    struct Crowd;
+
     void add_crowded(ProcessRecord& process);
+    void add_near(ProcessRecord& process);
     void spill(ProcessRecord& process, Appointment& last_kept);
-    void move_to_heap(Appointment*& from);
-    void make_room();
-    void push_heap(ProcessRecord& process);
-    void sift_up(std::size_t place, std::size_t top, const Timer& timer);
-    void sift_down(std::size_t place, const Timer& timer);
-    void rebuild_heap();
+    std::size_t move_to_heap(Appointment*& from);
+    bool unlink(ProcessRecord& process, Appointment*& chain, std::size_t& taken);
     void refill();
+    void take_from_wheel();
+    void take_from_heap();
+    void fit_wheel();
+    void close_wheel();
 
     Appointment* first_ = &end_;
     Appointment end_{never, UINT64_MAX, &end_};
     Arena& arena_;
-    std::uint32_t heap_size_ = 0;
-    std::uint32_t heap_capacity_ = 0;
-    std::uint32_t cancelled_ = 0;
-    Timer* heap_ = nullptr; // followed by timers that never come, so that every parent has four children
+    Crowd* crowd_ = nullptr; // made when it is first needed, so that a small model's snapshots are without it
+    bool crowded_ = false;
 };
 
 } // namespace ramify::detail
