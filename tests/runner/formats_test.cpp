@@ -62,15 +62,18 @@ TEST_CASE_FIXTURE(WithSamples, "a checkpoint of format 1 goes on") {
     CHECK(errors_from(member(sweep, "points.1"), tandem_last_full(1, {2, 3}, 3)) < most_errors);
 }
 
-TEST_CASE_FIXTURE(WithSamples, "a checkpoint with the fingerprint of another model is not trusted") {
+TEST_CASE_FIXTURE(WithSamples, "another fingerprint means another model, unless an earlier kernel took it") {
     Value saved = json("checkpoint.json");
-    saved["under_way"]["1"]["fingerprint"] = Value::object({{"work", 1.5}});
-    detail::seal(saved);
-    write("checkpoint.json", detail::json_text(saved));
-    expect_text(run("ramify sweep tandem --set parameters.capacity=3 --method learned --vary "
-                    "stop.replications=100,4000 --checkpoint checkpoint.json")
-                    .err,
-                "may mix two models");
+    const auto warnings_with = [&](const Value& fingerprint) {
+        saved["under_way"]["1"]["fingerprint"] = fingerprint;
+        detail::seal(saved);
+        write("checkpoint.json", detail::json_text(saved));
+        return warnings_of(member(result_of("ramify sweep tandem --set parameters.capacity=3 --method learned --vary "
+                                            "stop.replications=100,4000 --checkpoint checkpoint.json"),
+                                  "points.1"));
+    };
+    expect_text(warnings_with(Value::object({{"work", 1.5}})), "may mix two models");
+    CHECK(warnings_with(Value::object({{"work", 1.5}, {"revision", 2}})) == "");
 }
 
 } // namespace
