@@ -48,11 +48,13 @@ public:
     /// Passes the next bucket, and gives what was in it.
     Appointment* advance() {
         if (ring_.size() > cached_timers) {
-            // Each link of a chain is fetched some buckets before the next one is read from it.
+            // Each link is fetched two buckets before the next is read from it. GCC would drop these from a loop.
             fetch(bucket(next_ + 12));
-            fetch(bucket(next_ + 9)->later);
-            fetch(bucket(next_ + 6)->later->later);
-            fetch(bucket(next_ + 3)->later->later->later);
+            fetch(bucket(next_ + 10)->later);
+            fetch(bucket(next_ + 8)->later->later);
+            fetch(bucket(next_ + 6)->later->later->later);
+            fetch(bucket(next_ + 4)->later->later->later->later);
+            fetch(bucket(next_ + 2)->later->later->later->later->later);
         }
         return std::exchange(bucket(next_++), end_);
     }
