@@ -1,65 +1,69 @@
 #include <ramify/detail/core.hpp>
 
 #include <algorithm>
-#include <cstring>
-#include <memory>
+#include <new>
 #include <utility>
 #include <vector>
 
 namespace ramify::detail {
 
-void* Arena::extend(std::size_t bytes) {
+/// A free block. The first of each class also leads to the next larger class that has one.
+struct Arena::LargeBlock {
+    std::size_t index;
+    LargeBlock* same;
+    LargeBlock* larger;
+};
+
+/// Where the first block of the class is linked, or would be.
+Arena::LargeBlock*& Arena::large_list(std::size_t index) {
+    LargeBlock** first = &large_;
+    while (*first != nullptr && (*first)->index < index) {
+        first = &(*first)->larger;
+    }
+    return *first;
+}
+
+void Arena::free_large(void* block, std::size_t index) {
+    LargeBlock*& first = large_list(index);
+    const bool joins = first != nullptr && first->index == index;
+    first = new (block) LargeBlock{index, joins ? first : nullptr, joins ? first->larger : first};
+}
+
+void* Arena::allocate_any(std::size_t bytes) {
     if (bytes > largest_arena) {
         overflow();
     }
     const std::size_t index = class_of(bytes);
-    if (index >= classes_) {
-        FreeList* const old_lists = free_;
-        const std::size_t old_classes = classes_;
-        place_lists(std::min(std::max(index + 1, 2 * classes_), class_of(largest_arena) + 1));
-        // NOLINTNEXTLINE(bugprone-undefined-memory-manipulation): a list is one pointer
-        std::memcpy(static_cast<void*>(free_), old_lists, old_classes * sizeof(FreeList));
-        if (old_lists != first_lists_.data()) {
-            deallocate(old_lists, old_classes * sizeof(FreeList));
+    if (LargeBlock*& first = large_list(index); first != nullptr && first->index == index) {
+        if (first->same != nullptr) {
+            first->same->larger = first->larger;
         }
+        free_bytes_ -= size_of(index);
+        return std::exchange(first, first->same != nullptr ? first->same : first->larger);
     }
-    return take_from_top(size_of(index));
-}
-
-void Arena::place_lists(std::size_t classes) {
-    free_ = static_cast<FreeList*>(take_from_top(size_of(class_of(classes * sizeof(FreeList)))));
-    std::uninitialized_default_construct_n(free_, classes);
-    classes_ = classes;
-}
-
-void* Arena::take_from_top(std::size_t bytes) {
-    if (std::cmp_greater(bytes, end_ - top_)) {
+    if (std::cmp_greater(size_of(index), end_ - top_)) {
         overflow();
     }
-    return std::exchange(top_, top_ + bytes);
+    return std::exchange(top_, top_ + size_of(index));
 }
 
 void Arena::release_top() {
     const KernelHeap unwatched;
     std::vector<std::pair<std::byte*, std::size_t>> blocks;
-    for (std::size_t index = 0; index < classes_; ++index) {
+    for (std::size_t index = 0; index < free_.size(); ++index) {
         while (!free_[index].empty()) {
             blocks.emplace_back(static_cast<std::byte*>((free_[index].malloc)()), size_of(index));
         }
     }
-    // The lists move too, or they would hold the top where it was when they were made.
-    const bool moves_lists = free_ != first_lists_.data();
-    if (moves_lists) {
-        blocks.emplace_back(reinterpret_cast<std::byte*>(free_), size_of(class_of(classes_ * sizeof(FreeList))));
+    while (large_ != nullptr) {
+        const std::size_t bytes = size_of(large_->index);
+        blocks.emplace_back(static_cast<std::byte*>(allocate_any(bytes)), bytes);
     }
     // From the top down, so that the lowest blocks are the first to be used again.
     std::ranges::sort(blocks, std::greater{});
     auto kept = blocks.begin();
     for (; kept != blocks.end() && kept->first + kept->second == top_; ++kept) {
         top_ = kept->first;
-    }
-    if (moves_lists) {
-        place_lists(classes_);
     }
     free_bytes_ = 0;
     for (; kept != blocks.end(); ++kept) {

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <set>
 #include <vector>
 
 namespace ramify::test {
@@ -26,6 +27,32 @@ TEST_CASE("arena blocks are aligned and large enough and reused within their cla
         CHECK(arena.allocate(taken + 1) != block);
         CHECK(arena.allocate(taken) == block);
     }
+}
+
+TEST_CASE("arena blocks of many classes are all reused in any order and given back by a trim") {
+    std::vector<std::byte> memory(std::size_t{1} << 22U);
+    detail::Arena arena{memory.data(), memory.data() + memory.size()};
+    Generator generator{1};
+    std::vector<std::pair<std::size_t, void*>> blocks(300);
+    std::set<void*> addresses;
+    for (auto& [bytes, block] : blocks) {
+        bytes = std::size_t{100} << generator() % 8;
+        addresses.insert(block = arena.allocate(bytes));
+    }
+    const auto free_all = [&] {
+        std::ranges::shuffle(blocks, generator);
+        for (const auto& [bytes, block] : blocks) {
+            arena.deallocate(block, bytes);
+        }
+    };
+    free_all();
+    std::ranges::shuffle(blocks, generator);
+    for (auto& [bytes, block] : blocks) {
+        CHECK(addresses.erase(block = arena.allocate(bytes)) == 1);
+    }
+    free_all();
+    arena.trim();
+    CHECK(arena.top() == memory.data());
 }
 
 TEST_CASE("a snapshot shrinks back after a burst, and the queue keeps its order") {

@@ -20,16 +20,21 @@ public:
 
     void* allocate(std::size_t bytes) {
         const std::size_t index = class_of(bytes);
-        if (index >= classes_ || free_[index].empty()) [[unlikely]] {
-            return extend(bytes);
+        if (index >= free_.size() || free_[index].empty()) [[unlikely]] {
+            return allocate_any(bytes);
         }
         free_bytes_ -= size_of(index);
         return (free_[index].malloc)();
     }
 
     void deallocate(void* block, std::size_t bytes) {
-        free_bytes_ += size_of(class_of(bytes));
-        (free_[class_of(bytes)].free)(block);
+        const std::size_t index = class_of(bytes);
+        free_bytes_ += size_of(index);
+        if (index < free_.size()) {
+            (free_[index].free)(block);
+        } else {
+            free_large(block, index);
+        }
     }
 
     /// One past the last byte that a snapshot must copy.
@@ -44,6 +49,7 @@ public:
 
 private:
     using FreeList = boost::simple_segregated_storage<std::size_t>;
+    struct LargeBlock;
 
     // Classes step by 16 bytes up to 128, then by quarters: 160, 192, 224, 256, 320, ...
     static constexpr std::size_t small_classes = 8;
@@ -64,9 +70,9 @@ private:
         return (5 + (index & 3U)) << (5 + (index - small_classes) / 4);
     }
 
-    void* extend(std::size_t bytes);
-    void* take_from_top(std::size_t bytes);
-    void place_lists(std::size_t classes);
+    void* allocate_any(std::size_t bytes);
+    LargeBlock*& large_list(std::size_t index);
+    void free_large(void* block, std::size_t index);
     void release_top();
     [[noreturn, gnu::cold]] static void overflow();
 
@@ -74,10 +80,8 @@ private:
     std::byte* end_;
     std::size_t free_bytes_ = 0;
     std::size_t next_trim_ = least_trim;
-    // Every snapshot copies the lists, so those for large blocks are made only when a model has such blocks.
-    std::array<FreeList, 16> first_lists_;
-    FreeList* free_ = first_lists_.data();
-    std::size_t classes_ = first_lists_.size();
+    std::array<FreeList, 16> free_;
+    LargeBlock* large_ = nullptr; // every snapshot copies the lists, so those of larger blocks are kept in the blocks
 };
 
 } // namespace ramify::detail
