@@ -119,7 +119,7 @@ void add_kernel_comparisons() {
         add({"snapshot/" + size, "Nanoseconds to snapshot and restore " + size + " kB of a model's state",
              "`memcpy` there and back", "1.5 or less",
              [kilobytes](int /*seed*/) { return snapshot_and_restore(1000 * kilobytes); },
-             [kilobytes](int /*seed*/) { return copy_there_and_back(1000 * kilobytes); }});
+             [kilobytes](int /*seed*/) { return copy_there_and_back(1000 * kilobytes); }, 21});
     }
 }
 

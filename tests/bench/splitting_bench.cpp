@@ -98,7 +98,7 @@ Sampler events_a_second(int threads) {
 
 void add_splitting_comparisons() {
     add({"splitting/by-hand", "CPU seconds times relative variance, tandem 3; 2, 6 at 25, to ±1.5%",
-         "splitting on two integers", "6 or less; goal 2", ours, by_hand});
+         "splitting on two integers", "6 or less; goal 2", ours, by_hand, 11});
     add({"splitting/threads", "Events a second on two threads, the same tandem", "one thread", "1.8 or more; goal 2",
          events_a_second(2), events_a_second(1)});
 }
