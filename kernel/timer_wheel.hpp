@@ -29,7 +29,7 @@ public:
 
     /// The buckets must have been emptied.
     void close() {
-        arena_.deallocate(ring_.data(), ring_.size_bytes());
+        arena_.deallocate(static_cast<void*>(ring_.data()), ring_.size_bytes());
         ring_ = {};
     }
 
