@@ -17,6 +17,7 @@ ramify_add_library(kernel
   redraw.cpp
   resource.cpp
   simulation.cpp
+  state_copy.cpp
   text.cpp
   timer_heap.cpp
   value.cpp

@@ -61,17 +61,6 @@ std::string what_follows(const ProcessRecord& process, std::uint64_t id) {
 
 } // namespace
 
-void copy_in_pieces(std::byte* to, std::span<const std::byte> from) {
-    while (from.size() > state_piece && from.size() <= 8 * state_piece) {
-        std::size_t bytes = state_piece;
-        __asm__("" : "+r"(bytes)); // or the compiler would put that same instruction here
-        std::memcpy(to, from.data(), bytes);
-        to += bytes;
-        from = from.subspan(bytes);
-    }
-    std::memcpy(to, from.data(), from.size());
-}
-
 Engine::Enter::Enter(Engine& engine)
     : outer_(std::exchange(current_core, engine.core_.get())),
       outer_entry_(std::exchange(engine.core_->stack_entry, __builtin_frame_address(0))) {}

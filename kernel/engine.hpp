@@ -3,12 +3,12 @@
 #include "kernel/catalog.hpp"
 #include "kernel/heap_watch.hpp"
 #include "kernel/parameter_node.hpp"
+#include "kernel/state_copy.hpp"
 
 #include <ramify/simulation.hpp>
 
 #include <cstddef>
 #include <cstdint>
-#include <cstring>
 #include <deque>
 #include <exception>
 #include <iosfwd>
@@ -20,19 +20,6 @@
 #include <vector>
 
 namespace ramify::detail {
-
-/// From about 2 kB, glibc's memcpy uses a string instruction that takes as long to start as an event does to run. So a
-/// small state goes in pieces below that size.
-inline constexpr std::size_t state_piece = 2048;
-void copy_in_pieces(std::byte* to, std::span<const std::byte> from);
-
-inline void copy_state(void* to, std::span<const std::byte> from) {
-    if (from.size() > state_piece) {
-        copy_in_pieces(static_cast<std::byte*>(to), from);
-    } else {
-        std::memcpy(to, from.data(), from.size());
-    }
-}
 
 /// All that is needed to build a model.
 struct ModelSetup {

@@ -58,9 +58,8 @@ private:
         return present + 1;
     }
 
-    std::vector<std::byte> memory_ = std::vector<std::byte>(std::size_t{1} << 20U);
-    detail::Arena arena_{memory_.data(), memory_.data() + memory_.size()};
-    detail::Calendar calendar_{arena_};
+    Bare bare_;
+    detail::Calendar calendar_{bare_.arena};
     std::vector<detail::ProcessRecord> records_;
     std::map<std::pair<Time, std::uint64_t>, std::size_t> reference_;
     Time clock_ = 0;

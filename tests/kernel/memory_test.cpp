@@ -1,4 +1,5 @@
 #include "kernel/heap_watch.hpp"
+#include "kernel/state_copy.hpp"
 #include "tests/kernel/world.hpp"
 
 #include <algorithm>
@@ -11,13 +12,13 @@ namespace ramify::test {
 namespace {
 
 TEST_CASE("arena blocks are aligned and large enough and reused within their class") {
-    std::vector<std::byte> memory(std::size_t{1} << 22U);
     std::vector<std::size_t> sizes(600);
     std::iota(sizes.begin(), sizes.end(), 1);
     sizes.insert(sizes.end(), {1024, 1025, 1536, 1537, 65536, 65537, 1U << 20U});
     for (const std::size_t bytes : sizes) {
         CAPTURE(bytes);
-        detail::Arena arena{memory.data(), memory.data() + memory.size()};
+        Bare bare;
+        detail::Arena& arena = bare.arena;
         auto* const block = static_cast<std::byte*>(arena.allocate(bytes));
         const auto taken = static_cast<std::size_t>(arena.top() - block);
         CHECK(taken % 16 == 0);
@@ -29,9 +30,23 @@ TEST_CASE("arena blocks are aligned and large enough and reused within their cla
     }
 }
 
-TEST_CASE("arena blocks of many classes are all reused in any order and given back by a trim") {
-    std::vector<std::byte> memory(std::size_t{1} << 22U);
-    detail::Arena arena{memory.data(), memory.data() + memory.size()};
+TEST_CASE("a state of any size and alignment is copied whole and nothing beside it") {
+    Generator generator{1};
+    std::vector<std::byte> from(17'000);
+    std::ranges::generate(from, [&] { return static_cast<std::byte>(generator() | 1U); });
+    for (std::size_t bytes = 0; bytes < 16'900; bytes += bytes < 1100 ? 1 : 61) {
+        const std::span<const std::byte> state = std::span{from}.subspan(generator() % 64, bytes);
+        const std::size_t start = generator() % 64;
+        std::vector<std::byte> copied(bytes + 320);
+        std::vector<std::byte> wanted = copied;
+        std::ranges::copy(state, &wanted[start]);
+        detail::copy_state(&copied[start], state);
+        CAPTURE(bytes);
+        REQUIRE(std::ranges::equal(copied, wanted));
+    }
+}
+
+TEST_CASE_FIXTURE(Bare, "arena blocks of many classes are all reused in any order and given back by a trim") {
     Generator generator{1};
     std::vector<std::pair<std::size_t, void*>> blocks(300);
     std::set<void*> addresses;

@@ -12,6 +12,7 @@
 #include <string_view>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 namespace ramify::test {
 
@@ -105,6 +106,12 @@ doctest::String error_of(Action action) {
 inline doctest::String failure(Script script) {
     return error_of([&] { story(script); });
 }
+
+/// An arena without a simulation.
+struct Bare {
+    std::vector<std::byte> memory = std::vector<std::byte>(std::size_t{1} << 22U);
+    detail::Arena arena{memory.data(), memory.data() + memory.size()};
+};
 
 /// A model whose constructor is a plain function.
 struct Built {
