@@ -47,6 +47,8 @@ function(ramify_add_library name)
     PRIVATE ${PROJECT_SOURCE_DIR})
   # Fused multiply-adds would make the bits of a result depend on the processor.
   target_compile_options(ramify_${name} PRIVATE -ffp-contract=off)
+  # Otherwise an unrelated change shifts the hot functions within their cache lines, and their speed by 5%.
+  target_compile_options(ramify_${name} PRIVATE -falign-functions=64)
   ramify_precompile_headers(ramify_${name})
 endfunction()
 

@@ -99,7 +99,7 @@ private:
     }
 
     double read_factor() {
-        if (levels_ != nullptr) {
+        if (levels_ != nullptr) [[likely]] {
             return levels_->factor(sensors_.path());
         }
         if (!rule_) {
@@ -155,13 +155,30 @@ private:
     /// Runs the first path and all its copies, until it ends or is at rest at `end` or later.
     void run_paths(Time end) {
         if (!Onlooker::follows_instants && !rule_ && steady_) {
-            return run_plainly(end);
+            run_plainly(end);
+        } else if (hit_) {
+            run_instants<true>(end);
+        } else {
+            run_instants<false>(end);
         }
-        while (kernel_.state.now < end || path_.factor != 1) {
+    }
+
+    template <bool Hit>
+    [[gnu::noinline]] void run_instants(Time end) {
+        // The compiler must load members anew after each call into the model, so these are handed down.
+        Core& kernel = kernel_;
+        Sensors& sensors = sensors_;
+        for (;;) {
+            if (path_.factor <= 1) {
+                path_.excursion_score = steady_ ? 0 : path_.excursion_score;
+                if (kernel.state.now >= end) {
+                    return;
+                }
+            }
             if (out_of_budget()) [[unlikely]] {
                 return abandon();
             }
-            if (step()) [[likely]] {
+            if (step<Hit>(kernel, sensors)) {
                 continue;
             }
             if (result_.fate != Fate::finished) [[unlikely]] {
@@ -189,33 +206,25 @@ private:
     }
 
     /// Runs one instant of the present path. False if the path ended.
-    bool step() {
-        Appointment& cause = kernel_.state.calendar.next();
-        const Time elapsed = std::min(cause.due, sensors_.horizon()) - kernel_.state.now;
-        if (!hit_) {
-            sensors_.score_time(kernel_, elapsed * kernel_.weight);
-        }
-        bool alive = worker_.advance();
-        if (!alive) [[unlikely]] {
-            kernel_.state.now = sensors_.horizon();
-        }
-        double weighted = 0;
-        if (!hit_) {
-            weighted = std::exchange(kernel_.sums[sensors_.score_slot()], 0);
-        } else if (alive) {
-            const Trial trial = sensors_.judge(path_.armed);
-            weighted = trial == Trial::hit ? kernel_.weight : 0;
-            alive = trial == Trial::going;
-        }
-        const double score = weighted * path_.factor;
-        if (weighted != 0) {
-            result_.score += weighted;
-            result_.plain_square += weighted * (2 * path_.excursion_score + score);
-            path_.excursion_score += rule_ ? score : 0;
-        }
-        onlooker_.passed(elapsed, score, kernel_.weight);
-        if (!alive) {
+    template <bool Hit>
+    bool step(Core& kernel, Sensors& sensors) {
+        Appointment& cause = kernel.state.calendar.next();
+        if (cause.due > sensors.horizon()) [[unlikely]] {
+            end_at_horizon();
             return false;
+        }
+        const Time elapsed = cause.due - kernel.state.now;
+        if constexpr (Hit) {
+            kernel.run_instant(cause.due);
+            const Trial trial = sensors.judge(path_.armed);
+            add_score(elapsed, trial == Trial::hit ? kernel.weight : 0);
+            if (trial != Trial::going) {
+                return false;
+            }
+        } else {
+            sensors.score_time(kernel, elapsed * kernel.weight);
+            kernel.run_instant(cause.due);
+            add_score(elapsed, std::exchange(kernel.sums[sensors.score_slot()], 0));
         }
         if (const double factor = read_factor(); factor != path_.factor) {
             static_cast<ProcessRecord&>(cause).moves_factor = true;
@@ -223,11 +232,28 @@ private:
                 return false;
             }
         }
-        if (path_.factor == 1 && steady_) {
-            path_.excursion_score = 0;
-        }
         onlooker_.go_on(path_.factor, forks_.empty());
         return true;
+    }
+
+    [[gnu::noinline]] void end_at_horizon() {
+        const Time elapsed = sensors_.horizon() - kernel_.state.now;
+        if (!hit_) {
+            sensors_.score_time(kernel_, elapsed * kernel_.weight);
+        }
+        worker_.advance(); // fails if no event is pending at all
+        kernel_.state.now = sensors_.horizon();
+        add_score(elapsed, hit_ ? 0 : std::exchange(kernel_.sums[sensors_.score_slot()], 0));
+    }
+
+    void add_score(Time elapsed, double weighted) {
+        const double score = weighted * path_.factor;
+        if (weighted != 0) [[unlikely]] {
+            result_.score += weighted;
+            result_.plain_square += weighted * (2 * path_.excursion_score + score);
+            path_.excursion_score += rule_ ? score : 0;
+        }
+        onlooker_.passed(elapsed, score, kernel_.weight);
     }
 
     /// False if the path ended.
