@@ -66,28 +66,50 @@ MeasureEntry& add_quantity(std::string_view name, MeasureKind kind, const Quanti
 
 } // namespace
 
-void Histogram::widen() {
-    if (last_weight_ == 0) {
-        return;
+void Histogram::add(const TailGrid& grid, double value, double weight) {
+    const std::size_t bin = grid.bin(value);
+    if (bin - first_ >= weights_.size()) [[unlikely]] {
+        if (weight == 0) {
+            return;
+        }
+        widen_to(bin, grid);
     }
+    add_late(&weights_[bin - first_], weight);
+}
+
+void Histogram::widen_to(std::size_t bin, const TailGrid& grid) {
     const KernelHeap unwatched;
+    settle();
     if (weights_.empty()) {
-        first_ = last_bin_;
+        first_ = bin;
     }
-    if (last_bin_ < first_) {
-        weights_.insert(weights_.begin(), first_ - last_bin_, 0);
-        first_ = last_bin_;
+    if (bin < first_) {
+        weights_.insert(weights_.begin(), first_ - bin, 0);
+        first_ = bin;
     } else {
-        weights_.resize(last_bin_ - first_ + 1);
+        weights_.resize(bin - first_ + 1);
     }
-    size_ = weights_.size();
-    weights_[last_bin_ - first_] = last_weight_;
+    late_cell_ = weights_.data();
+
+    const std::size_t from = std::max(first_, TailGrid::first_plain_bin);
+    if (const std::size_t end = first_ + weights_.size(); grid.is_plain() && from < end) {
+        plain_weights_ = &weights_[from - first_];
+        plain_from_ = TailGrid::least_bits(from);
+        // The last bin of all ends at infinity, which must still be refused.
+        plain_span_ = std::min(TailGrid::least_bits(end), std::bit_cast<std::uint64_t>(HUGE_VAL)) - plain_from_;
+    }
+}
+
+void Histogram::clear() {
+    weights_.clear();
+    plain_span_ = 0;
+    late_weight_ = 0;
 }
 
 void QuantityData::add_any(double* sums, double value, double weight) {
     add_to_sums(sums, finite(value), weight);
     if (has_tail) {
-        histogram.add(grid.bin(value), weight);
+        histogram.add(grid, value, weight);
     }
 }
 

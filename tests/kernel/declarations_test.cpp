@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <limits>
+#include <map>
 #include <sstream>
 
 namespace ramify::test {
@@ -77,6 +79,40 @@ TEST_CASE("a value on an edge of the tail grid is not above it") {
     const detail::TailGrid octaves;
     CHECK(octaves.edge(octaves.bin(1) + 1) == 1.125);
     CHECK(octaves.edge(octaves.bin(1) + 8) == 2);
+}
+
+TEST_CASE("a histogram that widens and is cleared keeps each weight in the bin of its value") {
+    Generator generator{1};
+    std::array<double, 3> sums{};
+    for (const detail::TailGrid grid : {detail::TailGrid{}, detail::TailGrid{0, -1}, detail::TailGrid{0.5}}) {
+        detail::QuantityData data{0, HUGE_VAL, false, grid, {}};
+        for (int round = 0; round < 40; ++round) {
+            const std::size_t lowest = round % 2 == 0 ? 0 : generator() % 400;
+            std::map<std::size_t, double> wanted;
+            data.histogram.clear();
+            for (int observation = 0; observation < 10 * round; ++observation) {
+                const double edge = grid.edge(lowest + generator() % 24);
+                const double value = generator() % 2 == 0 ? edge : std::nextafter(edge, HUGE_VAL);
+                const auto weight = static_cast<double>(1 + generator() % 4);
+                data.add(sums.data(), value, weight);
+                wanted[grid.bin(value)] += weight;
+            }
+            std::map<std::size_t, double> kept;
+            const auto [first, weights] = data.histogram.bins();
+            for (std::size_t index = 0; index < weights.size(); ++index) {
+                kept[first + index] = weights[index];
+            }
+            std::erase_if(kept, [](const auto& bin) { return bin.second == 0; });
+            REQUIRE(kept == wanted);
+        }
+    }
+}
+
+TEST_CASE("infinity is refused even after the largest number") {
+    detail::QuantityData data{0, HUGE_VAL, false, detail::TailGrid{}, {}};
+    std::array<double, 3> sums{};
+    data.add(sums.data(), std::numeric_limits<double>::max(), 1);
+    CHECK(error_of([&] { data.add(sums.data(), HUGE_VAL, 1); }) == Contains("must be finite"));
 }
 
 TEST_CASE("a quantity adds weights by bin and above its threshold") {

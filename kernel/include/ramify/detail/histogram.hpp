@@ -15,18 +15,22 @@ namespace ramify::detail {
 class TailGrid {
 public:
     /// From `origin` on, multiples of `step`; or, if that is 0, eight points for each doubling.
-    explicit TailGrid(double step = 0, double origin = 0)
-        : step_(step), origin_(origin),
-          plain_values_(step == 0 && origin == 0 ? bits(HUGE_VAL) - bits(smallest) - 1 : 0) {}
+    explicit TailGrid(double step = 0, double origin = 0) : step_(step), origin_(origin) {}
 
-    /// True if the grid has neither a step nor an origin, and the value is finite and above its first points.
-    [[nodiscard]] bool is_plain(double value) const { return rank(value) < plain_values_; }
-    [[nodiscard]] static std::size_t plain_bin(double value) { return (rank(value) >> shift) + 2; }
+    // Without a step or an origin, the bits of a value give its bin, from the first plain bin on.
+    static constexpr unsigned shift = 49; // keeps the exponent and three bits of the mantissa
+    static constexpr std::size_t first_plain_bin = 2;
+    [[nodiscard]] bool is_plain() const { return step_ == 0 && origin_ == 0; }
+
+    /// The bits of the least value in a plain bin.
+    [[nodiscard]] static std::uint64_t least_bits(std::size_t bin) {
+        return bits(smallest) + 1 + ((bin - first_plain_bin) << shift);
+    }
 
     [[nodiscard]] std::size_t bin(double value) const {
         value -= origin_;
         if (step_ == 0 && value > smallest) {
-            return plain_bin(value);
+            return first_plain_bin + ((bits(value) - least_bits(first_plain_bin)) >> shift);
         }
         if (value <= 0 || step_ == 0) {
             return value <= 0 ? 0 : 1;
@@ -42,53 +46,63 @@ public:
     }
 
 private:
-    static constexpr unsigned shift = 49; // keeps the exponent and three bits of the mantissa
     static constexpr double smallest = 0x1p-40;
     static constexpr double open_bin = 0x1p16;
     static constexpr double slack = 1 - 0x1p-50; // 3 * 0.1 / 0.1 is just above 3, yet that value is on the third edge
 
     static std::uint64_t bits(double value) { return std::bit_cast<std::uint64_t>(value); }
 
-    /// Among the numbers above `smallest`. It wraps around for the others.
-    static std::uint64_t rank(double value) { return bits(value) - (bits(smallest) + 1); }
-
     double step_, origin_;
-    std::uint64_t plain_values_;
 };
 
 /// Weights by bin. It stores only the range of bins that it has met.
 class Histogram {
 public:
-    [[nodiscard]] bool has_room() const { return last_bin_ - first_ < size_; }
+    Histogram() = default;
+    Histogram(Histogram&&) = default; // no copies, because it points into its own weights
+    Histogram& operator=(Histogram&&) = default;
 
-    // Each weight goes in one call late. Its bin is known by then, so no load has to wait for the address.
-    void add(std::size_t bin, double weight) {
-        if (has_room()) [[likely]] {
-            weights_[last_bin_ - first_] += last_weight_;
-        } else {
-            widen();
+    /// False, and nothing is added, unless the value is finite and in a plain bin within the range.
+    bool try_add(double value, double weight) {
+        const std::uint64_t place = std::bit_cast<std::uint64_t>(value) - plain_from_;
+        if (place >= plain_span_) [[unlikely]] {
+            return false;
         }
-        last_bin_ = bin;
-        last_weight_ = weight;
+        add_late(plain_weights_ + (place >> TailGrid::shift), weight);
+        return true;
     }
 
-    void clear() {
-        weights_.clear();
-        size_ = 0;
-        last_weight_ = 0;
-    }
+    /// `grid` must be the same in every call.
+    void add(const TailGrid& grid, double value, double weight);
+
+    void clear();
 
     /// The first bin, and the weights from there on.
     [[nodiscard]] std::pair<std::size_t, std::span<const double>> bins() {
-        add(last_bin_, 0);
+        settle();
         return {first_, weights_};
     }
 
 private:
-    void widen();
+    // Each weight goes in one call late. Its address is known by then, so no load has to wait for it.
+    void add_late(double* cell, double weight) {
+        *std::exchange(late_cell_, cell) += late_weight_;
+        late_weight_ = weight;
+    }
 
-    std::size_t first_ = 0, size_ = 0, last_bin_ = 0;
-    double last_weight_ = 0;
+    void settle() {
+        if (!weights_.empty()) {
+            add_late(late_cell_, 0);
+        }
+    }
+
+    void widen_to(std::size_t bin, const TailGrid& grid);
+
+    std::uint64_t plain_from_ = 0, plain_span_ = 0; // in the bits of a value
+    double* plain_weights_ = nullptr;
+    double* late_cell_ = nullptr;
+    double late_weight_ = 0;
+    std::size_t first_ = 0;
     std::vector<double> weights_;
 };
 
@@ -106,10 +120,9 @@ struct QuantityData {
 
     /// Fails unless the value is finite.
     void add(double* sums, double value, double weight) {
-        if (!grid.is_plain(value) || !histogram.has_room()) [[unlikely]] {
+        if (!histogram.try_add(value, weight)) [[unlikely]] {
             return add_any(sums, value, weight);
         }
-        histogram.add(TailGrid::plain_bin(value), weight);
         add_to_sums(sums, value, weight);
     }
 
