@@ -88,6 +88,13 @@ void end_process(Core& kernel, ProcessRecord& process) {
     process.later = std::exchange(kernel.state.spare, &process);
 }
 
+void Core::schedule_in_turn(ProcessRecord& process) {
+    if (process.order != 0) {
+        state.calendar.remove(process);
+    }
+    schedule(process, state.now);
+}
+
 void Core::run_unwatched(Time end, std::uint64_t last_event) {
     struct Watched {
         Core& kernel;

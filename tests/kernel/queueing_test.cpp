@@ -67,6 +67,19 @@ TEST_CASE("peek leaves the item in its place") {
           }) == "7@1 1@1 7@1 0@1");
 }
 
+TEST_CASE("an item is shown to all who peek unless a process waits to take it") {
+    CHECK(story([](World& w) -> Process {
+              const Script look = [](World& w) -> Process { w.note(co_await w.store.peek()); };
+              w.start(look);
+              w.start([](World& w) -> Process { w.note(-co_await w.store.get()); });
+              co_await hold(1);
+              w.store.try_put(7);
+              w.start(look);
+              co_await hold(1);
+              w.store.try_put(8);
+          }) == "-7@1 8@2 8@2");
+}
+
 TEST_CASE("a store without capacity hands items over directly") {
     CHECK(story([](World& w) -> Process {
               Store<Owned<int>> hatch{0};

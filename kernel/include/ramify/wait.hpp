@@ -79,6 +79,7 @@ struct Moment {
     Time time;
 };
 
+struct PromiseBase;
 struct NoTimer {};
 struct Unused {};
 
@@ -155,7 +156,7 @@ class [[nodiscard("put co_await before this")]] Wait {
     }();
     static constexpr bool may_time_out = timed && status != Status::holding;
     static constexpr bool gives_outcome = Interruptible || may_time_out;
-    // A plain hold of random length checks for its process when awaited, where the check overlaps the draw.
+    // A plain hold of random length checks for its process when awaited, and only in a foreign kind of coroutine.
     static constexpr bool checks_process_late = Distribution<Limit> && status == Status::holding && !Interruptible;
     using Result = decltype(std::declval<Request&>().take());
 
@@ -201,10 +202,11 @@ public:
         return met;
     }
 
-    [[gnu::always_inline]] bool await_suspend(std::coroutine_handle<> /*frame*/) {
+    template <class Promise>
+    [[gnu::always_inline]] bool await_suspend(std::coroutine_handle<Promise> /*frame*/) {
         const Time time = end();
         Core& kernel = *current_core;
-        if constexpr (checks_process_late) {
+        if constexpr (checks_process_late && !std::derived_from<Promise, PromiseBase>) {
             require_process(kernel);
         }
         ProcessRecord& process = *kernel.running;

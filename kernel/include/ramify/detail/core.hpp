@@ -91,13 +91,17 @@ struct alignas(64) Core {
 
     /// Ends the wait of `process`, which then runs in the present instant.
     void wake(ProcessRecord& process) {
-        if (process.order != 0) {
-            state.calendar.remove(process);
-        }
         process.status = Status::ready;
         process.redraw = nullptr;
-        schedule(process, state.now);
+        if (process.order == 0 && state.calendar.next_time() > state.now) [[likely]] {
+            schedule(process, state.now);
+        } else {
+            schedule_in_turn(process);
+        }
     }
+
+    /// Out of line, so that a wake-up that goes first makes no call and saves no registers.
+    void schedule_in_turn(ProcessRecord& process);
 
     /// Wakes a waiter whose request was met.
     void serve(Waiter& waiter) {
