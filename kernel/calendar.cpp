@@ -16,16 +16,16 @@ namespace {
 
 constexpr std::size_t fewest_in_a_wheel = 8;
 constexpr double timers_a_bucket = 3;
-constexpr std::size_t shortest_survey = 1024;
+constexpr std::size_t shortest_count = 1024;
 
 // A longer chain of ties leaves the cache, and following it is then slower than the heap.
 constexpr std::size_t most_ties = 1024;
 
 /// Measures the pace at which timers come due, to which the wheel is fitted.
-class Survey {
+class PaceMeter {
 public:
     /// Timers and buckets both count toward `length`, so a wheel that is mostly empty is soon replaced.
-    Survey(Time start, std::size_t length) : start_(start), reached_(start), length_(length) {}
+    PaceMeter(Time start, std::size_t length) : start_(start), reached_(start), length_(length) {}
 
     void count_bucket() { ++buckets_; }
 
@@ -61,7 +61,7 @@ struct Calendar::Crowd {
     TimerHeap heap;
     TimerWheel wheel;
     std::size_t in_wheel = 0;
-    Survey survey{never, shortest_survey}; // the first only finds the time
+    PaceMeter pace{never, shortest_count}; // the first only finds the time
 
     [[nodiscard]] bool heap_is_due() const { return !heap.empty() && wheel.has_passed(heap.top().time); }
 };
@@ -164,7 +164,7 @@ void Calendar::redraw(Generator& generator, Time now) {
 void Calendar::refill() {
     while (first_ == &end_ && crowded_) {
         Crowd& crowd = *crowd_;
-        if (crowd.survey.is_over()) [[unlikely]] {
+        if (crowd.pace.is_over()) [[unlikely]] {
             fit_wheel();
         }
         if (crowd.heap_is_due() || !crowd.wheel.is_open()) {
@@ -181,13 +181,13 @@ void Calendar::refill() {
 
 inline void Calendar::take_from_wheel() {
     Crowd& crowd = *crowd_;
-    crowd.survey.count_bucket();
+    crowd.pace.count_bucket();
     // The newest comes first, so timers that tie each go to the front, and need no search.
     for (Appointment* chain = crowd.wheel.advance(); chain != &end_;) {
         auto& process = static_cast<ProcessRecord&>(*std::exchange(chain, chain->later));
         prefetch(process.active.handle.address(), 128);
         --crowd.in_wheel;
-        crowd.survey.count_timer(process.due);
+        crowd.pace.count_timer(process.due);
         if (timer_of(process).after(*first_)) {
             add_near(process);
         } else {
@@ -200,7 +200,7 @@ inline void Calendar::take_from_wheel() {
             place = &(*place)->later;
         } else if (ProcessRecord* const process = crowd.heap.pop()) {
             process->later = std::exchange(*place, process);
-            crowd.survey.count_timer(process->due);
+            crowd.pace.count_timer(process->due);
         }
     }
 }
@@ -214,7 +214,7 @@ void Calendar::take_from_heap() {
     while (count < wanted && crowd.heap_is_due()) {
         const Time due = crowd.heap.top().time;
         if (ProcessRecord* const process = crowd.heap.pop()) {
-            crowd.survey.count_timer(due);
+            crowd.pace.count_timer(due);
             prefetch(earliest[count++] = process, 128);
         }
     }
@@ -227,20 +227,20 @@ void Calendar::take_from_heap() {
     }
 }
 
-/// Ends a survey, and starts the next. The list must be empty.
+/// Fits the wheel to the pace, and starts to measure that anew. The list must be empty.
 void Calendar::fit_wheel() {
     Crowd& crowd = *crowd_;
     const std::size_t timers = size();
     const std::size_t buckets = std::bit_ceil(timers);
-    const Time width = timers >= fewest_in_a_wheel ? crowd.survey.bucket_width() : 0;
+    const Time width = timers >= fewest_in_a_wheel ? crowd.pace.bucket_width() : 0;
     if (!within_twice(static_cast<double>(buckets), static_cast<double>(crowd.wheel.buckets().size())) ||
         !within_twice(width, crowd.wheel.width())) {
         close_wheel();
         if (width != 0) {
-            crowd.wheel.open(buckets, crowd.survey.reached(), width);
+            crowd.wheel.open(buckets, crowd.pace.reached(), width);
         }
     }
-    crowd.survey = {crowd.survey.reached(), std::max(shortest_survey, timers)};
+    crowd.pace = {crowd.pace.reached(), std::max(shortest_count, timers)};
 }
 
 void Calendar::close_wheel() {

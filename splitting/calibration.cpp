@@ -39,7 +39,7 @@ double new_rest_factor(const LevelUsage& usage) {
 Candidate with_fair_share(Pilot& pilot, Plan plan, double work) {
     for (;;) {
         const Round round = pilot.run_round(plan, pilot.can_afford(work) ? work : first_round_work);
-        const double top = std::ranges::max(plan.levels.factors);
+        const double top = plan.levels.greatest_factor();
         const double excess = std::min(excess_work(round, top), top);
         if (excess < 1.5) {
             return rate(plan, round);

@@ -25,6 +25,7 @@ struct Levels {
     std::vector<double> factors{1}; // one more than thresholds: the first is for values below them all
 
     [[nodiscard]] double factor_at(double importance) const;
+    [[nodiscard]] double greatest_factor() const;
 
     void fields(auto& io) { io("thresholds", thresholds)("hysteresis", hysteresis)("factors", factors); }
 };

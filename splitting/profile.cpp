@@ -211,13 +211,13 @@ void Exploration::take(const Round& round) {
     }
     profile_.add(round, plan_.levels);
     if (lowers_) {
-        lowered_by_ = std::max(1.0, lowered_by_ * excess_work(round, std::ranges::max(plan_.levels.factors)));
+        lowered_by_ = std::max(1.0, lowered_by_ * excess_work(round, plan_.levels.greatest_factor()));
     }
     plan_.levels = pruned(lowered(by_subset_ ? profile_.by_subset() : profile_.by_tail(), lowered_by_));
 }
 
 double Exploration::reach() const {
-    return std::ranges::max(plan_.levels.factors) * lowered_by_;
+    return plan_.levels.greatest_factor() * lowered_by_;
 }
 
 void Exploration::explore(double most_round_work, double deepest) {

@@ -151,6 +151,10 @@ double Levels::factor_at(double importance) const {
     return factors[count_up_to(thresholds, importance)];
 }
 
+double Levels::greatest_factor() const {
+    return std::ranges::max(factors);
+}
+
 double Term::at(double x) const {
     const std::size_t above = count_up_to(knots, x);
     if (above == 0 || above == knots.size()) {
