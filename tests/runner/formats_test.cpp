@@ -64,16 +64,17 @@ TEST_CASE_FIXTURE(WithSamples, "a checkpoint of format 1 goes on") {
 
 TEST_CASE_FIXTURE(WithSamples, "another fingerprint means another model, unless an earlier kernel took it") {
     Value saved = json("checkpoint.json");
-    const auto warnings_with = [&](const Value& fingerprint) {
+    const std::string resume = "ramify sweep tandem --set parameters.capacity=3 --method learned --vary "
+                               "stop.replications=100,4000 --checkpoint checkpoint.json";
+    const auto save_with = [&](const Value& fingerprint) {
         saved["under_way"]["1"]["fingerprint"] = fingerprint;
         detail::seal(saved);
         write("checkpoint.json", detail::json_text(saved));
-        return warnings_of(member(result_of("ramify sweep tandem --set parameters.capacity=3 --method learned --vary "
-                                            "stop.replications=100,4000 --checkpoint checkpoint.json"),
-                                  "points.1"));
     };
-    expect_text(warnings_with(Value::object({{"work", 1.5}})), "may mix two models");
-    CHECK(warnings_with(Value::object({{"work", 1.5}, {"revision", 2}})) == "");
+    save_with(Value::object({{"work", 1.5}}));
+    expect_text(run(resume).err, "may mix two models");
+    save_with(Value::object({{"work", 1.5}, {"revision", 2}}));
+    CHECK(warnings_of(member(result_of(resume), "points.1")) == "");
 }
 
 } // namespace
