@@ -123,19 +123,7 @@ private:
 
     // Nobody waits for an item at a store that has one.
     bool accept(T& item) { return (empty() && hand_over(item)) || append(item); }
-
-    /// A server that waits alone for its next customer is the common case.
-    [[gnu::noinline]] bool put_first(T item) {
-        if constexpr (std::is_copy_constructible_v<T>) {
-            if (getters_.empty() && peekers_.has_one() && capacity_ != 0) {
-                items_.push(item);
-                give(peekers_, std::move(item));
-                return true;
-            }
-        }
-        return put_among_many(std::move(item));
-    }
-    [[gnu::noinline]] bool put_among_many(T item) { return accept(item); }
+    [[gnu::noinline]] bool put_first(T item) { return accept(item); }
 
     bool append(T& item) {
         if (full()) [[unlikely]] {

@@ -52,7 +52,6 @@ struct Waiter : Hook<Waiter> {
 struct WaitList : HookedList<Waiter, Waiter> {
     /// One comparison, where Boost makes two.
     [[nodiscard]] bool empty() const { return begin() == end(); }
-    [[nodiscard]] bool has_one() const { return !empty() && std::next(begin()) == end(); }
 };
 
 /// Something that a process holds, and gives back when it ends.
