@@ -202,7 +202,7 @@ private:
                 kernel.sums[time_slot] += kernel.state.now - before;
             }
         }
-        result_.score += std::exchange(kernel.sums[sensors_.score_slot()], 0);
+        result_.score += sensors_.take_score(kernel);
     }
 
     /// Runs one instant of the present path. False if the path ended.
@@ -224,7 +224,7 @@ private:
         } else {
             sensors.score_time(kernel, elapsed * kernel.weight);
             kernel.run_instant(cause.due);
-            add_score(elapsed, std::exchange(kernel.sums[sensors.score_slot()], 0));
+            add_score(elapsed, sensors.take_score(kernel));
         }
         if (const double factor = read_factor(); factor != path_.factor) {
             static_cast<ProcessRecord&>(cause).moves_factor = true;
@@ -243,7 +243,7 @@ private:
         }
         worker_.advance(); // fails if no event is pending at all
         kernel_.state.now = sensors_.horizon();
-        add_score(elapsed, hit_ ? 0 : std::exchange(kernel_.sums[sensors_.score_slot()], 0));
+        add_score(elapsed, hit_ ? 0 : sensors_.take_score(kernel_));
     }
 
     void add_score(Time elapsed, double weighted) {

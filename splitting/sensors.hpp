@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <limits>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace ramify::detail {
@@ -53,6 +54,9 @@ public:
 
     /// The accumulator of the aimed measure's numerator.
     [[nodiscard]] std::size_t score_slot() const { return score_slot_; }
+
+    /// Empties that accumulator, and gives what it held.
+    double take_score(Core& kernel) const { return std::exchange(kernel.sums[score_slot_], 0); }
 
     /// When every path ends. The largest finite time if there is no such limit, so that only an empty calendar passes
     /// it.

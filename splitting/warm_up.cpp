@@ -89,7 +89,7 @@ Chain run_chain(Worker& worker, const Plan& plan, std::uint64_t seed, std::uint6
         auto signal = chain.signals.begin();
         const auto record = [&signal](double value) { signal++->push_back(static_cast<float>(value)); };
         record(kernel.state.now - before);
-        record(std::exchange(kernel.sums[sensors.score_slot()], 0));
+        record(sensors.take_score(kernel));
         record(sensors.has_importance() ? sensors.path().importance() : 0);
         for (const NamedReading& observable : sensors.observables()) {
             record(observable.read());
