@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <memory>
 #include <numeric>
 #include <set>
 #include <vector>
@@ -11,14 +12,13 @@
 namespace ramify::test {
 namespace {
 
-TEST_CASE("arena blocks are aligned and large enough and reused within their class") {
+TEST_CASE_FIXTURE(Bare, "arena blocks are aligned and large enough and reused within their class") {
     std::vector<std::size_t> sizes(600);
     std::iota(sizes.begin(), sizes.end(), 1);
     sizes.insert(sizes.end(), {1024, 1025, 1536, 1537, 65536, 65537, 1U << 20U});
     for (const std::size_t bytes : sizes) {
         CAPTURE(bytes);
-        Bare bare;
-        detail::Arena& arena = bare.arena;
+        std::construct_at(&arena, memory.data(), memory.data() + memory.size()); // each size starts from an empty one
         auto* const block = static_cast<std::byte*>(arena.allocate(bytes));
         const auto taken = static_cast<std::size_t>(arena.top() - block);
         CHECK(taken % 16 == 0);
