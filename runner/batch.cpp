@@ -130,8 +130,11 @@ Summary replicate(Worker& worker, Runner& runner, const Batch& batch, Record rec
 template <class Onlooker>
 Summary run_controller(Worker& worker, const Plan& plan, const Batch& batch, Onlooker& watcher) {
     Controller controller{worker, plan, watcher};
-    return replicate(worker, controller, batch,
-                     [&](const Replication& replication, Summary& summary) { watcher.record(replication, summary); });
+    Summary sums = replicate(worker, controller, batch, [&](const Replication& replication, Summary& summary) {
+        watcher.record(replication, summary);
+    });
+    sums.scores.add(controller.leaps());
+    return sums;
 }
 
 } // namespace

@@ -280,7 +280,7 @@ private:
             return Ended::precision;
         }
         if (may_restart && doubt_of(scores) != Doubt::none &&
-            calibration_.should_revise(run_.summary.cost.work(), scores.relative_variance())) {
+            calibration_.should_revise(run_.summary.cost.work(), scores)) {
             return Ended::heavy_tail;
         }
         return spent;

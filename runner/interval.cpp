@@ -35,7 +35,7 @@ Doubt doubt_of(const Scores& scores) {
     }
     const Doubt doubt = doubt_of(scores.statistics());
     const bool enough = doubt == Doubt::none || doubt == Doubt::unstable_variance;
-    return enough && scores.tail_index() >= most_tail_index ? Doubt::heavy_tail : doubt;
+    return enough && scores.tail_index() >= most_tail_index && !scores.allows_for_tail() ? Doubt::heavy_tail : doubt;
 }
 
 bool PrecisionRule::is_met(const Scores& scores) {

@@ -14,7 +14,8 @@ class Intervals {
 public:
     Intervals(double confidence, const Estimation& run, const Verdict& verdict)
         : quantile_(quantile(confidence, run.summary.scores.count())),
-          events_(static_cast<double>(run.summary.cost.events + run.overhead.events)), unbiased_(verdict.unbiased) {}
+          events_(static_cast<double>(run.summary.cost.events + run.overhead.events)),
+          widening_(run.summary.scores.leap_widening()), unbiased_(verdict.unbiased) {}
 
     /// Adds `estimate`, `interval` and `relative_half_width`, which are null where the data give none.
     void put(Value& into, const std::optional<RatioStatistics>& statistics, bool is_probability) const {
@@ -34,7 +35,7 @@ public:
 
     [[nodiscard]] Value of(const NumeratorSums<double>& top, const DenominatorSums& bottom, bool is_probability,
                            Value into) const {
-        const auto statistics = bottom.y != 0 ? std::optional{ratio_statistics(top, bottom)} : std::nullopt;
+        const auto statistics = bottom.y != 0 ? std::optional{widened(top, bottom)} : std::nullopt;
         put(into, statistics, is_probability);
         into["trusted"] = unbiased_ && statistics && doubt_of(*statistics) == Doubt::none;
         return into;
@@ -42,14 +43,21 @@ public:
 
     /// Equation 13 of Akyamaç and Townsend, which takes each event of a plain run as an independent trial.
     [[nodiscard]] Value gain(const NumeratorSums<double>& top, const DenominatorSums& bottom) const {
-        const RatioStatistics statistics = ratio_statistics(top, bottom);
+        const RatioStatistics statistics = widened(top, bottom);
         const double relative_error = statistics.standard_error / statistics.ratio;
         const double gain = (1 - statistics.ratio) / statistics.ratio / (events_ * relative_error * relative_error);
         return std::isfinite(gain) ? gain : Value{};
     }
 
 private:
-    double quantile_, events_;
+    /// Leaps are scored for the aimed measure alone, and the others come from the same paths.
+    [[nodiscard]] RatioStatistics widened(const NumeratorSums<double>& top, const DenominatorSums& bottom) const {
+        RatioStatistics statistics = ratio_statistics(top, bottom);
+        statistics.standard_error *= widening_;
+        return statistics;
+    }
+
+    double quantile_, events_, widening_;
     bool unbiased_;
 };
 
@@ -255,7 +263,8 @@ Value result_of(const Scenario& scenario, const Estimation& run, const Catalog& 
         Value::object({{"hits", scores.nonzero()},
                        {"effective_sample_size", scores.effective_size()},
                        {"variance_of_variance", statistics ? Value{statistics->variance_of_variance} : Value{}},
-                       {"tail_index", statistics ? Value{scores.tail_index()} : Value{}}});
+                       {"tail_index", statistics ? Value{scores.tail_index()} : Value{}},
+                       {"leap_allowance", statistics ? Value{scores.leap_allowance()} : Value{}}});
     result["replications"] = scores.count();
     result["events"] = run.summary.cost.events + run.overhead.events;
     result["calibration_events"] = run.overhead.events;

@@ -124,6 +124,12 @@ std::string shortfall_text(const StopRule& stop, const Estimation& run, double r
     const std::string cause =
         run.ended == Ended::interrupt ? "The run was interrupted" : fmt::format("The budget (stop.{}) ended", limit);
     const double asked = stop.precision.value_or(reached);
+    if (run.summary.scores.has_rare_leaps()) {
+        return fmt::format(
+            "{} at ±{:.3g}%, short of the ±{:.3g}% asked for. The importance leaps, and the allowance for "
+            "rare leaps shrinks slowly as a run grows. Try a function that rises in smaller steps, or a larger budget.",
+            cause, 100 * reached, 100 * asked);
+    }
     return fmt::format("{} at ±{:.3g}%, short of the ±{:.3g}% asked for, which takes about {:.2g} times as long.",
                        cause, 100 * reached, 100 * asked, std::max(1.1, std::pow(reached / asked, 2)));
 }

@@ -7,6 +7,7 @@ ramify_add_library(splitting
   clone_check.cpp
   crew.cpp
   expression.cpp
+  leaps.cpp
   learner.cpp
   learning.cpp
   pilot.cpp

@@ -295,13 +295,15 @@ Plan Calibration::with_longer_warm_up() {
     return finish(chosen_);
 }
 
-bool Calibration::should_revise(double work_run, double relative_variance) const {
+bool Calibration::should_revise(double work_run, const Scores& scores) const {
     if (settings_.plan.method == Method::dpr) {
         // What the importance function cannot see, only the first paths sample. Lower factors give them most of the
-        // work. That costs precision, so it is tried once, and only if the run is near its own.
-        return !settings_.has_rule() && set_aside_ == 0 && pilot_.can_afford(work_run) &&
+        // work. That costs precision, so it is tried once, and only if the run is near its own. Leaps occur
+        // under any factors, and to start again after each large one would leave them out of the estimate.
+        return !settings_.has_rule() && set_aside_ == 0 && !scores.has_rare_leaps() && pilot_.can_afford(work_run) &&
                work_run > 10 * typical_pilot_work &&
-               pilot_.work_to_finish(work_run * relative_variance) < std::min(4 * work_run, pilot_.demand().work);
+               pilot_.work_to_finish(work_run * scores.relative_variance()) <
+                   std::min(4 * work_run, pilot_.demand().work);
     }
     const bool was_tuned = chosen_.plan.bias_parameters.keys().size() > settings_.plan.bias_parameters.keys().size();
     const double patience =

@@ -36,7 +36,7 @@ public:
 
     /// True if a run that has failed the checks for `work_run` had better give way to more learning, a milder bias or
     /// lower factors.
-    [[nodiscard]] bool should_revise(double work_run, double relative_variance) const;
+    [[nodiscard]] bool should_revise(double work_run, const Scores& scores) const;
     Plan revised(double work_run, const LevelUsage& usage);
 
     [[nodiscard]] const Cost& cost() const { return pilot_.spent(); }

@@ -2,6 +2,7 @@
 
 #include "kernel/race.hpp"
 #include "splitting/cost.hpp"
+#include "splitting/leaps.hpp"
 #include "splitting/rules.hpp"
 #include "splitting/worker.hpp"
 
@@ -66,6 +67,7 @@ public:
 
     [[nodiscard]] const Cost& cost() const { return cost_; }
     [[nodiscard]] const LevelUsage& usage() const { return usage_; }
+    [[nodiscard]] const Leaps& leaps() const { return leaps_; }
 
 private:
     struct PathState {
@@ -87,6 +89,7 @@ private:
         Time time = 0;
         std::uint64_t events = 0;
         double copy_work = 0;
+        double score = 0; // of the replication, before the copies
         Race race;
     };
 
@@ -304,6 +307,7 @@ private:
         fork.ticket_step = ticket_step;
         fork.time = kernel_.state.now;
         fork.events = kernel_.events;
+        fork.score = result_.score;
         fork.copy_work = work_of_copying(state.size(), fork.race.timers());
         cost_.copy_work += work_of_copying(state.size(), 0);
         begin_copy(fork);
@@ -344,8 +348,12 @@ private:
     }
 
     void drop_fork() {
+        const Fork& fork = forks_.back();
+        if (fork.path.factor >= Leaps::least_ratio * fork.ticket_step) {
+            leaps_.add(fork.path.factor / fork.ticket_step, fork.path.factor, result_.score - fork.score);
+        }
         if (forks_.size() == 1) {
-            events_in_copies_ += kernel_.events - forks_.back().events;
+            events_in_copies_ += kernel_.events - fork.events;
             kernel_.on_first_path = true;
         }
         forks_.pop_back();
@@ -377,6 +385,7 @@ private:
     std::uint64_t visit_start_ = 0, events_in_copies_ = 0;
     Cost cost_;
     LevelUsage usage_;
+    Leaps leaps_;
 };
 
 } // namespace ramify::detail

@@ -20,10 +20,36 @@ void Scores::keep_if_large(double size) {
 Scores& Scores::operator+=(const Scores& other) {
     top_ += other.top_;
     bottom_ += other.bottom_;
+    leaps_ += other.leaps_;
     for (const double size : other.largest_) {
         keep_if_large(size);
     }
     return *this;
+}
+
+RatioStatistics Scores::statistics() const {
+    RatioStatistics result = ratio_statistics(top_, bottom_);
+    const double widening = leap_widening();
+    result.standard_error *= widening;
+    result.skewness /= std::pow(widening, 3);
+    result.variance_of_variance /= std::pow(widening, 4);
+    return result;
+}
+
+double Scores::leap_widening() const {
+    const double allowance = leaps_.rare_score();
+    const double error = allowance > 0 ? ratio_statistics(top_, bottom_).standard_error * std::abs(bottom_.y) : 0;
+    return error > 0 ? std::hypot(1, allowance / error) : 1;
+}
+
+double Scores::leap_allowance() const {
+    return top_.x != 0 ? leaps_.rare_score() / std::abs(sum()) : 0;
+}
+
+bool Scores::allows_for_tail() const {
+    // Under Pareto's law, scores that pass some size do so by index / (1 - index) of it on average.
+    const double index = tail_index();
+    return !largest_.empty() && std::ranges::max(largest_) * index < leaps_.rare_score() * (1 - index);
 }
 
 double Scores::tail_index() const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "splitting/leaps.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -107,13 +109,29 @@ public:
         }
     }
 
+    void add(const Leaps& leaps) { leaps_ += leaps; }
+
     Scores& operator+=(const Scores& other);
 
     [[nodiscard]] std::uint64_t count() const { return bottom_.count; }
     [[nodiscard]] std::uint64_t nonzero() const { return top_.nonzero; }
     [[nodiscard]] double sum() const { return static_cast<double>(top_.x); }
     [[nodiscard]] double exposure() const { return bottom_.y; }
-    [[nodiscard]] RatioStatistics statistics() const { return ratio_statistics(top_, bottom_); }
+
+    /// The standard error takes in the allowance for leaps as one more, independent error.
+    [[nodiscard]] RatioStatistics statistics() const;
+
+    /// The share of the estimate that is due from leaps too rare to measure.
+    [[nodiscard]] double leap_allowance() const;
+
+    /// How many times larger that allowance makes the standard error.
+    [[nodiscard]] double leap_widening() const;
+
+    /// True if that allowance is more than the tail of the scores suggests is missing.
+    [[nodiscard]] bool allows_for_tail() const;
+
+    /// True if that allowance is a part of the error that matters.
+    [[nodiscard]] bool has_rare_leaps() const { return leap_widening() > 1.03; }
 
     /// Hill's estimate over the largest sqrt(k) of the k scores that are not 0. From 0.5 up, the variance is infinite.
     [[nodiscard]] double tail_index() const;
@@ -126,7 +144,7 @@ public:
     /// The variance of the estimate over its square; infinite without a score.
     [[nodiscard]] double relative_variance() const;
 
-    void fields(auto& io) { io("top", top_)("bottom", bottom_)("largest", largest_); }
+    void fields(auto& io) { io("top", top_)("bottom", bottom_)("largest", largest_)("leaps", leaps_); }
 
 private:
     void keep_if_large(double size);
@@ -134,6 +152,7 @@ private:
     NumeratorSums<long double> top_;
     DenominatorSums bottom_;
     std::vector<double> largest_; // a heap, with the least on top
+    Leaps leaps_;
 };
 
 } // namespace ramify::detail

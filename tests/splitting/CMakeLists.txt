@@ -1,4 +1,5 @@
 ramify_add_tests(splitting
+  leaps_test.cpp
   learning_test.cpp
   methods_test.cpp
   redraw_test.cpp

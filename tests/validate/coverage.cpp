@@ -1,11 +1,14 @@
 #include "examples/biased_queue.hpp"
 #include "examples/machine_repair.hpp"
+#include "models/atm_tandem.hpp"
 #include "models/output_switch.hpp"
 #include "models/tandem.hpp"
 #include "tests/support/exact.hpp"
+#include "tests/support/leaping_queue.hpp"
 #include "tests/support/running.hpp"
 #include "tests/validate/studies.hpp"
 
+#include <algorithm>
 #include <atomic>
 #include <cstdio>
 #include <mutex>
@@ -128,8 +131,17 @@ bool poor_importance() {
         "machine repair, `auto` from the number of failed machines, ±20%", registry_of<examples::MachineRepair>(),
         scenario_from(R"({"model": "test", "parameters": {"shape": 1}, "stop": {"precision": 0.2, "events": 3e8}})"),
         Plant{{{5, 4, 200, 1}, {4, 3, 1000, 2}, {8, 7, 100, 1}}}.unavailability());
+    const int on_batches =
+        misses("geometric batches, `dpr` on the length, ±20%", registry_of<LeapingQueue>(),
+               scenario_from(R"({"model": "test", "method": "dpr", "stop": {"precision": 0.2, "events": 3e7}})"),
+               LeapingQueue::exact_above(0.3, 30));
+    const int on_switches = misses(
+        "two switches above 200, `dpr` on `eif1`, ±10%", registry_of<ramify::models::AtmTandem>(),
+        scenario_from(R"({"model": "test", "measure": "delay", "above": 200, "method": "dpr", "importance": "eif1",
+                          "stop": {"precision": 0.1, "events": 1e9}})"),
+        8.906e-6); // ±1.7%, from a separate simulator
     // Right intervals miss 2 of 40 on average, and more than 6 once in 300 studies.
-    return on_tandem <= 2 && on_plant <= 6;
+    return on_tandem <= 2 && std::max({on_plant, on_batches, on_switches}) <= 6;
 }
 
 } // namespace validation

@@ -1,0 +1,70 @@
+#include "splitting/leaps.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace ramify::detail {
+namespace {
+
+constexpr double least_fitted = 200;
+
+/// A run that expects fewer leaps than this from some size up may well have had too few, and then also looks precise.
+constexpr double least_expected = 10;
+
+/// Where fewer reach each next octave, the sizes have a third moment, and the normal law soon holds for their sum.
+constexpr double least_onward = 1.0 / 8;
+
+/// A fit that expects more leaps than this above the largest that was met is wrong: the sizes have an end.
+constexpr double most_missing = 5;
+
+} // namespace
+
+void Leaps::add(double ratio, double factor, double score) {
+    const auto index = static_cast<std::size_t>(std::ilogb(ratio));
+    octaves_.resize(std::max(octaves_.size(), index + 1));
+    ++octaves_[index].count;
+    octaves_[index].score += std::abs(score);
+    highest_factor_ = std::max(highest_factor_, factor);
+}
+
+Leaps& Leaps::operator+=(const Leaps& other) {
+    octaves_.resize(std::max(octaves_.size(), other.octaves_.size()));
+    for (std::size_t index = 0; index < other.octaves_.size(); ++index) {
+        octaves_[index].count += other.octaves_[index].count;
+        octaves_[index].score += other.octaves_[index].score;
+    }
+    highest_factor_ = std::max(highest_factor_, other.highest_factor_);
+    return *this;
+}
+
+double Leaps::rare_score() const {
+    // Over the leaps from octave `base` up, with heights and sizes measured from that octave.
+    double count = 0;
+    double heights = 0;
+    double sizes = 0;
+    double score = 0;
+    std::size_t base = octaves_.size();
+    while (base != 0 && count < least_fitted) {
+        const Octave& octave = octaves_[--base];
+        heights += count;
+        count += static_cast<double>(octave.count);
+        sizes = 2 * sizes + static_cast<double>(octave.count);
+        score += octave.score;
+    }
+    if (count < least_fitted) {
+        return 0;
+    }
+    const double onward = heights / (heights + count); // the chance that a leap reaches one octave more
+    if (onward < least_onward || count * std::pow(onward, static_cast<double>(octaves_.size() - base)) > most_missing) {
+        return 0;
+    }
+    const double reach = std::log(least_expected / count) / std::log(onward);
+    const double room = std::log2(highest_factor_) - static_cast<double>(base) - reach;
+    double mean_size = 0; // of the leaps beyond `reach`, and measured from there
+    for (int height = 0; height < room; ++height) {
+        mean_size += std::min(1.0, room - height) * (1 - onward) * std::pow(2 * onward, height);
+    }
+    return least_expected * mean_size * std::exp2(reach) * score / sizes;
+}
+
+} // namespace ramify::detail
