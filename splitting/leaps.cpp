@@ -51,20 +51,29 @@ double Leaps::rare_score() const {
         sizes = 2 * sizes + static_cast<double>(octave.count);
         score += octave.score;
     }
-    if (count < least_fitted) {
+    if (count < least_fitted || heights == 0) {
         return 0;
     }
-    const double onward = heights / (heights + count); // the chance that a leap reaches one octave more
-    if (onward < least_onward || count * std::pow(onward, static_cast<double>(octaves_.size() - base)) > most_missing) {
+    // Levels that lie far apart allow only some sizes, so the law is fitted in rungs as wide as the first gap.
+    std::size_t next = base + 1;
+    while (next + 1 < octaves_.size() && octaves_[next].count == 0) {
+        ++next;
+    }
+    const auto rung = static_cast<double>(next - base);
+    const auto rungs_to = [&](double octave) { return (octave - static_cast<double>(base)) / rung; };
+
+    const double onward = heights / (heights + rung * count); // the chance that a leap goes one rung further
+    const double missing = count * std::pow(onward, 1 + rungs_to(static_cast<double>(octaves_.size() - 1)));
+    if (onward < std::pow(least_onward, rung) || missing > most_missing) {
         return 0;
     }
     const double reach = std::log(least_expected / count) / std::log(onward);
-    const double room = std::log2(highest_factor_) - static_cast<double>(base) - reach;
+    const double room = rungs_to(std::log2(highest_factor_)) - reach;
     double mean_size = 0; // of the leaps beyond `reach`, and measured from there
-    for (int height = 0; height < room; ++height) {
-        mean_size += std::min(1.0, room - height) * (1 - onward) * std::pow(2 * onward, height);
+    for (int step = 0; step < room; ++step) {
+        mean_size += std::min(1.0, room - step) * (1 - onward) * std::pow(std::exp2(rung) * onward, step);
     }
-    return least_expected * mean_size * std::exp2(reach) * score / sizes;
+    return least_expected * mean_size * std::exp2(rung * reach) * score / sizes;
 }
 
 } // namespace ramify::detail

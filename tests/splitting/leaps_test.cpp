@@ -44,9 +44,23 @@ TEST_CASE("the score of rare leaps is the integral over Pareto's tail") {
                 10 * from * exponent / (exponent - 1) * (1 - std::pow(from / highest_factor, exponent - 1));
             // Nothing is drawn here. The error is that of sorting the sizes into octaves.
             CHECK(pareto_leaps(exponent, highest_factor).rare_score() / integral ==
-                  doctest::Approx(1).epsilon(0.1).scale(0));
+                  doctest::Approx(1).epsilon(0.03).scale(0));
         }
     }
+}
+
+TEST_CASE("leaps over levels that lie far apart are fitted level by level") {
+    // Each level is worth 8, and a leap passes one more once in 11 times. So 10 of them pass 3 levels or more.
+    Leaps leaps;
+    double size = 8;
+    for (const int count : {1100, 100, 9, 1}) {
+        for (int index = 0; index < count; ++index) {
+            leaps.add(size, 1e200, size);
+        }
+        size *= 8;
+    }
+    const double series = 10 * std::pow(8, 3) * (1 - 1.0 / 11) / (1 - 8.0 / 11);
+    CHECK(leaps.rare_score() / series == doctest::Approx(1));
 }
 
 TEST_CASE("leaps that a run can measure need no allowance") {
