@@ -151,7 +151,7 @@ void Calendar::redraw(Generator& generator, Time now) {
     if (!crowded_) {
         for (Appointment* rest = std::exchange(first_, &end_); rest != &end_;) {
             auto& process = static_cast<ProcessRecord&>(*std::exchange(rest, rest->later));
-            add({redrawn(process, generator, now), process.order, &process});
+            add(process, redrawn(process, generator, now), process.order);
         }
         return;
     }

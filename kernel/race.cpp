@@ -71,10 +71,10 @@ void Race::redraw(Core& kernel) {
     calendar.restart_with(*pending_[winner].process);
     for (std::size_t loser = 0; loser + 1 < runners_; ++loser) {
         const Runner& runner = pending_[loser + (loser >= winner ? 1 : 0)];
-        calendar.add({first + unit_exponential(kernel.generator) * runner.mean, runner.process->order, runner.process});
+        calendar.add(*runner.process, first + unit_exponential(kernel.generator) * runner.mean, runner.process->order);
     }
     for (const Runner& other : std::span{pending_}.last(timers_ - runners_)) {
-        calendar.add({redrawn(*other.process, kernel.generator, now), other.process->order, other.process});
+        calendar.add(*other.process, redrawn(*other.process, kernel.generator, now), other.process->order);
     }
 }
 

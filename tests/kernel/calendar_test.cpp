@@ -22,7 +22,7 @@ public:
         record.redraw = process % 2 == 0 ? &add_one : nullptr;
         record.since = clock_;
         const detail::Timer timer{clock_ + delay, priority << 48U | ++added_, &record};
-        calendar_.add(timer);
+        calendar_.add(record, timer.time, timer.order);
         reference_[{timer.time, timer.order}] = process;
     }
 

@@ -43,14 +43,16 @@ public:
     Calendar(const Calendar&) = delete;
     Calendar& operator=(const Calendar&) = delete;
 
-    void add(Timer timer) {
+    // Not a Timer, which would be passed in memory and read back wider than it was written.
+    void add(ProcessRecord& process, Time time, std::uint64_t order) {
+        const Timer timer{time, order, &process};
         const bool is_first = !timer.after(*first_);
-        timer.process->order = timer.order;
-        timer.process->due = timer.time;
+        process.order = order;
+        process.due = time;
         if (is_first) {
-            timer.process->later = std::exchange(first_, timer.process);
+            process.later = std::exchange(first_, &process);
         } else if (crowded_) [[unlikely]] {
-            add_crowded(*timer.process);
+            add_crowded(process);
         } else {
             link_behind_first(timer);
         }
@@ -85,8 +87,9 @@ public:
     [[nodiscard]] std::size_t size() const;
 
 private:
-    void link_behind_first(Timer timer) {
+    void link_behind_first(const Timer& timer) {
         Appointment* earlier = first_;
+#pragma GCC unroll 1 // unrolled, it is too long to inline, or takes 600 bytes at every wait
         for (int passed = 1; timer.after(*earlier->later); earlier = earlier->later) {
             if (++passed == longest_walk) [[unlikely]] {
                 return spill(*timer.process, *earlier);

@@ -75,7 +75,7 @@ struct alignas(64) Core {
     }
 
     void schedule(ProcessRecord& process, Time time) {
-        state.calendar.add({time, process.rank | ++state.scheduled, &process});
+        state.calendar.add(process, time, process.rank | ++state.scheduled);
     }
 
     /// Multiplies the likelihood ratio.
