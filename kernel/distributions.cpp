@@ -143,10 +143,16 @@ Discrete::Discrete(std::span<const double> weights) {
 
 int Discrete::operator()(Generator& generator) const {
     const double share = generator.uniform();
-    if (cumulative_.size() <= 8) { // counting has no branch to mispredict
-        return static_cast<int>(std::ranges::count_if(cumulative_, [&](double sum) { return sum <= share; }));
+    // Neither the halving nor the counting has a branch on the draw, which would be mispredicted.
+    std::size_t first = 0;
+    std::size_t count = cumulative_.size();
+    for (; count > 16; count -= count / 2) {
+        first += count / 2 * (cumulative_[first + count / 2 - 1] <= share ? 1U : 0U);
     }
-    return static_cast<int>(std::ranges::upper_bound(cumulative_, share) - cumulative_.begin());
+    for (const double sum : cumulative_.subspan(first, count)) {
+        first += sum <= share ? 1U : 0U;
+    }
+    return static_cast<int>(first);
 }
 
 double Discrete::log_density(double x) const {

@@ -5,6 +5,7 @@
 #include <bit>
 #include <functional>
 #include <numbers>
+#include <numeric>
 #include <vector>
 
 namespace ramify::test {
@@ -146,6 +147,26 @@ TEST_CASE("Bernoulli and Discrete") {
         };
         check_tail(Discrete{weights}, [&](double x) { return weight_above(x) / weight_above(-1); },
                    {-1, 0, 1, 2, 3, 4, 8, 9});
+    }
+}
+
+TEST_CASE("a Discrete of any length picks the value in whose share its draw falls") {
+    for (std::size_t length = 1; length <= 150; ++length) {
+        std::vector<double> weights(length);
+        for (std::size_t index = 0; index < length; ++index) {
+            weights[index] = static_cast<double>((index + 1) % 3);
+        }
+        const Discrete choice{weights};
+        std::partial_sum(weights.begin(), weights.end(), weights.begin());
+        Generator generator{length};
+        Generator twin = generator;
+        int wrong = 0;
+        for (int round = 0; round < 1000; ++round) {
+            const auto share = std::ranges::upper_bound(weights, twin.uniform() * weights.back());
+            wrong += choice(generator) != share - weights.begin() ? 1 : 0;
+        }
+        CAPTURE(length);
+        CHECK(wrong == 0);
     }
 }
 
