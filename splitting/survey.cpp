@@ -78,7 +78,7 @@ void Survey::go_on(double factor, bool first_path) {
     const double importance = sensors_.read(options_.indicator);
     if (importance != importance_) {
         importance_ = importance;
-        cell_ = &cells_[cell_of(importance)];
+        cell_ = &cells_[std::bit_cast<std::uint64_t>(cell_of(importance))];
     }
     cell_->visits += 1;
     cell_->weight += kernel_.weight;
@@ -146,7 +146,9 @@ void Survey::end_stretch(bool ends_window) {
 }
 
 Round Survey::finish() {
-    round_.cells.insert(cells_.begin(), cells_.end());
+    for (const auto& [bits, cell] : cells_) {
+        round_.cells.emplace(std::bit_cast<double>(bits), cell);
+    }
     return std::move(round_);
 }
 

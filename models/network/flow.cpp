@@ -71,10 +71,12 @@ void Flow::left(const Packet& packet) {
     forward(packet);
 }
 
-void Flow::forward(Packet packet) {
-    const detail::Stop& stop = *packet.hop->stop;
+void Flow::forward(const Packet& from) {
+    const detail::Stop& stop = *from.hop->stop;
+    const std::size_t next = stop.next[stop.choice ? static_cast<std::size_t>(draw(*stop.choice)) : 0];
+    Packet packet = from;
     packet.arrived = now();
-    if (const std::size_t next = stop.next[stop.choice ? static_cast<std::size_t>(draw(*stop.choice)) : 0]; next != 0) {
+    if (next != 0) {
         packet.hop = &hops_[next];
         return packet.hop->node->receive(packet);
     }

@@ -49,7 +49,7 @@ private:
     void entered(const Packet& packet);
     void dropped(const Packet& packet);
     void left(const Packet& packet);
-    void forward(Packet packet);
+    void forward(const Packet& from);
     [[nodiscard]] std::size_t step_of(const Packet& packet) const {
         return static_cast<std::size_t>(packet.hop - hops_.data()) - 1;
     }
