@@ -109,15 +109,13 @@ void Core::run_unwatched(Time end, std::uint64_t last_event) {
     if (state.calendar.next_time() >= end || events >= last_event) {
         return;
     }
-    for (;; resume_next()) {
-        if (const Time next = state.calendar.next_time(); next <= state.now) [[unlikely]] {
-            count_step();
-        } else if (next < end && events < last_event) {
-            state.now = next;
-            begin_instant();
-        } else {
-            return;
-        }
+    do {
+        state.now = state.calendar.next_time();
+        begin_instant();
+        resume_next();
+    } while (is_earlier(state.calendar.next_time(), end) && events < last_event);
+    for (; instant_has_more(); resume_next()) {
+        count_step();
     }
 }
 

@@ -55,7 +55,9 @@ void SimulationBase::run_until(Time time) {
     if (trace_ == nullptr &&
         std::ranges::count(engine_->catalog().measures, MeasureKind::time_share, &MeasureEntry::kind) == 0) {
         const Time start = kernel.state.now;
-        kernel.run_unwatched(time, UINT64_MAX);
+        while (kernel.state.calendar.next_time() < time) {
+            kernel.run_unwatched(time, kernel.events + events_between_looks);
+        }
         kernel.sums[time_slot] += kernel.state.now - start;
     }
     for (Time next = kernel.state.calendar.next_time(); next <= time; next = kernel.state.calendar.next_time()) {

@@ -29,7 +29,7 @@ Demand demand_of(const StopRule& stop) {
 /// What a short run of the plan took. A resumed run that finds another figure has another model.
 struct Fingerprint {
     /// Raise it whenever copies come to draw or cost otherwise. Checkpoints without a fingerprint are of revision 1.
-    static constexpr int present_revision = 3;
+    static constexpr int present_revision = 4;
 
     double work = 0;
     int revision = present_revision;

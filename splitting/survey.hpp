@@ -97,7 +97,7 @@ private:
     Round round_;
 
     std::unordered_map<std::uint64_t, Cell> cells_; // by the bits of the value, which need no hashing
-    Cell outside_; // for what is scored before a path's first instant
+    Cell outside_;                                  // for what is scored before a path's first instant
     Cell* cell_ = &outside_;
     double importance_ = never;
 

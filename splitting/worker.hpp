@@ -83,7 +83,6 @@ public:
 
 private:
     [[gnu::noinline]] Fate look_at_budget() {
-        constexpr std::uint64_t events_between_looks = 256;
         const std::uint64_t events = kernel_.events;
         if (events >= last_event_ || cancelled_.load(std::memory_order_relaxed)) {
             return events >= last_event_ ? Fate::out_of_events : Fate::cancelled;

@@ -90,6 +90,30 @@ TEST_CASE("a loop that takes no time is stopped") {
           }) == "moving@1000");
 }
 
+Process spin(World& w) {
+    co_await hold(3);
+    for (;;) {
+        if (++w.count == 2 * detail::events_between_looks) {
+            leave_steps(100);
+        }
+        if (w.count == 4 * detail::events_between_looks) {
+            throw std::runtime_error{"nobody noticed"};
+        }
+        co_await hold(0);
+    }
+}
+
+TEST_CASE("a loop that takes no time is stopped in a run to a time too") {
+    const Script pair = [](World& w) -> Process {
+        spawn(spin(w));
+        co_await spin(w);
+    };
+    for (const Script script : {Script{spin}, pair}) {
+        Simulation<World> simulation{{}, script};
+        CHECK(error_of([&] { simulation.run_until(10); }) == Contains("at time 3: the clock has stalled"));
+    }
+}
+
 TEST_CASE("an unstable queue ends at the arena's limit") {
     const Script items = [](World& /*w*/) -> Process {
         for (Store<Time> queue; queue.try_put(now());) {

@@ -1,3 +1,4 @@
+#include "kernel/engine.hpp"
 #include "tests/kernel/world.hpp"
 
 #include <stdexcept>
@@ -64,6 +65,22 @@ TEST_CASE("an instant runs by priority and then in order of scheduling") {
               co_await hold(1);
               w.note("parent");
           }) == "parent@0 urgent@1 first@1 second@1 parent@1 last@1 later@2");
+}
+
+TEST_CASE("an unwatched run ends with the instant in which its budget does") {
+    const Script script = [](World& w) -> Process {
+        for (;; co_await hold(1)) {
+            for (int step = 0; step < 9; ++step, ++w.count) {
+                co_await hold(0);
+            }
+        }
+    };
+    detail::Engine engine{{[script] { return detail::build_model<World>(script); }, {}, {}, {}}};
+    const detail::Engine::Enter inside{engine};
+    engine.core().run_unwatched(100, 25);
+    CHECK(engine.core().state.now == 2);
+    CHECK(engine.core().events == 30);
+    CHECK(static_cast<World*>(engine.model())->count == 27);
 }
 
 TEST_CASE("slots stay exact at 1e12") {

@@ -13,21 +13,30 @@ namespace ramify::detail {
 
 inline constexpr Time never = std::numeric_limits<Time>::infinity();
 
+/// The bits of a time, which is never negative, sort as it does, and integers are quicker to compare.
+inline std::uint64_t bits_of(Time time) {
+    return std::bit_cast<std::uint64_t>(time);
+}
+
+inline bool is_earlier(Time time, Time other) {
+    return bits_of(time) < bits_of(other);
+}
+
 struct Timer {
     Time time = never;
     std::uint64_t order = UINT64_MAX;
     ProcessRecord* process = nullptr;
 
-    // The bits of a time, which is never negative, sort as it does. One wide comparison needs no branch.
+    // One wide comparison needs no branch.
     [[nodiscard]] bool before(const Timer& other) const { return key() < other.key(); }
 
     [[nodiscard]] bool after(const Appointment& other) const {
-        return !(time < other.due) && (time > other.due || order > other.order);
+        return !is_earlier(time, other.due) && (is_earlier(other.due, time) || order > other.order);
     }
 
 private:
     __extension__ using Key = unsigned __int128;
-    [[nodiscard]] Key key() const { return Key{std::bit_cast<std::uint64_t>(time)} << 64U | order; }
+    [[nodiscard]] Key key() const { return Key{bits_of(time)} << 64U | order; }
 };
 
 /// The pending events, at most one a process.

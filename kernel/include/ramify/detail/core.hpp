@@ -33,6 +33,9 @@ enum class Handover : std::uint8_t { none, resume, end };
 /// More waits and spawns than this at one instant mean that the clock will never move again.
 inline constexpr std::uint32_t most_steps_in_an_instant = 50'000'000;
 
+/// How often a run that reads nothing off the model looks at its budget, and for a stalled clock.
+inline constexpr std::uint64_t events_between_looks = 256;
+
 /// The state of importance sampling on the present path.
 struct Sampling {
     const BiasEntry* cycle = nullptr;   // the bias whose cycle the path is
@@ -89,11 +92,13 @@ struct alignas(64) Core {
     void rescale_weight();
     void end_biasing();
 
+    [[nodiscard]] bool instant_has_more() const { return !is_earlier(state.now, state.calendar.next_time()); }
+
     /// Ends the wait of `process`, which then runs in the present instant.
     void wake(ProcessRecord& process) {
         process.status = Status::ready;
         process.redraw = nullptr;
-        if (process.order == 0 && state.calendar.next_time() > state.now) [[likely]] {
+        if (process.order == 0 && !instant_has_more()) [[likely]] {
             schedule(process, state.now);
         } else {
             schedule_in_turn(process);
@@ -130,7 +135,7 @@ struct alignas(64) Core {
 
     /// Moves the clock to `time` at once, if the running process would be the next to run anyway.
     bool skip_to(Time time) {
-        if (time < state.calendar.next_time() && time < unwatched_until && time > state.now &&
+        if (is_earlier(time, state.calendar.next_time()) && is_earlier(time, unwatched_until) &&
             events < unwatched_events) {
             state.now = time;
             begin_instant();
@@ -155,14 +160,14 @@ struct alignas(64) Core {
     void run_instant(Time time) {
         state.now = time;
         begin_instant();
-        for (resume_next(); state.calendar.next_time() <= state.now; resume_next()) {
+        for (resume_next(); instant_has_more(); resume_next()) {
             count_step();
         }
         running = nullptr;
     }
 
     /// Runs whole instants that come before `end`, until `events` has reached `last_event`. For a caller that has
-    /// nothing to do between them.
+    /// nothing to do between them. A stalled clock is noticed only after `last_event`, so keep that near.
     void run_unwatched(Time end, std::uint64_t last_event);
 
     void hand_over(ProcessRecord& process);
