@@ -11,7 +11,7 @@ add_executable(ramify_bench
   switch_bench.cpp)
 target_link_libraries(ramify_bench PRIVATE ramify_test_support benchmark::benchmark)
 ramify_precompile_headers(ramify_bench <filesystem> <fstream>)
-add_dependencies(ramify_bench ramify)
+add_dependencies(ramify_bench ramify mm1k)
 
 # The peers. A command that stays empty makes the benchmark say that the peer is missing.
 foreach(peer IN ITEMS systemc ns3)

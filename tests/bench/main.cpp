@@ -41,15 +41,17 @@ void add(const Comparison& comparison) {
     const auto measure = [comparison](benchmark::State& state) {
         std::vector<double> ours;
         std::vector<double> baseline;
+        // Turn by turn, since the two medians can fall in different spells of the host's load.
+        std::vector<double> ratios;
         for ([[maybe_unused]] const auto sample : state) {
             const int seed = static_cast<int>(ours.size()) + 1;
             ours.push_back(comparison.ours(seed));
             baseline.push_back(comparison.baseline(seed));
+            ratios.push_back(ours.back() / baseline.back());
         }
         state.counters = {{"ours", median(ours)}, {"baseline", median(baseline)}};
         state.SetLabel("| " + comparison.measure + " | " + figure(median(ours)) + " | " + comparison.beside + " | " +
-                       figure(median(baseline)) + " | " + figure(median(ours) / median(baseline)) + " | " +
-                       comparison.wanted + " |");
+                       figure(median(baseline)) + " | " + figure(median(ratios)) + " | " + comparison.wanted + " |");
     };
     benchmark::RegisterBenchmark(comparison.name.c_str(), measure)->Iterations(comparison.samples);
 }

@@ -1,9 +1,9 @@
 // The M/M/1 queue at load 0.8, with the sojourn time of each customer.
 #include "kernel/heap_watch.hpp"
 #include "models/tandem.hpp"
+#include "runner/json.hpp"
 #include "tests/bench/comparison.hpp"
 #include "tests/support/running.hpp"
-
 #include "tests/support/shell.hpp"
 
 #include <array>
@@ -36,9 +36,24 @@ Value queue_scenario(int seed) {
                          {"seed=" + std::to_string(seed)});
 }
 
-double through_the_runner(int seed) {
-    const Value result = run(registry_of<models::Tandem>(), queue_scenario(seed));
+double customers_a_second(const Value& result) {
     return number(result, "simulated_time") * arrival_rate / number(result, "cpu_seconds");
+}
+
+double through_the_runner(int seed) {
+    return customers_a_second(run(registry_of<models::Tandem>(), queue_scenario(seed)));
+}
+
+/// `command` names a program, its model and the service rate.
+Sampler from_the_command_line(const std::string& command) {
+    return [command](int seed) {
+        const Value scenario = queue_scenario(seed);
+        std::string line = command + " --set parameters.arrival_rate=0.8 --set measure=sojourn --threads 1 --json -";
+        for (const std::string key : {"method", "stop", "seed"}) {
+            line += " --set '" + key + "=" + detail::json_text(member(scenario, key)) + "'";
+        }
+        return customers_a_second(detail::parse_json(output_of(line)));
+    };
 }
 
 double bare_loop(int seed) {
@@ -88,6 +103,9 @@ void add_queue_comparisons() {
         add({std::string{"queue/"} + name, "The same", name, "3 or more; goal 5", through_the_runner,
              [command](int seed) { return std::stod(output_of(command + (" " + std::to_string(seed)))); }, 3});
     }
+    add({"queue/own-model", "The same, as a user's own program (`mm1k`)", "the built-in `tandem`", "reported",
+         from_the_command_line("mm1k run mm1k --set parameters.service_rate=1 --set parameters.capacity=1000"),
+         from_the_command_line("ramify run tandem --set 'parameters.service_rates=[1]'"), 21});
     add({"queue/allocations", "Heap allocations in the same queue", "customers", "0", allocations_in_steady_state,
          [](int /*seed*/) { return 1e6; }, 3});
 }

@@ -89,7 +89,7 @@ double by_hand(int seed) {
 
 Sampler events_a_second(int threads) {
     return [threads](int seed) {
-        const Value result = run_tandem(seed, "stop.events=1e8", threads);
+        const Value result = run_tandem(seed, "stop.events=3e7", threads);
         return number(result, "events") / number(result, "wall_seconds");
     };
 }
@@ -100,7 +100,7 @@ void add_splitting_comparisons() {
     add({"splitting/by-hand", "CPU seconds times relative variance, tandem 3; 2, 6 at 25, to ±1.5%",
          "splitting on two integers", "6 or less; goal 2", ours, by_hand, 11});
     add({"splitting/threads", "Events a second on two threads, the same tandem", "one thread", "1.8 or more; goal 2",
-         events_a_second(2), events_a_second(1)});
+         events_a_second(2), events_a_second(1), 21});
 }
 
 } // namespace bench
