@@ -84,7 +84,8 @@ public:
     }
 
 private:
-    // Each weight goes in one call late. Its address is known by then, so no load has to wait for it.
+    // Each weight goes in one call late, when its address is known. Where speculative store bypass is disabled, every
+    // load would wait for that address, which costs a small model a tenth of its speed.
     void add_late(double* cell, double weight) {
         *std::exchange(late_cell_, cell) += late_weight_;
         late_weight_ = weight;
