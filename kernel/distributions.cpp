@@ -149,10 +149,9 @@ int Discrete::operator()(Generator& generator) const {
     for (; count > 16; count -= count / 2) {
         first += count / 2 * (cumulative_[first + count / 2 - 1] <= share ? 1U : 0U);
     }
-    for (const double sum : cumulative_.subspan(first, count)) {
-        first += sum <= share ? 1U : 0U;
-    }
-    return static_cast<int>(first);
+    const auto passed =
+        std::ranges::count_if(cumulative_.subspan(first, count), [&](double sum) { return sum <= share; });
+    return static_cast<int>(first) + static_cast<int>(passed);
 }
 
 double Discrete::log_density(double x) const {

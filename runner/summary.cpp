@@ -1,20 +1,10 @@
 #include "runner/summary.hpp"
 
+#include "splitting/add_each.hpp"
+
 #include <algorithm>
 
 namespace ramify::detail {
-
-namespace {
-
-template <class Sums>
-void add_each(std::vector<Sums>& sums, const std::vector<Sums>& others) {
-    sums.resize(std::max(sums.size(), others.size()));
-    for (std::size_t index = 0; index < others.size(); ++index) {
-        sums[index] += others[index];
-    }
-}
-
-} // namespace
 
 void TailSums::cover(std::size_t first, std::size_t end) {
     if (points_.empty()) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "splitting/add_each.hpp"
+
 #include <bit>
 #include <cstddef>
 #include <cstdint>
@@ -72,12 +74,7 @@ public:
     }
 
     LevelUsage& operator+=(const LevelUsage& other) {
-        if (other.rows_.size() > rows_.size()) {
-            rows_.resize(other.rows_.size());
-        }
-        for (std::size_t index = 0; index < other.rows_.size(); ++index) {
-            rows_[index] += other.rows_[index];
-        }
+        add_each(rows_, other.rows_);
         return *this;
     }
 

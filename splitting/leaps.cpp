@@ -1,5 +1,7 @@
 #include "splitting/leaps.hpp"
 
+#include "splitting/add_each.hpp"
+
 #include <algorithm>
 #include <cmath>
 
@@ -22,17 +24,12 @@ constexpr double most_missing = 5;
 void Leaps::add(double ratio, double factor, double score) {
     const auto index = static_cast<std::size_t>(std::ilogb(ratio));
     octaves_.resize(std::max(octaves_.size(), index + 1));
-    ++octaves_[index].count;
-    octaves_[index].score += std::abs(score);
+    octaves_[index] += {1, std::abs(score)};
     highest_factor_ = std::max(highest_factor_, factor);
 }
 
 Leaps& Leaps::operator+=(const Leaps& other) {
-    octaves_.resize(std::max(octaves_.size(), other.octaves_.size()));
-    for (std::size_t index = 0; index < other.octaves_.size(); ++index) {
-        octaves_[index].count += other.octaves_[index].count;
-        octaves_[index].score += other.octaves_[index].score;
-    }
+    add_each(octaves_, other.octaves_);
     highest_factor_ = std::max(highest_factor_, other.highest_factor_);
     return *this;
 }

@@ -29,6 +29,12 @@ private:
         std::uint64_t count = 0;
         double score = 0;
 
+        Octave& operator+=(const Octave& other) {
+            count += other.count;
+            score += other.score;
+            return *this;
+        }
+
         void fields(auto& io) { io("count", count)("score", score); }
     };
 

@@ -154,13 +154,12 @@ void Node::admit_slot() {
 /// Gives the time that the packet takes, unless that is left to a timer which can be redrawn.
 Time Node::start_sending() {
     Line& line = **std::ranges::find_if(lines_, [](const Owned<Line>& next) { return next && !next->packets.empty(); });
-    const double bytes = line.packets.front().bytes;
     sending_ = line.packets.pop();
-    line.bytes -= bytes;
+    line.bytes -= sending_.bytes;
     --waiting_;
     busy_ = true;
     const bool drawn_later = options_.service.beyond_ != nullptr && !options_.slotted;
-    const Time time = bytes * time_per_byte_ + (drawn_later ? 0 : draw(options_.service));
+    const Time time = sending_.bytes * time_per_byte_ + (drawn_later ? 0 : draw(options_.service));
     busy_until_ = now() + time;
     return time;
 }

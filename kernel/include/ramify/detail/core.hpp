@@ -33,7 +33,7 @@ enum class Handover : std::uint8_t { none, resume, end };
 /// More waits and spawns than this at one instant mean that the clock will never move again.
 inline constexpr std::uint32_t most_steps_in_an_instant = 50'000'000;
 
-/// How often a run that reads nothing off the model looks at its budget, and for a stalled clock.
+/// How often a run looks at its budget, and an unwatched one for a stalled clock.
 inline constexpr std::uint64_t events_between_looks = 256;
 
 /// The state of importance sampling on the present path.
