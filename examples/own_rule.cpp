@@ -1,7 +1,7 @@
 // A splitting rule of one's own, on a built-in model. Try: own_rule run examples/scenarios/tandem.json --method
 // geometric
 
-#include "models/tandem.hpp"
+#include "models/builtin/tandem.hpp"
 
 #include <ramify/ramify.hpp>
 

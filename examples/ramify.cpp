@@ -1,11 +1,11 @@
-#include "models/atm_tandem.hpp"
-#include "models/cbr_jitter.hpp"
-#include "models/io_switch.hpp"
-#include "models/network_model.hpp"
-#include "models/output_switch.hpp"
-#include "models/tandem.hpp"
-#include "models/virtual_connection.hpp"
-#include "models/voice.hpp"
+#include "models/builtin/atm_tandem.hpp"
+#include "models/builtin/cbr_jitter.hpp"
+#include "models/builtin/io_switch.hpp"
+#include "models/builtin/network_model.hpp"
+#include "models/builtin/output_switch.hpp"
+#include "models/builtin/tandem.hpp"
+#include "models/builtin/virtual_connection.hpp"
+#include "models/builtin/voice.hpp"
 
 #include <ramify/program.hpp>
 

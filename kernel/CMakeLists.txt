@@ -13,11 +13,11 @@ ramify_add_library(kernel
   measures.cpp
   parameters.cpp
   process.cpp
-  race.cpp
   redraw.cpp
   resource.cpp
   simulation.cpp
   state_copy.cpp
+  stratified_redraw.cpp
   text.cpp
   timer_heap.cpp
   value.cpp

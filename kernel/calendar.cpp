@@ -70,7 +70,7 @@ void Calendar::add_crowded(ProcessRecord& process) {
     Crowd& crowd = *crowd_;
     if (crowd.wheel.has_passed(process.due)) {
         add_near(process);
-    } else if (Appointment** const bucket = crowd.wheel.bucket_for(process.due)) {
+    } else if (CalendarEntry** const bucket = crowd.wheel.bucket_for(process.due)) {
         process.later = std::exchange(*bucket, &process);
         ++crowd.in_wheel;
     } else {
@@ -88,13 +88,13 @@ inline void Calendar::add_near(ProcessRecord& process) {
     }
 }
 
-void Calendar::spill(ProcessRecord& process, Appointment& last_kept) {
+void Calendar::spill(ProcessRecord& process, CalendarEntry& last_kept) {
     move_to_heap(last_kept.later);
     crowd_->heap.push(process);
 }
 
 /// Gives the number moved.
-std::size_t Calendar::move_to_heap(Appointment*& from) {
+std::size_t Calendar::move_to_heap(CalendarEntry*& from) {
     if (crowd_ == nullptr) {
         crowd_ = new (arena_.allocate(sizeof(Crowd))) Crowd{TimerHeap{arena_}, TimerWheel{arena_, end_}};
     }
@@ -107,8 +107,8 @@ std::size_t Calendar::move_to_heap(Appointment*& from) {
 }
 
 /// False if `process` was not in the chain, or has gone to the heap with the tail of a long one.
-bool Calendar::unlink(ProcessRecord& process, Appointment*& chain, std::size_t& taken) {
-    Appointment** place = &chain;
+bool Calendar::unlink(ProcessRecord& process, CalendarEntry*& chain, std::size_t& taken) {
+    CalendarEntry** place = &chain;
     for (int passed = 0; *place != &process && *place != &end_; place = &(*place)->later) {
         if (++passed == longest_walk) {
             taken += move_to_heap((*place)->later);
@@ -127,7 +127,7 @@ void Calendar::remove(ProcessRecord& process) {
     bool found = false;
     if (!crowded_ || crowd_->wheel.has_passed(process.due)) {
         found = unlink(process, first_, taken);
-    } else if (Appointment** const bucket = crowd_->wheel.bucket_for(process.due)) {
+    } else if (CalendarEntry** const bucket = crowd_->wheel.bucket_for(process.due)) {
         found = unlink(process, *bucket, taken);
         crowd_->in_wheel -= taken;
     }
@@ -141,7 +141,7 @@ void Calendar::remove(ProcessRecord& process) {
 
 std::size_t Calendar::size() const {
     std::size_t count = crowded_ ? crowd_->heap.size() + crowd_->in_wheel : 0;
-    for (const Appointment* linked = first_; linked != &end_; linked = linked->later) {
+    for (const CalendarEntry* linked = first_; linked != &end_; linked = linked->later) {
         ++count;
     }
     return count;
@@ -149,7 +149,7 @@ std::size_t Calendar::size() const {
 
 void Calendar::redraw(Generator& generator, Time now) {
     if (!crowded_) {
-        for (Appointment* rest = std::exchange(first_, &end_); rest != &end_;) {
+        for (CalendarEntry* rest = std::exchange(first_, &end_); rest != &end_;) {
             auto& process = static_cast<ProcessRecord&>(*std::exchange(rest, rest->later));
             add(process, redrawn(process, generator, now), process.order);
         }
@@ -183,7 +183,7 @@ inline void Calendar::take_from_wheel() {
     Crowd& crowd = *crowd_;
     crowd.pace.count_bucket();
     // The newest comes first, so timers that tie each go to the front, and need no search.
-    for (Appointment* chain = crowd.wheel.advance(); chain != &end_;) {
+    for (CalendarEntry* chain = crowd.wheel.advance(); chain != &end_;) {
         auto& process = static_cast<ProcessRecord&>(*std::exchange(chain, chain->later));
         prefetch(process.active.handle.address(), 128);
         --crowd.in_wheel;
@@ -195,7 +195,7 @@ inline void Calendar::take_from_wheel() {
         }
     }
     // The heap may have timers for the same stretch.
-    for (Appointment** place = &first_; crowd.heap_is_due() && *place != &end_;) {
+    for (CalendarEntry** place = &first_; crowd.heap_is_due() && *place != &end_;) {
         if (crowd.heap.top().after(**place)) {
             place = &(*place)->later;
         } else if (ProcessRecord* const process = crowd.heap.pop()) {
@@ -245,7 +245,7 @@ void Calendar::fit_wheel() {
 
 void Calendar::close_wheel() {
     if (crowd_->wheel.is_open()) {
-        for (Appointment*& chain : crowd_->wheel.buckets()) {
+        for (CalendarEntry*& chain : crowd_->wheel.buckets()) {
             move_to_heap(chain);
         }
         crowd_->in_wheel = 0;

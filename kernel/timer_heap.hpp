@@ -7,8 +7,8 @@
 
 namespace ramify::detail {
 
-inline Timer timer_of(Appointment& appointment) {
-    return {appointment.due, appointment.order, static_cast<ProcessRecord*>(&appointment)};
+inline Timer timer_of(CalendarEntry& entry) {
+    return {entry.due, entry.order, static_cast<ProcessRecord*>(&entry)};
 }
 
 inline void prefetch(const void* address, std::size_t bytes) {

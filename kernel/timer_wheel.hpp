@@ -15,11 +15,11 @@ namespace ramify::detail {
 class TimerWheel {
 public:
     /// Every chain ends at `end`, which must follow itself.
-    TimerWheel(Arena& arena, Appointment& end) : arena_(arena), end_(&end) {}
+    TimerWheel(Arena& arena, CalendarEntry& end) : arena_(arena), end_(&end) {}
 
     /// `buckets` must be a power of two.
     void open(std::size_t buckets, Time start, Time width) {
-        auto* const ring = static_cast<Appointment**>(arena_.allocate(buckets * sizeof(Appointment*)));
+        auto* const ring = static_cast<CalendarEntry**>(arena_.allocate(buckets * sizeof(CalendarEntry*)));
         std::uninitialized_fill_n(ring, buckets, end_);
         ring_ = {ring, buckets};
         start_ = start;
@@ -34,19 +34,19 @@ public:
     }
 
     [[nodiscard]] bool is_open() const { return !ring_.empty(); }
-    [[nodiscard]] std::span<Appointment*> buckets() const { return ring_; }
+    [[nodiscard]] std::span<CalendarEntry*> buckets() const { return ring_; }
     [[nodiscard]] Time width() const { return 1 / per_time_; }
 
     [[nodiscard]] bool has_passed(Time time) const { return !is_open() || place(time) < static_cast<double>(next_); }
 
     /// For a time that the wheel has not passed. Null if it is more than a turn ahead.
-    [[nodiscard]] Appointment** bucket_for(Time time) const {
+    [[nodiscard]] CalendarEntry** bucket_for(Time time) const {
         const double at = place(time);
         return at < static_cast<double>(next_ + std::ssize(ring_)) ? &bucket(static_cast<std::int64_t>(at)) : nullptr;
     }
 
     /// Passes the next bucket, and gives what was in it.
-    Appointment* advance() {
+    CalendarEntry* advance() {
         if (ring_.size() > cached_timers) {
             // Each link is fetched two buckets before the next is read from it. GCC would drop these from a loop.
             fetch(bucket(next_ + 12));
@@ -63,15 +63,15 @@ private:
     // Rounding keeps the order of times, so a later bucket never holds an earlier timer.
     [[nodiscard]] double place(Time time) const { return (time - start_) * per_time_; }
 
-    [[nodiscard]] Appointment*& bucket(std::int64_t place) const {
+    [[nodiscard]] CalendarEntry*& bucket(std::int64_t place) const {
         return ring_[static_cast<std::size_t>(place) & (ring_.size() - 1)];
     }
 
-    static void fetch(const Appointment* appointment) { prefetch(appointment, 128); }
+    static void fetch(const CalendarEntry* entry) { prefetch(entry, 128); }
 
     Arena& arena_;
-    Appointment* end_;
-    std::span<Appointment*> ring_;
+    CalendarEntry* end_;
+    std::span<CalendarEntry*> ring_;
     Time start_ = 0;
     double per_time_ = 0;
     std::int64_t next_ = 0;

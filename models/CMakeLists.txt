@@ -12,17 +12,17 @@ target_link_libraries(ramify_network PUBLIC ramify::kernel)
 set_target_properties(ramify_network PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 ramify_add_library(models
-  atm_tandem.cpp
-  bursty_group.cpp
-  cbr_jitter.cpp
-  io_switch.cpp
-  network_input.cpp
-  network_model.cpp
-  output_switch.cpp
-  periodic_link.cpp
-  tandem.cpp
-  units.cpp
-  virtual_connection.cpp
-  voice.cpp)
+  builtin/atm_tandem.cpp
+  builtin/bursty_group.cpp
+  builtin/cbr_jitter.cpp
+  builtin/io_switch.cpp
+  builtin/network_input.cpp
+  builtin/network_model.cpp
+  builtin/output_switch.cpp
+  builtin/periodic_link.cpp
+  builtin/tandem.cpp
+  builtin/units.cpp
+  builtin/virtual_connection.cpp
+  builtin/voice.cpp)
 target_link_libraries(ramify_models PUBLIC ramify::network)
 target_include_directories(ramify_models PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)

@@ -3,42 +3,42 @@ find_package(fmt 9 REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 
 ramify_add_library(runner
-  archive.cpp
-  batch.cpp
-  checkpoint.cpp
-  cluster.cpp
-  csv.cpp
-  describe.cpp
-  documents.cpp
-  encoding.cpp
-  estimation.cpp
-  estimator.cpp
-  files.cpp
-  inspection.cpp
-  interval.cpp
-  json.cpp
-  ledger.cpp
-  merge.cpp
-  monitor.cpp
-  options.cpp
-  outputs.cpp
-  plot.cpp
-  program.cpp
-  report.cpp
-  restart_analysis.cpp
-  result.cpp
-  result_text.cpp
-  scenario.cpp
-  schedule.cpp
-  schema.cpp
-  session.cpp
-  sizing.cpp
-  spelling.cpp
-  summary.cpp
-  sweep.cpp
-  variation.cpp
-  verdict.cpp
-  wording.cpp)
+  io/archive.cpp
+  ../splitting/methods/batch.cpp
+  run/checkpoint.cpp
+  run/cluster.cpp
+  report/csv.cpp
+  scenario/describe.cpp
+  io/documents.cpp
+  io/encoding.cpp
+  run/estimation.cpp
+  run/estimator.cpp
+  io/files.cpp
+  cli/inspection.cpp
+  ../splitting/statistics/interval.cpp
+  io/json.cpp
+  run/batch_sums.cpp
+  studies/merge.cpp
+  cli/monitor.cpp
+  cli/options.cpp
+  cli/outputs.cpp
+  report/plot.cpp
+  cli/program.cpp
+  report/report.cpp
+  ../splitting/methods/restart_analysis.cpp
+  run/result.cpp
+  report/result_text.cpp
+  scenario/scenario.cpp
+  run/schedule.cpp
+  scenario/schema.cpp
+  run/session.cpp
+  studies/sizing.cpp
+  io/spelling.cpp
+  ../splitting/methods/summary.cpp
+  report/wording.cpp
+  run/verdict.cpp
+  scenario/variation.cpp
+  studies/sweep.cpp)
 target_compile_definitions(ramify_runner PRIVATE RAMIFY_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ramify_runner
   PUBLIC ramify::splitting
@@ -46,8 +46,8 @@ target_link_libraries(ramify_runner
 ramify_precompile_headers(ramify_runner <fmt/core.h>)
 
 if(RAMIFY_HAS_MPI)
-  target_sources(ramify_runner PRIVATE post_with_mpi.cpp)
+  target_sources(ramify_runner PRIVATE run/transport_with_mpi.cpp)
   target_link_libraries(ramify_runner PRIVATE MPI::MPI_CXX)
 else()
-  target_sources(ramify_runner PRIVATE post_without_mpi.cpp)
+  target_sources(ramify_runner PRIVATE run/transport_without_mpi.cpp)
 endif()

@@ -3,28 +3,28 @@ find_package(muparser REQUIRED)
 find_package(Threads REQUIRED)
 
 ramify_add_library(splitting
-  calibration.cpp
-  clone_check.cpp
-  crew.cpp
-  expression.cpp
-  leaps.cpp
-  learner.cpp
-  learning.cpp
-  pilot.cpp
-  placement.cpp
-  population.cpp
-  profile.cpp
-  proposal.cpp
-  regression.cpp
-  rules.cpp
-  sampler.cpp
-  scores.cpp
-  scouting.cpp
-  sensors.cpp
-  settings.cpp
-  survey.cpp
-  tuning.cpp
-  warm_up.cpp)
+  methods/calibration.cpp
+  methods/placement.cpp
+  methods/population.cpp
+  methods/sampler.cpp
+  methods/settings.cpp
+  methods/tuning.cpp
+  paths/clone_check.cpp
+  paths/expression.cpp
+  paths/model_probe.cpp
+  paths/rules.cpp
+  paths/worker_pool.cpp
+  pilot/learner.cpp
+  pilot/learning.cpp
+  pilot/pilot.cpp
+  pilot/pilot_recorder.cpp
+  pilot/profile.cpp
+  pilot/proposal.cpp
+  pilot/regression.cpp
+  pilot/scouting.cpp
+  pilot/warm_up.cpp
+  statistics/leaps.cpp
+  statistics/scores.cpp)
 target_link_libraries(ramify_splitting
   PUBLIC ramify::kernel
   PRIVATE muparser::muparser Threads::Threads $<BUILD_INTERFACE:Eigen3::Eigen>)

@@ -1,6 +1,6 @@
 // The calendar with many timers, and snapshots of many bytes.
 #include "kernel/engine.hpp"
-#include "splitting/worker.hpp"
+#include "splitting/paths/worker.hpp"
 #include "tests/bench/comparison.hpp"
 
 #include <ramify/kernel.hpp>
@@ -84,7 +84,7 @@ double nanoseconds_of(std::size_t bytes, Action action) {
 double snapshot_and_restore(std::size_t bytes) {
     detail::Engine engine{{[bytes] { return detail::build_model<Filled>(bytes); }, {}, {}, {}}};
     const std::size_t size = engine.state().size();
-    std::vector<detail::Line> image(detail::Line::covering(size));
+    std::vector<detail::CacheLine> image(detail::CacheLine::covering(size));
     return nanoseconds_of(bytes, [&] {
         engine.save(image.data());
         benchmark::ClobberMemory();
@@ -93,8 +93,8 @@ double snapshot_and_restore(std::size_t bytes) {
 }
 
 double copy_there_and_back(std::size_t bytes) {
-    std::vector<detail::Line> state(detail::Line::covering(bytes));
-    std::vector<detail::Line> image(state.size());
+    std::vector<detail::CacheLine> state(detail::CacheLine::covering(bytes));
+    std::vector<detail::CacheLine> image(state.size());
     benchmark::DoNotOptimize(state.data());
     benchmark::DoNotOptimize(image.data());
     return nanoseconds_of(bytes, [&] {

@@ -1,4 +1,4 @@
-#include "models/tandem.hpp"
+#include "models/builtin/tandem.hpp"
 #include "tests/bench/comparison.hpp"
 #include "tests/support/running.hpp"
 
@@ -15,10 +15,9 @@ Value run_tandem(std::string_view scenario, const std::string& method, int seed)
 // The sample variance of the poor function misses its largest scores, so the ratio understates what learning gains.
 Sampler events_times_variance(const std::string& method, const std::string& events) {
     return [=](int seed) {
-        return cost_figure(run_tandem(R"({"parameters": {"arrival_rate": 2, "service_rates": [5, 7], "capacity": 22},
-            "stop": {"events": )" + events +
-                                          "}}",
-                                      method, seed));
+        return work_variance(run_tandem(R"({"parameters": {"arrival_rate": 2, "service_rates": [5, 7], "capacity": 22},
+            "stop": {"events": )" + events + "}}",
+                                        method, seed));
     };
 }
 

@@ -1,5 +1,5 @@
-#include "models/network_model.hpp"
-#include "models/virtual_connection.hpp"
+#include "models/builtin/network_model.hpp"
+#include "models/builtin/virtual_connection.hpp"
 #include "tests/bench/comparison.hpp"
 #include "tests/support/running.hpp"
 

@@ -1,7 +1,7 @@
 // The M/M/1 queue at load 0.8, with the sojourn time of each customer.
 #include "kernel/heap_watch.hpp"
-#include "models/tandem.hpp"
-#include "runner/json.hpp"
+#include "models/builtin/tandem.hpp"
+#include "runner/io/json.hpp"
 #include "tests/bench/comparison.hpp"
 #include "tests/support/running.hpp"
 #include "tests/support/shell.hpp"

@@ -1,5 +1,5 @@
 // The shipped scenarios, through the real program.
-#include "runner/json.hpp"
+#include "runner/io/json.hpp"
 #include "tests/bench/comparison.hpp"
 #include "tests/support/running.hpp"
 #include "tests/support/shell.hpp"

@@ -1,5 +1,5 @@
 // The share of time that the last queue of the tandem 3; 2, 6 is full at 25.
-#include "models/tandem.hpp"
+#include "models/builtin/tandem.hpp"
 #include "tests/bench/comparison.hpp"
 #include "tests/support/running.hpp"
 
@@ -31,7 +31,7 @@ class TwoIntegers {
 public:
     explicit TwoIntegers(int seed) : generator_(static_cast<std::uint64_t>(seed)) {}
 
-    /// The steps at a full queue, over all copies, while the first path takes `steps`.
+    /// The steps at a full queue, over all copies, while the main path takes `steps`.
     double advance(int steps) {
         hits_ = 0;
         for (; steps != 0; --steps) {

@@ -1,5 +1,5 @@
 // Two switches of Akyamaç and Townsend's system 1.
-#include "models/atm_tandem.hpp"
+#include "models/builtin/atm_tandem.hpp"
 #include "tests/bench/comparison.hpp"
 #include "tests/support/running.hpp"
 

@@ -9,7 +9,7 @@ ramify_add_tests(kernel
   potential_test.cpp
   process_test.cpp
   queueing_test.cpp
-  race_test.cpp
   replay_test.cpp
-  snapshot_test.cpp)
+  snapshot_test.cpp
+  stratified_redraw_test.cpp)
 target_link_libraries(kernel_tests PRIVATE ramify::kernel rapidcheck)

@@ -1,4 +1,4 @@
-#include "models/atm_tandem.hpp"
+#include "models/builtin/atm_tandem.hpp"
 #include "tests/support/expectations.hpp"
 #include "tests/support/markov_chain.hpp"
 

@@ -1,4 +1,4 @@
-#include "models/cbr_jitter.hpp"
+#include "models/builtin/cbr_jitter.hpp"
 #include "tests/support/expectations.hpp"
 
 #include <map>

@@ -1,5 +1,5 @@
-#include "models/network_model.hpp"
-#include "models/voice.hpp"
+#include "models/builtin/network_model.hpp"
+#include "models/builtin/voice.hpp"
 #include "tests/support/expectations.hpp"
 #include "tests/support/markov_chain.hpp"
 

@@ -1,5 +1,5 @@
-#include "models/io_switch.hpp"
-#include "models/output_switch.hpp"
+#include "models/builtin/io_switch.hpp"
+#include "models/builtin/output_switch.hpp"
 #include "tests/support/exact.hpp"
 #include "tests/support/expectations.hpp"
 

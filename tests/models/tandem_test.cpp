@@ -1,4 +1,4 @@
-#include "models/tandem.hpp"
+#include "models/builtin/tandem.hpp"
 #include "tests/support/exact.hpp"
 #include "tests/support/expectations.hpp"
 

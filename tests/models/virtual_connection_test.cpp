@@ -1,4 +1,4 @@
-#include "models/virtual_connection.hpp"
+#include "models/builtin/virtual_connection.hpp"
 #include "tests/support/expectations.hpp"
 #include "tests/support/markov_chain.hpp"
 

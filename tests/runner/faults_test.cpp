@@ -1,4 +1,4 @@
-#include "runner/inspection.hpp"
+#include "runner/cli/inspection.hpp"
 #include "tests/support/expectations.hpp"
 
 #include <ramify/kernel.hpp>

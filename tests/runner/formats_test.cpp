@@ -1,9 +1,9 @@
 // What a release saved must open in every later one. The samples in tests/formats never change.
-#include "models/tandem.hpp"
-#include "runner/archive.hpp"
-#include "runner/files.hpp"
-#include "runner/json.hpp"
-#include "runner/result_text.hpp"
+#include "models/builtin/tandem.hpp"
+#include "runner/io/archive.hpp"
+#include "runner/io/files.hpp"
+#include "runner/io/json.hpp"
+#include "runner/report/result_text.hpp"
 #include "tests/runner/with_scenario.hpp"
 #include "tests/support/exact.hpp"
 

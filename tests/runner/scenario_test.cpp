@@ -1,6 +1,6 @@
-#include "models/tandem.hpp"
-#include "runner/json.hpp"
-#include "runner/scenario.hpp"
+#include "models/builtin/tandem.hpp"
+#include "runner/io/json.hpp"
+#include "runner/scenario/scenario.hpp"
 #include "tests/support/expectations.hpp"
 
 #include <cmath>

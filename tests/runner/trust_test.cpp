@@ -1,5 +1,5 @@
-#include "models/tandem.hpp"
-#include "runner/interval.hpp"
+#include "models/builtin/tandem.hpp"
+#include "splitting/statistics/interval.hpp"
 #include "tests/support/exact.hpp"
 #include "tests/support/expectations.hpp"
 
@@ -9,7 +9,7 @@ namespace {
 
 using namespace ramify;
 using namespace testing;
-using detail::Doubt;
+using detail::FailedCheck;
 
 const auto tandem = registry_of<models::Tandem>();
 
@@ -33,17 +33,17 @@ detail::Scores scores_of(const D& distribution, int count, double scale = 1) {
 
 TEST_CASE("the checks pass light tails and refuse heavy ones at any scale") {
     for (const double scale : {1.0, 1e-200}) {
-        CHECK(doubt_of(scores_of(Exponential{1}, 10'000, scale)) == Doubt::none);
+        CHECK(failed_check_of(scores_of(Exponential{1}, 10'000, scale)) == FailedCheck::none);
         const detail::Scores heavy = scores_of(Pareto{1.2, 1}, 10'000, scale);
-        CHECK(doubt_of(heavy) == Doubt::heavy_tail);
+        CHECK(failed_check_of(heavy) == FailedCheck::heavy_tail);
         // Hill's estimate from 100 scores has a relative standard error of 1/10.
         CHECK(heavy.tail_index() * 1.2 == doctest::Approx(1).epsilon(most_errors / 10).scale(0));
     }
-    CHECK(doubt_of(scores_of(Bernoulli{0.001}, 10'000)) == Doubt::few_hits);
+    CHECK(failed_check_of(scores_of(Bernoulli{0.001}, 10'000)) == FailedCheck::few_hits);
 
     detail::Scores one_outlier = scores_of(Uniform{1, 2}, 10'000);
     one_outlier.add(100, 1);
-    CHECK(doubt_of(one_outlier) == Doubt::unstable_variance);
+    CHECK(failed_check_of(one_outlier) == FailedCheck::unstable_variance);
 }
 
 TEST_CASE("the interval is Student's for symmetric scores and never has no width") {

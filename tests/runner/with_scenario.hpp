@@ -1,6 +1,6 @@
 #pragma once
 
-#include "runner/json.hpp"
+#include "runner/io/json.hpp"
 #include "tests/support/expectations.hpp"
 #include "tests/support/shell.hpp"
 

@@ -1,6 +1,6 @@
-#include "runner/archive.hpp"
-#include "runner/interval.hpp"
-#include "splitting/leaps.hpp"
+#include "runner/io/archive.hpp"
+#include "splitting/statistics/interval.hpp"
+#include "splitting/statistics/leaps.hpp"
 #include "tests/support/expectations.hpp"
 #include "tests/support/leaping_queue.hpp"
 
@@ -9,7 +9,7 @@
 namespace {
 
 using namespace testing;
-using ramify::detail::Doubt;
+using ramify::detail::FailedCheck;
 using ramify::detail::Leaps;
 using ramify::detail::Scores;
 
@@ -87,10 +87,10 @@ TEST_CASE("heavy-tailed scores pass only if the allowance for leaps covers their
             scores.add(size_at(rank + 0.5, 1.6), 1);
         }
         scores.add(pareto_leaps(1.6, 1e9, HUGE_VAL, worth));
-        return doubt_of(scores);
+        return failed_check_of(scores);
     };
-    CHECK(doubt_with(1) == Doubt::none);
-    CHECK(doubt_with(0.1) == Doubt::heavy_tail);
+    CHECK(doubt_with(1) == FailedCheck::none);
+    CHECK(doubt_with(0.1) == FailedCheck::heavy_tail);
 }
 
 TEST_CASE("intervals hold the exact value where batches leap many levels") {

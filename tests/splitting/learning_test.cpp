@@ -1,6 +1,6 @@
 #include "examples/machine_repair.hpp"
-#include "models/tandem.hpp"
-#include "splitting/plan.hpp"
+#include "models/builtin/tandem.hpp"
+#include "splitting/paths/plan.hpp"
 #include "tests/support/exact.hpp"
 #include "tests/support/expectations.hpp"
 
@@ -36,7 +36,7 @@ TEST_CASE("learning finds the upstream queue that the declared function ignores"
         const Value result = run_hard_tandem({"method=" + method});
         expect_value(result, tandem_last_full(2, {5, 7}, 22));
         CHECK(influence_of(result, "queue1") > 0.5);
-        CHECK(cost_figure(result) < 5e4); // the declared function needs 5e5 or more
+        CHECK(work_variance(result) < 5e4); // the declared function needs 5e5 or more
     }
 }
 
@@ -113,7 +113,7 @@ TEST_CASE("fifty observables that are constant or repeated or real or irrelevant
     CHECK(influence_of(result, "first") + influence_of(result, "twice") > 0.5);
     CHECK(influence_of(result, "constant") + influence_of(result, "clock") == 0);
     CHECK(influence_of(result, "noise") < 44 * 0.05);
-    CHECK(cost_figure(result) < 5e4);
+    CHECK(work_variance(result) < 5e4);
 }
 
 TEST_CASE("a model that declares only a measure is split on its queue lengths") {
@@ -159,14 +159,14 @@ TEST_CASE("with Weibull lifetimes learning agrees with plain simulation") {
     const Value plain = estimate("mc");
     const Value learned = estimate("learned");
     expect_agreement(plain, learned);
-    CHECK(cost_figure(learned) < cost_figure(plain) / 5);
+    CHECK(work_variance(learned) < work_variance(plain) / 5);
 }
 
 /// A Poisson process of rate 1 that must count to 20 by time 3.
-struct Race {
+struct StratifiedRedraw {
     int count = 0;
 
-    Race() {
+    StratifiedRedraw() {
         declare::hit_probability("twenty", [this] { return count == 20; }, {.deadline = 3});
         spawn(counter());
     }
@@ -186,7 +186,7 @@ TEST_CASE("the time left before a deadline is learned") {
         exact += std::exp(count * std::log(3) - 3 - std::lgamma(count + 1.0));
     }
     const Value result =
-        run(registry_of<Race>(),
+        run(registry_of<StratifiedRedraw>(),
             scenario_from(R"({"model": "test", "method": "learned", "stop": {"precision": 0.05, "events": 5e8}})"));
     expect_value(result, exact);
     CHECK(influence_of(result, "time_left") > 0.5);

@@ -1,4 +1,4 @@
-#include "models/tandem.hpp"
+#include "models/builtin/tandem.hpp"
 #include "tests/support/batch_queue.hpp"
 #include "tests/support/exact.hpp"
 #include "tests/support/expectations.hpp"
@@ -47,7 +47,7 @@ TEST_CASE("each method has the right mean and a small variance in the long run w
         CAPTURE(method);
         const Value result = run_batches({"method=" + method});
         expect_value(result, exact);
-        CHECK(cost_figure(result) < most_cost(exact));
+        CHECK(work_variance(result) < most_cost(exact));
         CHECK(errors_from(member(result, "measures.losses"), BatchQueue::exact_losses(60)) < most_errors);
     }
 }
@@ -60,7 +60,7 @@ TEST_CASE("each method has the right mean and a small variance for a hit when ev
         const Value result = run_batches({"measure=overflow", "method=" + method, "stop.precision=0.07"});
         expect_value(result, exact);
         // A population's trials run all the way down, where the controller's copies end at their ticket.
-        CHECK(cost_figure(result) < (method == "fixed-effort" || method == "ams" ? 10 : 1) * most_cost(exact));
+        CHECK(work_variance(result) < (method == "fixed-effort" || method == "ams" ? 10 : 1) * most_cost(exact));
     }
 }
 
@@ -189,7 +189,7 @@ TEST_CASE("the gain agrees with that measured against a plain run") {
     plain.emplace_back("method=mc");
     plain.emplace_back("stop.precision=0.1");
     const Value result = run_batches(split);
-    const double in_events = cost_figure(run_batches(plain)) / cost_figure(result);
+    const double in_events = work_variance(run_batches(plain)) / work_variance(result);
     // The reported gain also pays for snapshots and calibration, which take less than three times the events.
     CHECK(number(result, "gain.value") < in_events);
     CHECK(number(result, "gain.value") > in_events / 4);

@@ -69,7 +69,7 @@ TEST_CASE("redrawing an Erlang timer leaves the answer unchanged and lowers the 
     const Value shared = estimate("true", "0.15");
     expect_value(redrawn, exact);
     expect_value(shared, exact);
-    CHECK(cost_figure(redrawn) < cost_figure(shared) / 2);
+    CHECK(work_variance(redrawn) < work_variance(shared) / 2);
 }
 
 /// M/M/1/K at load 1/4, beside a process that has no bearing on it. Many `idlers` keep its copies independent.
@@ -110,7 +110,7 @@ TEST_CASE("spreading copies over the events that matter leaves the answer unchan
     expect_value(independent, exact);
     // The count of paths that reach the next level has the variance 0.5 and not 1.25. It would be 1.05 if the neighbour
     // took part in the race.
-    CHECK(cost_figure(spread) < 0.65 * cost_figure(independent));
+    CHECK(work_variance(spread) < 0.65 * work_variance(independent));
 }
 
 /// In each slot a cell arrives with chance 0.3, and then the first one leaves with chance 0.6.

@@ -1,8 +1,8 @@
 #include "tests/support/running.hpp"
 
-#include "runner/files.hpp"
-#include "runner/session.hpp"
-#include "runner/spelling.hpp"
+#include "runner/io/files.hpp"
+#include "runner/io/spelling.hpp"
+#include "runner/run/session.hpp"
 
 #include <cmath>
 #include <stdexcept>
@@ -75,7 +75,7 @@ bool covers(const Value& entry, double exact) {
     return number(entry, "interval.0") <= exact && exact <= number(entry, "interval.1");
 }
 
-double cost_figure(const Value& result) {
+double work_variance(const Value& result) {
     return (number(result, "events") - number(result, "calibration_events")) *
            std::pow(number(result, "relative_half_width") / 1.96, 2);
 }

@@ -44,6 +44,6 @@ double errors_from(const Value& entry, double exact);
 bool covers(const Value& entry, double exact);
 
 /// Events times relative variance, calibration left out: the cost of a given precision.
-double cost_figure(const Value& result);
+double work_variance(const Value& result);
 
 } // namespace testing

@@ -1,4 +1,4 @@
-#include "runner/json.hpp"
+#include "runner/io/json.hpp"
 #include "tests/support/running.hpp"
 #include "tests/support/shell.hpp"
 #include "tests/validate/studies.hpp"

@@ -1,4 +1,4 @@
-#include "models/atm_tandem.hpp"
+#include "models/builtin/atm_tandem.hpp"
 #include "tests/support/running.hpp"
 #include "tests/validate/studies.hpp"
 

@@ -1,6 +1,6 @@
-#include "models/cbr_jitter.hpp"
-#include "models/io_switch.hpp"
-#include "models/output_switch.hpp"
+#include "models/builtin/cbr_jitter.hpp"
+#include "models/builtin/io_switch.hpp"
+#include "models/builtin/output_switch.hpp"
 #include "tests/support/running.hpp"
 #include "tests/validate/studies.hpp"
 

@@ -88,9 +88,9 @@ public:
 
     void set(double value) {
         detail::Core& kernel = detail::core();
-        // Following the weight of every gauge would cost each event the size of the model. The first path is a plain
+        // Following the weight of every gauge would cost each event the size of the model. The main path is a plain
         // simulation, so it scores them alone.
-        if (kernel.on_first_path && !data_->polled && kernel.state.now > since_) {
+        if (kernel.on_main_path && !data_->polled && kernel.state.now > since_) {
             data_->add(kernel.sums, value_, kernel.state.now - since_);
         }
         since_ = kernel.state.now;

@@ -11,7 +11,7 @@
 
 namespace ramify {
 namespace detail {
-class Sensors;
+class ModelProbe;
 } // namespace detail
 
 /// What a rule sees of one path, at the end of an instant.
@@ -30,10 +30,10 @@ public:
     double memory = 0;
 
 private:
-    friend detail::Sensors;
-    explicit Path(const detail::Sensors& sensors) : sensors_(&sensors) {}
+    friend detail::ModelProbe;
+    explicit Path(const detail::ModelProbe& probe) : probe_(&probe) {}
 
-    const detail::Sensors* sensors_;
+    const detail::ModelProbe* probe_;
     Reading importance_;
 };
 

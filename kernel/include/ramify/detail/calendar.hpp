@@ -30,7 +30,7 @@ struct Timer {
     // One wide comparison needs no branch.
     [[nodiscard]] bool before(const Timer& other) const { return key() < other.key(); }
 
-    [[nodiscard]] bool after(const Appointment& other) const {
+    [[nodiscard]] bool after(const CalendarEntry& other) const {
         return !is_earlier(time, other.due) && (is_earlier(other.due, time) || order > other.order);
     }
 
@@ -69,7 +69,7 @@ public:
 
     /// Infinite when nothing is pending.
     [[nodiscard]] Time next_time() const { return first_->due; }
-    [[nodiscard]] Appointment& next() const { return *first_; }
+    [[nodiscard]] CalendarEntry& next() const { return *first_; }
     [[nodiscard]] ProcessRecord& next_process() const { return static_cast<ProcessRecord&>(*first_); }
 
     ProcessRecord& pop() {
@@ -85,7 +85,7 @@ public:
     void remove(ProcessRecord& process);
 
     /// Starts again from one timer, which the caller follows with all the others. There must be no crowd.
-    void restart_with(ProcessRecord& first) {
+    void reset_to(ProcessRecord& first) {
         first.later = &end_;
         first_ = &first;
     }
@@ -97,7 +97,7 @@ public:
 
 private:
     void link_behind_first(const Timer& timer) {
-        Appointment* earlier = first_;
+        CalendarEntry* earlier = first_;
 #pragma GCC unroll 1 // unrolled, it is too long to inline, or takes 600 bytes at every wait
         for (int passed = 1; timer.after(*earlier->later); earlier = earlier->later) {
             if (++passed == longest_walk) [[unlikely]] {
@@ -111,17 +111,17 @@ private:
 
     void add_crowded(ProcessRecord& process);
     void add_near(ProcessRecord& process);
-    void spill(ProcessRecord& process, Appointment& last_kept);
-    std::size_t move_to_heap(Appointment*& from);
-    bool unlink(ProcessRecord& process, Appointment*& chain, std::size_t& taken);
+    void spill(ProcessRecord& process, CalendarEntry& last_kept);
+    std::size_t move_to_heap(CalendarEntry*& from);
+    bool unlink(ProcessRecord& process, CalendarEntry*& chain, std::size_t& taken);
     void refill();
     void take_from_wheel();
     void take_from_heap();
     void fit_wheel();
     void close_wheel();
 
-    Appointment* first_ = &end_;
-    Appointment end_{never, UINT64_MAX, &end_};
+    CalendarEntry* first_ = &end_;
+    CalendarEntry end_{never, UINT64_MAX, &end_};
     Arena& arena_;
     Crowd* crowd_ = nullptr; // made when it is first needed, so that a small model's snapshots are without it
     bool crowded_ = false;

@@ -60,7 +60,7 @@ struct alignas(64) Core {
     std::uint32_t steps_left = most_steps_in_an_instant;
     Handover handover = Handover::none;
     bool unawaited = false; // a wait or a task was made and not awaited yet
-    bool on_first_path = true;
+    bool on_main_path = true;
     bool building = false;    // model code is running outside any process, as its constructor does
     bool heap_watched = true; // false while the kernel allocates on behalf of model code
     std::uint32_t heap_blocks = 0;

@@ -69,14 +69,14 @@ enum class Status : std::uint8_t { ended, ready, cut_short, holding, passive, wa
 enum class Ending : std::uint8_t { completed, timed_out, interrupted };
 
 /// A place in the calendar.
-struct Appointment {
+struct CalendarEntry {
     Time due = 0;
-    std::uint64_t order = 0;      // priority, then order of scheduling; 0 while it is not in the calendar
-    Appointment* later = nullptr; // or the next spare record
+    std::uint64_t order = 0;        // priority, then order of scheduling; 0 while it is not in the calendar
+    CalendarEntry* later = nullptr; // or the next spare record
 };
 
 /// All that the kernel knows of a process. Records are reused only as records, so a stale pointer is safe to read.
-struct ProcessRecord : Appointment {
+struct ProcessRecord : CalendarEntry {
     Frame active;            // the innermost coroutine, which the next event resumes
     Redraw redraw = nullptr; // set while the timer's duration is a draw that the model has not seen
     const void* distribution = nullptr;

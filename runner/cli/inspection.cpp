@@ -1,0 +1,66 @@
+#include "runner/cli/inspection.hpp"
+
+#include "runner/cli/monitor.hpp"
+#include "runner/io/files.hpp"
+#include "splitting/paths/clone_check.hpp"
+#include "splitting/paths/rules.hpp"
+
+#include <fmt/core.h>
+
+#include <sstream>
+
+namespace ramify::detail {
+namespace {
+
+constexpr std::uint64_t most_traced_events = 100'000;
+constexpr std::streamoff most_traced_bytes = 32 << 20;
+constexpr double patience_seconds = 30;
+
+void trace(Worker& worker, std::uint64_t events, std::ostream& out) {
+    const Engine::Enter inside{worker.engine()};
+    worker.reset(seed_for(worker.problem(), Draws::estimate));
+    const State& state = worker.engine().core().state;
+    bool armed = false;
+    for (; events != 0 && out.tellp() < most_traced_bytes && !worker.cancelled(); --events) {
+        if (state.calendar.next_time() > worker.probe().horizon() && !worker.advance()) {
+            return;
+        }
+        worker.engine().step(&out);
+        if (worker.problem().hit && state.calendar.next_time() != state.now &&
+            worker.probe().judge(armed) != Trial::going) {
+            return;
+        }
+    }
+}
+
+} // namespace
+
+void write_trace(const Scenario& scenario, const std::string& path) {
+    Monitor monitor{patience_seconds, true};
+    WorkerPool pool{scenario.problem, 1, monitor};
+    std::ostringstream out;
+    out << "time\tprocess\tthen\tobservables\n";
+    const std::uint64_t events = std::min(scenario.stop.events.value_or(most_traced_events), most_traced_events);
+    try {
+        pool.run(
+            1, 1, [&](Worker& worker, std::uint64_t /*index*/) { return trace(worker, events, out), false; },
+            [](bool more) { return more; });
+    } catch (const ModelError& error) {
+        write_file(path, out.str() + "error: " + error.what() + "\n");
+        throw;
+    }
+    write_file(path, out.str());
+}
+
+std::string check_scenario(const Scenario& scenario) {
+    Monitor monitor{patience_seconds, true};
+    WorkerPool pool{scenario.problem, 1, monitor};
+    make_rule(scenario.settings.plan, pool.first_worker().probe());
+    const std::uint64_t events = check_cloneable(pool);
+    return fmt::format(
+        "The scenario is valid, and the model was safe to clone in {} events. A snapshot is {} bytes.\n{}", events,
+        pool.first_worker().engine().state().size(),
+        HeapWatch::works() ? "" : "Heap memory was not checked, because the program has its own operator new.\n");
+}
+
+} // namespace ramify::detail

@@ -1,0 +1,144 @@
+#include "runner/cli/options.hpp"
+
+#include "kernel/text.hpp"
+#include "runner/io/version.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+#include <cmath>
+#include <iostream>
+#include <sstream>
+
+namespace ramify::detail {
+namespace {
+
+Shard shard_from(std::string_view text) {
+    constexpr double most_shards = 1e6;
+    const std::size_t slash = std::min(text.find('/'), text.size());
+    const double index = number_from(text.substr(0, slash)).value_or(-1);
+    const double count = number_from(text.substr(std::min(slash + 1, text.size()))).value_or(0);
+    if (index < 0 || index >= count || count > most_shards || index != std::floor(index) ||
+        count != std::floor(count)) {
+        throw CLI::ValidationError{"--shard needs I/N with I from 0 to N - 1 and N up to a million, as in 0/4, not " +
+                                   detail::quoted(text)};
+    }
+    return {static_cast<std::uint64_t>(index), static_cast<std::uint64_t>(count)};
+}
+
+double target_from(std::string_view text) {
+    const double target = number_from(text).value_or(0);
+    if (target <= 0) {
+        throw CLI::ValidationError{"--target needs a number above 0, as in 1e-9 or 0.001, not " + detail::quoted(text)};
+    }
+    return target;
+}
+
+CLI::App& add_scenario_command(CLI::App& app, Options& options, const char* name, const char* about) {
+    CLI::App& command = *app.add_subcommand(name, about);
+    command
+        .add_option_function<std::string>(
+            "SCENARIO", [&](const std::string& path) { options.inputs = {path}; },
+            "A scenario file, - for standard input, or a model's name for its defaults")
+        ->required();
+    command.add_option("--set", options.assignments, "Change the scenario, as in parameters.capacity=30")
+        ->type_name("PATH=VALUE")
+        ->allow_extra_args(false);
+    command
+        .add_option("--method", options.method,
+                    "auto, mc, restart, multilevel, dpr, learned, fixed-effort, ams or importance-sampling")
+        ->type_name("NAME");
+    command.add_option("--precision", options.precision, "Stop at this half-width over the estimate, as in 0.05")
+        ->type_name("P");
+    command.add_option("--seconds", options.seconds, "Stop after this wall-clock time")->type_name("S");
+    command.add_option("--replications", options.replications, "Stop after this many replications")->type_name("N");
+    command.add_option("--seed", options.seed, "The seed of all random draws")->type_name("N");
+    return command;
+}
+
+void add_outputs(CLI::App& command, Options& options) {
+    command.add_option("--json", options.json, "Write the result as JSON; - for standard output")->type_name("FILE");
+    command.add_option("--csv", options.csv, "Write the estimates as a table")->type_name("FILE");
+    command.add_option("--report", options.report, "Write a report with plots, as one HTML file")->type_name("FILE");
+    command.add_flag("--quiet", options.quiet, "Show no progress");
+}
+
+CLI::App& add_running_command(CLI::App& app, Options& options, const char* name, const char* about) {
+    CLI::App& command = add_scenario_command(app, options, name, about);
+    command.add_option("--threads", options.threads, "By default, one for each core")
+        ->check(CLI::Range(1, 4096).description(""))
+        ->type_name("N");
+    add_outputs(command, options);
+    command.add_option("--trace", options.trace, "First write the events of a short plain run")->type_name("FILE");
+    command
+        .add_option("--checkpoint", options.checkpoint, "Save as the run goes, and go on from this file if it exists")
+        ->type_name("FILE");
+    command
+        .add_option_function<std::string>(
+            "--shard", [&](const std::string& text) { options.shard = shard_from(text); },
+            "Run part I of N, counted from 0, for merge to join")
+        ->type_name("I/N")
+        ->group(name == std::string_view{"size"} ? "" : "Options");
+    return command;
+}
+
+void add_commands(CLI::App& app, Options& options) {
+    add_running_command(app, options, "run", "Estimate a scenario's measure");
+
+    CLI::App& sweep = add_running_command(app, options, "sweep", "Estimate it at each of several values");
+    sweep.add_option("--vary", options.variations, "Values as 10,20,40 or 10:40:5 or 10:40:x2; several make a grid")
+        ->type_name("PATH=VALUES")
+        ->allow_extra_args(false)
+        ->required();
+    sweep.add_flag("--together", options.together, "Move the varied values in step");
+
+    CLI::App& size =
+        add_running_command(app, options, "size", "Find the least or greatest value that keeps it under a target");
+    size.add_option_function<std::string>(
+            "--vary", [&](const std::string& text) { options.variations = {text}; },
+            "The range to search; LOW:HIGH:STEP sets its steps")
+        ->type_name("PATH=LOW:HIGH")
+        ->required();
+    size.add_option_function<std::string>(
+            "--target", [&](const std::string& text) { options.target = target_from(text); },
+            "What the measure may be at most")
+        ->type_name("P")
+        ->required();
+
+    CLI::App& merge = *app.add_subcommand("merge", "Join the results of shards, or convert one result");
+    merge.add_option("RESULT", options.inputs, "Files that --json wrote")->required();
+    add_outputs(merge, options);
+
+    add_scenario_command(app, options, "check", "Validate a scenario, and check that its model is safe to clone");
+
+    CLI::App& models = *app.add_subcommand("models", "List the models, or describe one");
+    models.add_option_function<std::string>(
+        "NAME", [&](const std::string& name) { options.inputs = {name}; }, "The model to describe");
+    models.add_flag("--schema", options.schema, "Print a JSON Schema of scenarios, for editors");
+}
+
+} // namespace
+
+std::variant<Options, int> read_options(int argc, const char* const* argv, bool speaks) {
+    Options options;
+    CLI::App app{"Estimates probabilities that are too small for plain simulation."};
+    app.set_version_flag("--version", "Ramify " + std::string{version});
+    app.require_subcommand(0, 1);
+    add_commands(app, options);
+    std::ostringstream unheard;
+    std::ostream& errors = speaks ? std::cerr : unheard;
+    try {
+        app.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+        return app.exit(error, speaks ? std::cout : unheard, errors) == 0 ? 0 : 2;
+    }
+    if (app.get_subcommands().empty()) {
+        errors << app.help();
+        return 2;
+    }
+    options.command = app.get_subcommands().front()->get_name();
+    return options;
+}
+
+} // namespace ramify::detail

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "runner/run/schedule.hpp"
+
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace ramify::detail {
+
+/// The command line.
+struct Options {
+    std::string command;
+    std::vector<std::string> inputs; // the scenario, the results to merge, or the model to describe
+    std::vector<std::string> assignments, variations;
+    std::optional<std::string> method, precision, seconds, replications, seed;
+    std::optional<std::string> json, csv, report, trace, checkpoint;
+    std::optional<Shard> shard;
+    std::optional<int> threads;
+    double target = 0;
+    bool together = false, quiet = false, schema = false;
+};
+
+/// The options, or else the exit status after the help or a complaint has been shown, if `speaks`.
+std::variant<Options, int> read_options(int argc, const char* const* argv, bool speaks);
+
+} // namespace ramify::detail

@@ -1,0 +1,116 @@
+#include "runner/io/documents.hpp"
+
+#include "kernel/text.hpp"
+#include "runner/io/encoding.hpp"
+#include "runner/io/files.hpp"
+#include "runner/io/json.hpp"
+#include "runner/io/version.hpp"
+
+#include <ramify/errors.hpp>
+
+#include <algorithm>
+
+namespace ramify::detail {
+namespace {
+
+constexpr int format = 1;
+constexpr std::size_t most_document_mib = 1024;
+
+int exit_status_of_run(const Value& result) {
+    if (result.find("error") != nullptr) {
+        return static_cast<int>(at(result, "exit_status").number());
+    }
+    if (at(result, "stopped_by") == "interrupt") {
+        return 130;
+    }
+    // The precision is a matter for the merged shards.
+    const bool is_shard = result.find("shard") != nullptr;
+    const bool precision_asked = !is_shard && at(at(result, "scenario"), "stop").find("precision") != nullptr;
+    const bool cut_short = (at(result, "replications").number() == 0 && at(result, "stopped_by") != "replications") ||
+                           at(result, "stopped_by") == "memory" || result.find("missing_shards") != nullptr;
+    return !is_set(at(result, "converged")) && (precision_asked || cut_short) ? 3 : 0;
+}
+
+} // namespace
+
+Value new_document(std::string_view kind) {
+    return Value::object({{"format", format}, {"version", version}, {"kind", kind}});
+}
+
+Value read_document(const std::string& path) {
+    try {
+        Value document = parse_json(as_utf8(read_file(path, most_document_mib)), SIZE_MAX);
+        if (at(document, "format").kind() != Value::Kind::number) {
+            throw InputError{"is not a file that Ramify saved"};
+        }
+        if (at(document, "format").number() > format) {
+            throw InputError{"has format " + value_text(at(document, "format")) +
+                             ", which needs a later version of Ramify"};
+        }
+        return document;
+    } catch (const InputError& error) {
+        throw InputError{input_name(path) + ": " + error.what()};
+    }
+}
+
+const Value& at(const Value& object, std::string_view key) {
+    const Value* const member = object.find(key);
+    return member != nullptr ? *member : item({}, 0);
+}
+
+const Value& item(const Value& list, std::size_t index) {
+    static const Value none;
+    return index < list.items().size() ? list.items()[index] : none;
+}
+
+Value without(const Value& object, std::string_view key) {
+    Value rest = Value::object();
+    for (std::size_t index = 0; index < object.keys().size(); ++index) {
+        if (object.keys()[index] != key) {
+            rest[object.keys()[index]] = object.items()[index];
+        }
+    }
+    return rest;
+}
+
+std::string first_difference(const Value& saved, const Value& now, const std::string& path) {
+    const std::string prefix = path.empty() ? path : path + ".";
+    std::string found;
+    if (saved.kind() == Value::Kind::object && now.kind() == saved.kind()) {
+        for (const Value* side : {&saved, &now}) {
+            for (auto key = side->keys().begin(); key != side->keys().end() && found.empty(); ++key) {
+                found = first_difference(at(saved, *key), at(now, *key), prefix + *key);
+            }
+        }
+    } else if (saved.kind() == Value::Kind::list && now.kind() == saved.kind()) {
+        for (std::size_t index = 0; index < std::max(saved.items().size(), now.items().size()) && found.empty();
+             ++index) {
+            found = first_difference(item(saved, index), item(now, index), prefix + std::to_string(index));
+        }
+    } else if (saved != now) {
+        const auto text = [](const Value& value) { return is_null(value) ? "left out" : value_text(value); };
+        found = path + " is " + text(saved) + " there and " + text(now) + " here";
+    }
+    return found;
+}
+
+int exit_status_of(const Value& document) {
+    if (at(document, "kind") == "size") {
+        const Value& outcome = at(document, "outcome");
+        return outcome == "interrupted"                         ? 130
+               : outcome == "failed"                            ? 1
+               : outcome == "found" || outcome == "whole_range" ? 0
+                                                                : 3;
+    }
+    if (at(document, "kind") != "sweep") {
+        return exit_status_of_run(document);
+    }
+    for (const int worst : {130, 1, 2, 3}) {
+        if (std::ranges::count(at(document, "points").items(), worst, exit_status_of_run) != 0) {
+            return worst;
+        }
+    }
+    return 0;
+}
+
+} // namespace ramify::detail

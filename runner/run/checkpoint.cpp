@@ -1,0 +1,101 @@
+#include "runner/run/checkpoint.hpp"
+
+#include "runner/io/archive.hpp"
+#include "runner/io/documents.hpp"
+#include "runner/io/files.hpp"
+#include "runner/io/json.hpp"
+
+#include <ramify/errors.hpp>
+
+#include <algorithm>
+#include <filesystem>
+#include <iostream>
+
+namespace ramify::detail {
+namespace {
+
+Value read_checkpoint(const std::string& path, const Value& identity) {
+    const std::string cure = ". It is left as it is; name another file for --checkpoint, or delete it to start anew.";
+    Value content;
+    try {
+        content = read_document(path);
+    } catch (const InputError& error) {
+        throw InputError{"the checkpoint is cut short or cannot be used (" + std::string{error.what()} + ")" + cure};
+    }
+    if (at(content, "kind") != "checkpoint") {
+        throw InputError{path + " is not a checkpoint" + cure};
+    }
+    if (!is_intact(content)) {
+        throw InputError{"the checkpoint " + path + " is damaged or was edited" + cure};
+    }
+    if (const std::string difference = first_difference(at(content, "identity"), identity); !difference.empty()) {
+        throw InputError{"the checkpoint " + path + " belongs to another scenario or command: " + difference + cure};
+    }
+    return content;
+}
+
+} // namespace
+
+Checkpoint::Checkpoint(std::string path, const Value& identity) : path_(std::move(path)) {
+    if (std::error_code ignored; std::filesystem::exists(*path_, ignored)) {
+        content_ = read_checkpoint(*path_, identity);
+    } else {
+        content_ = new_document("checkpoint");
+        content_["identity"] = identity;
+        save();
+    }
+    remove_stale_drafts(*path_); // NOLINT(bugprone-unchecked-optional-access): save() keeps it
+}
+
+const Value* Checkpoint::outcome_of(std::size_t step) const {
+    return at(content_, "finished").find(std::to_string(step));
+}
+
+const Value* Checkpoint::state_of(std::size_t step) const {
+    return at(content_, "under_way").find(std::to_string(step));
+}
+
+void Checkpoint::offer_state(std::size_t step, bool last, const std::function<Value()>& state) {
+    if (path_ && (last || Clock::now() >= next_save_)) {
+        content_["under_way"][std::to_string(step)] = state();
+        save();
+    }
+}
+
+void Checkpoint::finish(std::size_t step, Value outcome) {
+    if (!path_) {
+        return;
+    }
+    content_["finished"][std::to_string(step)] = std::move(outcome);
+    content_["under_way"] = without(at(content_, "under_way"), std::to_string(step));
+    is_saved_ = false;
+    if (Clock::now() >= next_save_) {
+        save();
+    }
+}
+
+void Checkpoint::flush() {
+    if (!is_saved_) {
+        save();
+    }
+}
+
+void Checkpoint::save() {
+    const Clock::time_point before = Clock::now();
+    seal(content_);
+    try {
+        write_file(path_.value_or(""), json_text(content_));
+    } catch (const std::runtime_error& error) {
+        // The run is worth more than its insurance.
+        if (!std::exchange(has_warned_, true)) {
+            std::cerr << "warning: " << error.what() << "; the run goes on, and the checkpoint stays as it was\n";
+        }
+    }
+    is_saved_ = true;
+    const Clock::time_point now = Clock::now();
+    const auto pause =
+        std::clamp<Clock::duration>((now - start_) / 20, std::chrono::milliseconds{200}, std::chrono::seconds{30});
+    next_save_ = now + std::max(pause, 30 * (now - before));
+}
+
+} // namespace ramify::detail

@@ -1,0 +1,210 @@
+#include "runner/run/cluster.hpp"
+
+#include "kernel/text.hpp"
+#include "runner/io/json.hpp"
+#include "runner/io/wire.hpp"
+#include "splitting/paths/worker_pool.hpp"
+
+#include <sched.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cstdio>
+#include <cstdlib>
+#include <ctime>
+#include <thread>
+
+namespace ramify::detail {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+/// A rank greets the leader with its number of threads. The lanes take the tags after this.
+constexpr int greeting_tag = 0;
+
+/// The first byte of a lane's messages.
+constexpr char assignment_mark = 'A', batch_mark = 'B', cancel_mark = 'C', end_mark = 'E';
+constexpr char report_mark = 'R', failure_mark = 'F';
+
+struct Assignment {
+    Value scenario;
+    std::string importance;
+    Value bias_parameters;
+    Plan plan;
+
+    void fields(auto& io) {
+        io("scenario", scenario)("importance", importance)("bias_parameters", bias_parameters)("plan", plan);
+    }
+};
+
+struct Report {
+    Summary summary;
+    double cpu_seconds = 0;
+
+    void fields(auto& io) { io("summary", summary)("cpu_seconds", cpu_seconds); }
+};
+
+int count_in_environment(const char* name) {
+    const char* const text = std::getenv(name);
+    return text != nullptr ? static_cast<int>(std::max(1L, std::strtol(text, nullptr, 10))) : 1;
+}
+
+/// Looks ever less often, so that waiting costs little of either the time or a core.
+std::string receive(Transport& transport, int from, int tag, const std::function<void()>& meanwhile = [] {}) {
+    for (const Clock::time_point start = Clock::now();; meanwhile()) {
+        if (std::optional<std::string> message = transport.try_receive(from, tag)) {
+            return std::move(*message);
+        }
+        std::this_thread::sleep_for(std::clamp<Clock::duration>(
+            (Clock::now() - start) / 16, std::chrono::microseconds{20}, std::chrono::milliseconds{10}));
+    }
+}
+
+double thread_seconds() {
+    timespec time{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
+
+/// One lane, on its own rank.
+class RemoteWorker final : public Supervisor {
+public:
+    RemoteWorker(Transport& transport, int tag, const Registry& registry)
+        : transport_(transport), tag_(tag), registry_(registry) {}
+
+    void serve() {
+        for (std::string message; (message = receive(transport_, 0, tag_)).front() != end_mark;) {
+            if (message.front() == assignment_mark) {
+                assignment_ = message.substr(1);
+                pool_.reset();
+            } else if (message.front() == batch_mark) {
+                transport_.send(0, tag_, answer(unpacked<Batch>(message.substr(1))));
+            }
+        }
+    }
+
+    void begin_phase(std::string_view /*name*/) override {}
+    // During a batch, the leader sends nothing but a cancellation.
+    void tick() override { is_cancelled_ = is_cancelled_ || transport_.try_receive(0, tag_); }
+    [[nodiscard]] double time_spent() const override { return is_cancelled_ ? HUGE_VAL : 0; }
+
+    [[noreturn]] void abort_stuck(const std::string& message) override {
+        std::fputs(("error: " + message + "\n").c_str(), stderr);
+        std::_Exit(1);
+    }
+
+private:
+    void prepare() {
+        const auto assignment = restored<Assignment>(parse_json(assignment_));
+        Scenario scenario = read_scenario(assignment.scenario, registry_);
+        scenario.problem.importance = assignment.importance;
+        scenario.problem.model.bias_parameters = assignment.bias_parameters;
+        plan_ = assignment.plan;
+        plan_.own_rule = scenario.settings.plan.own_rule;
+        pool_.emplace(scenario.problem, 1, *this);
+    }
+
+    std::string answer(const Batch& batch) {
+        try {
+            if (!pool_) {
+                prepare();
+            }
+            is_cancelled_ = false;
+            std::string report;
+            const auto work = [&](Worker& worker, std::uint64_t /*index*/) {
+                const double start = thread_seconds();
+                return Report{run_batch(worker, plan_, batch), thread_seconds() - start};
+            };
+            // NOLINTNEXTLINE(bugprone-unchecked-optional-access): prepare() made it
+            pool_->run(1, 1, work, [&](const Report& done) { return report = packed(done), false; });
+            return report_mark + report;
+        } catch (const std::exception& error) {
+            return failure_mark + std::string{error.what()};
+        } catch (...) {
+            return failure_mark + std::string{foreign_exception};
+        }
+    }
+
+    Transport& transport_;
+    int tag_;
+    const Registry& registry_;
+    std::string assignment_;
+    Plan plan_;
+    std::optional<WorkerPool> pool_;
+    bool is_cancelled_ = false;
+};
+
+} // namespace
+
+Cluster::Cluster() : transport_(count_in_environment("OMPI_COMM_WORLD_SIZE") > 1 ? open_transport() : nullptr) {
+    for (int rank = 1; transport_ && leads() && rank < transport_->ranks(); ++rank) {
+        const int threads = unpacked<int>(receive(*transport_, rank, greeting_tag));
+        for (int thread = 1; thread <= threads; ++thread) {
+            lanes_.push_back({rank, greeting_tag + thread});
+        }
+    }
+}
+
+Cluster::~Cluster() {
+    if (!leads() && !has_served_) {
+        transport_->send(0, greeting_tag, packed(0));
+    }
+    for (const Lane& lane : lanes_) {
+        transport_->send(lane.rank, lane.tag, {end_mark});
+    }
+}
+
+int Cluster::default_threads() const {
+    const int neighbours = transport_ ? count_in_environment("OMPI_COMM_WORLD_LOCAL_SIZE") : 1;
+    const int share = std::max(1, static_cast<int>(std::thread::hardware_concurrency()) / neighbours);
+#ifdef __linux__
+    // A batch system or a container may allow fewer cores than the machine has.
+    if (cpu_set_t allowed; sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
+        return std::min(share, CPU_COUNT(&allowed));
+    }
+#endif
+    return share;
+}
+
+void Cluster::serve(const Registry& registry, int threads) {
+    std::vector<std::jthread> remote_workers;
+    for (int thread = 1; thread <= threads; ++thread) {
+        remote_workers.emplace_back(
+            [&, thread] { RemoteWorker{*transport_, greeting_tag + thread, registry}.serve(); });
+    }
+    has_served_ = true;
+    transport_->send(0, greeting_tag, packed(threads));
+}
+
+void Cluster::assign(const Scenario& scenario, const Problem& problem, const Plan& plan) {
+    for (Lane& lane : lanes_) {
+        lane.is_assigned = false;
+    }
+    if (!lanes_.empty()) {
+        assignment_ =
+            assignment_mark +
+            json_text(saved(Assignment{scenario.filled, problem.importance, problem.model.bias_parameters, plan}));
+    }
+}
+
+Summary Cluster::run(std::size_t lane, const Batch& batch, const std::atomic<bool>& cancelled) {
+    auto& [rank, tag, is_assigned] = lanes_[lane];
+    if (!std::exchange(is_assigned, true)) {
+        transport_->send(rank, tag, assignment_);
+    }
+    transport_->send(rank, tag, batch_mark + packed(batch));
+    bool is_told = false;
+    const std::string answer = receive(*transport_, rank, tag, [&] {
+        if (cancelled && !std::exchange(is_told, true)) {
+            transport_->send(lanes_[lane].rank, lanes_[lane].tag, {cancel_mark});
+        }
+    });
+    if (answer.front() == failure_mark) {
+        throw std::runtime_error{"on rank " + std::to_string(rank) + ": " + answer.substr(1)};
+    }
+    auto report = unpacked<Report>(std::string_view{answer}.substr(1));
+    cpu_seconds_ += report.cpu_seconds;
+    return std::move(report.summary);
+}
+
+} // namespace ramify::detail

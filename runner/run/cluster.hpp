@@ -1,0 +1,55 @@
+#pragma once
+
+#include "runner/run/transport.hpp"
+#include "runner/scenario/scenario.hpp"
+#include "splitting/methods/batch.hpp"
+
+#include <atomic>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace ramify::detail {
+
+/// The ranks that mpirun started. Rank 0 leads: it reads, calibrates and writes, and each thread of the other ranks is
+/// a lane to which it hands batches. Without mpirun there is only the leader.
+class Cluster {
+public:
+    Cluster();
+    ~Cluster();
+    Cluster(const Cluster&) = delete;
+    Cluster& operator=(const Cluster&) = delete;
+
+    [[nodiscard]] bool leads() const { return !transport_ || transport_->rank() == 0; }
+
+    /// This rank's share of the cores that it may use.
+    [[nodiscard]] int default_threads() const;
+
+    /// For the other ranks: runs batches until the leader is done.
+    void serve(const Registry& registry, int threads);
+
+    [[nodiscard]] std::size_t lanes() const { return lanes_.size(); }
+
+    /// Sets what the coming batches simulate. `problem` is the scenario's, as calibration has left it.
+    void assign(const Scenario& scenario, const Problem& problem, const Plan& plan);
+
+    /// Has a lane run a batch, and waits for it. Only one thread may use a lane.
+    Summary run(std::size_t lane, const Batch& batch, const std::atomic<bool>& cancelled);
+
+    /// What the lanes have spent so far.
+    [[nodiscard]] double cpu_seconds() const { return cpu_seconds_; }
+
+private:
+    struct Lane {
+        int rank, tag;
+        bool is_assigned = false;
+    };
+
+    std::unique_ptr<Transport> transport_;
+    std::vector<Lane> lanes_;
+    std::string assignment_;
+    std::atomic<double> cpu_seconds_ = 0;
+    bool has_served_ = false;
+};
+
+} // namespace ramify::detail

@@ -1,0 +1,68 @@
+#pragma once
+
+#include "runner/run/batch_sums.hpp"
+#include "splitting/paths/plan.hpp"
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace ramify::detail {
+
+/// What ended the replications.
+enum class StopReason : std::uint8_t {
+    precision,
+    replications,
+    events,
+    seconds,
+    memory,
+    interrupt,
+    drift,
+    heavy_tail,
+    unsettled
+};
+
+/// A way to the event along one observable, which the declared importance function hardly samples.
+struct NamedRoute {
+    std::string observable;
+    double estimate, undersampled, declared_hits;
+
+    void fields(auto& io) {
+        io("observable", observable)("estimate", estimate)("undersampled", undersampled)("declared_hits",
+                                                                                         declared_hits);
+    }
+};
+
+/// A finished run, before it is put into words.
+struct Estimation {
+    std::optional<Plan> plan; // none if the model showed no steady state
+    std::string choice;       // why `auto` took it
+    std::string importance;   // the scenario's, or the one that calibration proposed
+    BatchSums batch_sums;     // of the replications that the estimate rests on
+    Summary summary;          // the batch sums' total
+    Cost overhead;            // checks, calibration, and runs that were set aside
+    StopReason ended = StopReason::unsettled;
+    bool fell_short = false;                // the pilot did not reach the target
+    bool model_changed = false;             // since the checkpoint from which the run went on
+    double plain_trial_events = 0;          // for a method that runs no plain trial itself
+    std::vector<std::string> drift_signals; // in words, as in Summary::drifts; empty for one that may drift
+    std::vector<NamedRoute> side_routes;
+    std::string unsettled; // what still moved in the pilot, if there is no plan
+    double cpu_seconds = 0, wall_seconds = 0;
+
+    bool is_shard = false;
+    std::vector<std::uint64_t> missing_shards;
+
+    void fields(auto& io) {
+        io("plan", plan)("choice", choice)("importance", importance)("ledger", batch_sums)("overhead", overhead)(
+            "ended", ended)("fell_short", fell_short)("model_changed", model_changed)(
+            "plain_trial_events", plain_trial_events)("drift_signals", drift_signals)("side_routes", side_routes)(
+            "unsettled", unsettled)("cpu_seconds", cpu_seconds)("wall_seconds", wall_seconds);
+    }
+};
+
+/// What still moved in the window, if anything did. The pilot's runs are short beside the one that `summary` is of,
+/// which can therefore show a slower change than they could.
+std::string find_drift(const Summary& summary, const std::vector<std::string>& signals);
+
+} // namespace ramify::detail

@@ -1,0 +1,335 @@
+#include "runner/run/estimator.hpp"
+
+#include "kernel/text.hpp"
+#include "runner/io/archive.hpp"
+#include "splitting/methods/batch.hpp"
+#include "splitting/paths/clone_check.hpp"
+
+#include <algorithm>
+#include <atomic>
+
+namespace ramify::detail {
+namespace {
+
+// A clock would make the plan differ from run to run, so seconds are turned into events at a fixed rate.
+constexpr double events_per_second = 3e7;
+constexpr double seconds_if_unlimited = 600;
+
+// Large enough that handing a batch over costs nothing, and small enough that a run stops soon after it could.
+constexpr double batch_work = 1e5;
+
+RunBudget budget_of(const StopRule& stop) {
+    double work = events_per_second * stop.seconds.value_or(seconds_if_unlimited);
+    if (stop.events) {
+        work = std::min(stop.seconds ? work : HUGE_VAL, static_cast<double>(*stop.events));
+    }
+    return {stop.precision, quantile(stop.confidence, 1000), work};
+}
+
+/// What a short run of the plan took. A resumed run that finds another figure has another model.
+struct Fingerprint {
+    /// Raise it whenever copies come to draw or cost otherwise. Checkpoints without a fingerprint are of revision 1.
+    static constexpr int present_revision = 4;
+
+    double work = 0;
+    int revision = present_revision;
+
+    void fields(auto& io) { io("work", work)("revision", revision); }
+};
+
+class Estimator {
+public:
+    Estimator(const Scenario& scenario, WorkerPool& pool, Monitor& monitor, const Step& step,
+              const WarmStart& warm_start)
+        : scenario_(scenario), stop_(scenario.stop), pool_(pool), monitor_(monitor), step_(step),
+          calibration_(pool, scenario.settings, budget_of(scenario.stop), warm_start) {}
+
+    Estimation run() {
+        if (const Value* const state = step_.checkpoint.state_of(step_.number)) {
+            resume(*state);
+        } else {
+            calibrate();
+        }
+        // A run that shows its plan to be wrong is set aside whole, and the next has draws of its own.
+        while (run_.plan &&
+               (replicate(*run_.plan), run_.ended == StopReason::drift || run_.ended == StopReason::heavy_tail)) {
+            const Summary& summary = run_.summary;
+            run_.overhead += summary.cost;
+            run_.plan = run_.ended == StopReason::drift ? calibration_.with_longer_warm_up()
+                                                        : calibration_.revised(summary.cost.work(), summary.usage);
+            ++attempt_;
+            begin_attempt();
+        }
+        conclude();
+        return std::move(run_);
+    }
+
+    [[nodiscard]] WarmStart warm_start() const { return calibration_.warm_start(); }
+
+    void fields(auto& io) {
+        io("run", run_)("calibration", calibration_)("bias_parameters", bias_parameters_)("attempt", attempt_);
+        io("replication_work", replication_work_)("batches", batches_)("next_review", next_review_);
+        io("precision", precision_)("fingerprint", fingerprint_);
+    }
+
+private:
+    void calibrate() {
+        monitor_.begin_phase("checking the model");
+        run_.overhead.events += check_cloneable(pool_);
+        run_.plan = calibration_.first_plan();
+        if (run_.plan && run_.plan->method != Method::mc && !run_.plan->keeps_population() &&
+            !run_.plan->uses_cycles()) {
+            run_.overhead.events += check_repeatable(pool_, *run_.plan);
+        }
+        begin_attempt();
+    }
+
+    void begin_attempt() {
+        run_.batch_sums = {};
+        run_.summary = {};
+        batches_ = next_review_ = 0;
+        precision_ = new_precision_rule();
+        if (!run_.plan) {
+            return;
+        }
+        replication_work_ = measure_replication(*run_.plan, run_.overhead);
+        fingerprint_ = {replication_work_};
+        if (run_.plan->keeps_population() || (run_.plan->method == Method::sampling && pool_.problem().hit)) {
+            run_.plain_trial_events = measure_replication(Plan{}, run_.overhead);
+        }
+        run_.drift_signals = {"the measure", "the importance"};
+        // With a given warm-up, nobody has found out which observables are running totals.
+        const std::vector<NamedReading>& observables = pool_.first_worker().probe().observables();
+        for (std::size_t index = 0; index < observables.size() && !scenario_.settings.warm_up; ++index) {
+            run_.drift_signals.push_back(
+                calibration_.warm_up().drifting[index] ? "" : "the observable " + quoted(observables[index].name));
+        }
+        if (!was_interrupted()) { // else the calibration was cut short, and must be done again
+            offer_state(false);
+        }
+    }
+
+    void resume(const Value& state) {
+        restore(*this, state);
+        monitor_.go_on_from(run_.wall_seconds, run_.cpu_seconds);
+        pool_.set_importance(run_.importance);
+        pool_.set_bias_parameters(bias_parameters_);
+        if (run_.plan) {
+            run_.plan->own_rule = scenario_.settings.plan.own_rule;
+            compare_fingerprints(*run_.plan);
+        }
+    }
+
+    void compare_fingerprints(const Plan& plan) {
+        Cost uncounted;
+        const Fingerprint present{measure_replication(plan, uncounted)};
+        if (monitor_.time_spent() >= 1) {
+            return; // the probe may have been cut short
+        }
+        const Fingerprint before = std::exchange(fingerprint_, present).value_or(Fingerprint{replication_work_, 1});
+        const bool comparable = before.revision == present.revision || plan.method == Method::mc;
+        run_.model_changed = run_.model_changed || (comparable && before.work != present.work);
+    }
+
+    void note_circumstances() {
+        run_.importance = pool_.problem().importance;
+        bias_parameters_ = pool_.problem().model.bias_parameters;
+        run_.wall_seconds = monitor_.wall_seconds();
+        run_.cpu_seconds = monitor_.cpu_seconds() + far_seconds() - far_seconds_before_;
+    }
+
+    [[nodiscard]] double far_seconds() const { return step_.cluster != nullptr ? step_.cluster->cpu_seconds() : 0; }
+
+    void offer_state(bool last) {
+        step_.checkpoint.offer_state(step_.number, last, [this] { return note_circumstances(), saved(*this); });
+    }
+
+    void conclude() {
+        note_circumstances();
+        if (was_interrupted()) {
+            run_.ended = StopReason::interrupt;
+        }
+        run_.is_shard = step_.shard.has_value();
+        run_.overhead += calibration_.cost();
+        run_.choice = calibration_.choice();
+        run_.fell_short = calibration_.fell_short();
+        run_.unsettled = calibration_.warm_up().unsettled;
+        const std::vector<NamedReading>& observables = pool_.first_worker().probe().observables();
+        for (const SideRoute& route : calibration_.side_routes()) {
+            run_.side_routes.push_back({observables.at(route.indicator.observable.value_or(0)).name, route.estimate,
+                                        route.undersampled, route.declared_hits});
+        }
+    }
+
+    [[nodiscard]] PrecisionRule new_precision_rule() const { return {stop_.precision.value_or(0), stop_.confidence}; }
+
+    /// The work of one of the first batches.
+    [[nodiscard]] double first_work() const {
+        return std::min(batch_work, static_cast<double>(stop_.events.value_or(UINT64_MAX)) / 50 + 1);
+    }
+
+    /// The work of one replication, from a short run with draws of its own.
+    double measure_replication(const Plan& plan, Cost& spent) {
+        const double work = first_work();
+        Cost cost;
+        const auto measure = [&](Worker& worker, std::uint64_t /*index*/) {
+            Cost sum;
+            const std::uint64_t seed = seed_for(worker.problem(), Draws::probe);
+            for (std::uint64_t count = 1; sum.work() < work / 4 && !worker.cancelled(); count *= 2) {
+                sum += run_batch(worker, plan, {seed, count, count, static_cast<std::uint64_t>(work)}).cost;
+            }
+            return sum;
+        };
+        pool_.run(1, 1, measure, [&](const Cost& sum) { return (cost = sum).events != 0; });
+        spent += cost;
+        return cost.replications == 0 ? work : std::max(1.0, cost.work() / static_cast<double>(cost.replications));
+    }
+
+    [[nodiscard]] std::uint64_t events_left() const {
+        if (!stop_.events) {
+            return UINT64_MAX / 2;
+        }
+        const std::uint64_t overhead = std::min(run_.overhead.events + calibration_.cost().events, *stop_.events);
+        const std::uint64_t share = (*stop_.events - overhead) / step_.shard.value_or(Shard{}).count;
+        return share - std::min(share, run_.batch_sums.cost().events);
+    }
+
+    void replicate(const Plan& plan) {
+        monitor_.begin_phase("estimating");
+        const Schedule schedule{static_cast<std::uint64_t>(first_work() / replication_work_), stop_.replications,
+                                step_.shard.value_or(Shard{})};
+        const std::uint64_t seed = seed_for(pool_.problem(), Draws::estimate, schedule.offset() + attempt_);
+        const std::uint64_t begin = schedule.begin() + batches_;
+        std::atomic<std::uint64_t> left = events_left();
+        const auto allowed = [&](std::uint64_t batch) {
+            return left + static_cast<std::uint64_t>(3 * first_work()) * Schedule::growth_of(batch);
+        };
+        const auto work = [&](std::size_t lane, std::uint64_t index) {
+            const Batch batch{seed, schedule.first_of(begin + index), schedule.size_of(begin + index),
+                              allowed(begin + index)};
+            return lane < pool_.size()
+                       ? run_batch(pool_.worker(lane), plan, batch)
+                       : step_.cluster->run(lane - pool_.size(), batch, pool_.first_worker().cancelled());
+        };
+        std::optional<StopReason> ended;
+        const auto take = [&](Summary summary) {
+            const std::uint64_t batch = schedule.begin() + batches_;
+            if (summary.cost.events >= allowed(batch)) {
+                // How far it got depends on when its thread began, so none of it is used.
+                summary = {};
+                summary.cost.events = summary.dropped_events = allowed(batch);
+                summary.completion = Completion::out_of_events;
+            }
+            ended = take_in(schedule.offset() + batch, std::move(summary), batch + 1 == schedule.end());
+            left = events_left();
+            return !ended;
+        };
+        if (step_.cluster != nullptr) {
+            step_.cluster->assign(scenario_, pool_.problem(), plan);
+        }
+        const std::size_t lanes = pool_.size() + (step_.cluster != nullptr ? step_.cluster->lanes() : 0);
+        pool_.run_on_lanes(lanes, schedule.end() - begin, 1, work, take);
+        if (!ended && batches_ != 0) {
+            offer_state(true);
+        }
+        run_.ended = ended.value_or(begin == schedule.end() ? StopReason::replications : StopReason::seconds);
+        run_.summary = run_.batch_sums.total();
+    }
+
+    /// Gives what ends the run, if this batch does.
+    std::optional<StopReason> take_in(std::uint64_t batch, Summary summary, bool is_last) {
+        const Completion completion = summary.completion;
+        if (completion == Completion::cancelled && batches_ != 0) {
+            offer_state(true); // without this batch, which is run again in full
+        }
+        run_.batch_sums.add(batch, std::move(summary));
+        ++batches_;
+        std::optional<StopReason> ended = spent_budget(completion, is_last);
+        if (ended || batches_ >= next_review_) {
+            next_review_ = batches_ + batches_ / 50;
+            ended = review(ended);
+        }
+        if (!ended) {
+            offer_state(false);
+        }
+        return ended;
+    }
+
+    [[nodiscard]] std::optional<StopReason> spent_budget(Completion completion, bool is_last) const {
+        switch (completion) {
+        case Completion::cancelled: return StopReason::seconds;
+        case Completion::out_of_events: return StopReason::events;
+        case Completion::out_of_memory: return StopReason::memory;
+        case Completion::finished: break;
+        }
+        if (is_last) {
+            return StopReason::replications;
+        }
+        return events_left() == 0 ? std::optional{StopReason::events} : std::nullopt;
+    }
+
+    std::optional<StopReason> review(std::optional<StopReason> spent) {
+        run_.summary = run_.batch_sums.total();
+        const Scores& scores = run_.summary.scores;
+        show_progress();
+        // Shards cannot agree to start again, and a fixed number of replications must give what they give.
+        const bool may_start_again =
+            !spent && !step_.shard && (stop_.precision || !stop_.replications) && !run_.model_changed;
+        if (may_start_again && !scenario_.settings.warm_up && !find_drift(run_.summary, run_.drift_signals).empty()) {
+            return StopReason::drift;
+        }
+        if (stop_.precision && !step_.shard && precision_.is_met(scores)) {
+            return StopReason::precision;
+        }
+        if (may_start_again && failed_check_of(scores) != FailedCheck::none &&
+            calibration_.should_revise(run_.summary.cost.work(), scores)) {
+            return StopReason::heavy_tail;
+        }
+        return spent;
+    }
+
+    void show_progress() {
+        const Scores& scores = run_.summary.scores;
+        double done = static_cast<double>(scores.count() * step_.shard.value_or(Shard{}).count) /
+                      static_cast<double>(stop_.replications.value_or(UINT64_MAX));
+        if (stop_.events) {
+            const auto events = static_cast<double>(run_.summary.cost.events);
+            done = std::max(done, events / (events + static_cast<double>(events_left())));
+        }
+        std::optional<Interval> interval;
+        if (scores.nonzero() > 1 && scores.exposure() != 0) {
+            interval = interval_of(scores.statistics(), quantile(stop_.confidence, scores.count()));
+            done = std::max(
+                done, std::pow((step_.shard ? 0 : stop_.precision.value_or(0)) / interval->relative_half_width, 2));
+        }
+        monitor_.show_estimate(scores.count(), interval, done > 1e-9 ? done : 0);
+    }
+
+    const Scenario& scenario_;
+    const StopRule& stop_;
+    WorkerPool& pool_;
+    Monitor& monitor_;
+    const Step& step_;
+    double far_seconds_before_ = far_seconds();
+
+    Calibration calibration_;
+    Estimation run_;
+    Value bias_parameters_; // the pool's
+    std::uint64_t attempt_ = 0;
+    double replication_work_ = 1;
+    std::optional<Fingerprint> fingerprint_;
+    std::uint64_t batches_ = 0, next_review_ = 0; // of this attempt
+    PrecisionRule precision_ = new_precision_rule();
+};
+
+} // namespace
+
+Estimation estimate(const Scenario& scenario, WorkerPool& pool, Monitor& monitor, const Step& step,
+                    WarmStart& warm_start) {
+    Estimator estimator{scenario, pool, monitor, step, warm_start};
+    Estimation run = estimator.run();
+    warm_start = estimator.warm_start();
+    return run;
+}
+
+} // namespace ramify::detail

@@ -1,0 +1,194 @@
+#include "runner/run/verdict.hpp"
+
+#include "splitting/statistics/interval.hpp"
+
+#include <fmt/core.h>
+
+namespace ramify::detail {
+namespace {
+
+std::string advice(const Scenario& scenario, const Estimation& run) {
+    const Method asked = scenario.settings.plan.method;
+    if (asked == Method::mc) {
+        return "Try the method auto, or a larger budget.";
+    }
+    if (asked == Method::sampling) {
+        return fmt::format("The effective sample size is {:.0f}, so the bias may be too strong or too weak. Try "
+                           "leaving its parameters to the "
+                           "pilot, another bias, or a larger budget.",
+                           run.summary.scores.effective_size());
+    }
+    if (scenario.problem.importance.empty() && asked != Method::own) {
+        return "Give the model a public member `double importance() const` that grows toward the rare event, such as "
+               "the length of the queue that overflows.";
+    }
+    const std::string function = run.fell_short
+                                     ? "an importance function that grows step by step toward the event"
+                                     : "an importance function that takes in more of what leads to the event";
+    if (asked == Method::automatic || asked == Method::learned) {
+        return "Try " + function + ", more observables, or a larger budget.";
+    }
+    return "Try the method auto, which improves the importance function, or " + function + ", or a larger budget.";
+}
+
+std::string failed_check_text(FailedCheck doubt, const Estimation& run) {
+    const Scores& scores = run.summary.scores;
+    switch (doubt) {
+    case FailedCheck::no_hits:
+        if (scores.count() == 0) {
+            return "No replication finished, so there is no estimate.";
+        }
+        return fmt::format("There were no hits in {} replications, so there is no estimate; it is not known to be 0.{}",
+                           scores.count(), run.fell_short ? " The pilot did not reach the event either." : "");
+    case FailedCheck::few_hits:
+        return fmt::format("Only {} replications had a hit, and the interval cannot be trusted with fewer than {}.",
+                           scores.nonzero(), least_hits);
+    case FailedCheck::heavy_tail:
+        return fmt::format(
+            "The scores are heavy-tailed (tail index {:.2f}; the limit is {}), so the interval cannot be "
+            "trusted and the estimate is likely too low.",
+            scores.tail_index(), most_tail_index);
+    default:
+        return fmt::format(
+            "A few replications decide the variance (variance of the variance {:.2f}; the limit is {}), so "
+            "the interval cannot be trusted.",
+            scores.statistics().variance_of_variance, most_variance_of_variance);
+    }
+}
+
+/// A budget always cuts some replication short. That matters only if it was long beside all the others.
+std::string drop_text(const Scenario& scenario, const Estimation& run) {
+    const Summary& summary = run.summary;
+    if (run.ended == StopReason::memory) {
+        return fmt::format(
+            "A replication needed more than {} MiB for its snapshots and was dropped, which biases the rest "
+            "low, so the run ended there. Use fewer levels or particles, or raise limits.snapshots_mb.",
+            scenario.problem.snapshot_bytes >> 20U);
+    }
+    const auto dropped = static_cast<double>(summary.dropped_events);
+    const auto others = static_cast<double>(summary.cost.events - summary.dropped_events);
+    if (dropped > others / 10 && dropped * static_cast<double>(summary.scores.count()) >= 5 * others) {
+        return fmt::format(
+            "A replication was dropped unfinished after {:.3g} events, {:.0f}% of the run, which biases the "
+            "rest low. The factors may be too high for this importance function.",
+            dropped, 100 * dropped / (dropped + others));
+    }
+    return {};
+}
+
+/// A route matters if it could move the estimate by much of its interval, and the run cannot have met it often.
+std::string neglect_text(const Scenario& scenario, const Estimation& run) {
+    const Scores& scores = run.summary.scores;
+    for (const NamedRoute& route : run.side_routes) {
+        const double share = std::abs(route.estimate * scores.exposure() / scores.sum());
+        // A learned factor starts with every route, but may have lost one. The pilot's estimates are rough.
+        if (scores.nonzero() != 0 && run.plan && run.plan->method == Method::learned && share > 10) {
+            return fmt::format(
+                "In the pilot, the observable \"{}\" on its own led to the event with about {:.1g}, far more than this "
+                "run found, so the estimate is likely too low. Try that observable as the importance.",
+                route.observable, route.estimate);
+        }
+        const bool keeps_declared = run.plan && run.plan->method != Method::learned && run.plan->method != Method::mc;
+        if (scores.nonzero() != 0 && keeps_declared && share > std::sqrt(scores.relative_variance()) / 2 &&
+            route.declared_hits * scores.exposure() < 10) {
+            return fmt::format(
+                "The observable \"{}\" on its own leads to the event, with about {:.1g}, and the importance "
+                "function samples that way {:.1g} times too seldom, so the estimate is likely too low. {}",
+                route.observable, route.estimate, route.undersampled, advice(scenario, run));
+        }
+    }
+    return {};
+}
+
+std::string missing_text(const std::vector<std::uint64_t>& shards) {
+    std::string list;
+    for (auto first = shards.begin(); first != shards.end();) {
+        auto last = first;
+        while (last + 1 != shards.end() && last[1] == *last + 1) {
+            ++last;
+        }
+        last = last - first < 4 ? first : last;
+        list += (list.empty() ? "" : ", ") +
+                (last == first ? std::to_string(*first) : fmt::format("{} to {}", *first, *last));
+        first = last + 1;
+    }
+    return fmt::format("{} {} {} missing. If a job was ended for taking too long, the others are biased low, so run "
+                       "what is missing and merge again.",
+                       shards.size() == 1 ? "Shard" : "Shards", list, shards.size() == 1 ? "is" : "are");
+}
+
+std::string shortfall_text(const StopRule& stop, const Estimation& run, double reached) {
+    const char* const limit = run.ended == StopReason::replications ? "replications"
+                              : run.ended == StopReason::events     ? "events"
+                                                                    : "seconds";
+    const std::string cause = run.ended == StopReason::interrupt ? "The run was interrupted"
+                                                                 : fmt::format("The budget (stop.{}) ended", limit);
+    const double asked = stop.precision.value_or(reached);
+    if (run.summary.scores.has_rare_leaps()) {
+        return fmt::format(
+            "{} at ±{:.3g}%, short of the ±{:.3g}% asked for. The importance leaps, and the allowance for "
+            "rare leaps shrinks slowly as a run grows. Try a function that rises in smaller steps, or a larger budget.",
+            cause, 100 * reached, 100 * asked);
+    }
+    return fmt::format("{} at ±{:.3g}%, short of the ±{:.3g}% asked for, which takes about {:.2g} times as long.",
+                       cause, 100 * reached, 100 * asked, std::max(1.1, std::pow(reached / asked, 2)));
+}
+
+} // namespace
+
+Verdict judge(const Scenario& scenario, const Estimation& run) {
+    Verdict verdict;
+    const Scores& scores = run.summary.scores;
+    if (run.ended == StopReason::interrupt && scores.count() == 0) {
+        verdict.warnings = {"The run was interrupted before its first replication, so there is no estimate."};
+        return verdict;
+    }
+    if (!run.plan) {
+        verdict.warnings = {"There is no estimate: " + run.unsettled +
+                            " did not settle to a steady state within the budget. An unstable queue never does. If the "
+                            "model is stable, allow more time, or set method.warm_up or method.finite_horizon."};
+        return verdict;
+    }
+    if (const FailedCheck doubt = failed_check_of(scores); doubt != FailedCheck::none) {
+        verdict.warnings.push_back(failed_check_text(doubt, run) + " " + advice(scenario, run));
+    }
+    for (const std::string& text : {drop_text(scenario, run), neglect_text(scenario, run)}) {
+        if (!text.empty()) {
+            verdict.warnings.push_back(text);
+        }
+    }
+    if (run.plan->method == Method::sampling && run.fell_short && verdict.warnings.empty()) {
+        verdict.warnings.emplace_back(
+            "In the pilot, a part of the bias gave too few hits of like weight, so its share of the estimate may be "
+            "missing. The bias may be too strong or too weak. Try leaving its parameters to the pilot, another bias, "
+            "or a larger budget.");
+    }
+    const std::string drifting = find_drift(run.summary, run.drift_signals);
+    if (!drifting.empty()) {
+        verdict.warnings.push_back(
+            "The model was not in its steady state: " + drifting +
+            " still changed after the warm-up, so the estimate is biased. Raise method.warm_up or "
+            "the budget, and check that the model is stable.");
+    }
+    if (run.model_changed) {
+        verdict.warnings.emplace_back(
+            "The program does not simulate as it did when the checkpoint was saved, so the estimate may mix two "
+            "models. If the model was changed, delete the checkpoint and run again.");
+    }
+    if (!run.missing_shards.empty()) {
+        verdict.warnings.push_back(missing_text(run.missing_shards));
+    }
+    verdict.unbiased = drifting.empty() && !run.model_changed && drop_text(scenario, run).empty();
+    verdict.trusted = verdict.converged = verdict.warnings.empty();
+    if (verdict.trusted && scenario.stop.precision) {
+        const double reached =
+            interval_of(scores.statistics(), quantile(scenario.stop.confidence, scores.count())).relative_half_width;
+        verdict.converged = reached <= *scenario.stop.precision;
+        if (!verdict.converged && !run.is_shard) {
+            verdict.warnings.push_back(shortfall_text(scenario.stop, run, reached));
+        }
+    }
+    return verdict;
+}
+
+} // namespace ramify::detail

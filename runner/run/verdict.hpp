@@ -1,0 +1,21 @@
+#pragma once
+
+#include "runner/run/estimation.hpp"
+#include "runner/scenario/scenario.hpp"
+
+#include <string>
+#include <vector>
+
+namespace ramify::detail {
+
+struct Verdict {
+    bool unbiased = false;  // nothing was found that would bias every measure
+    bool trusted = false;   // the interval passed every check
+    bool converged = false; // and it is as narrow as was asked
+    std::vector<std::string> warnings;
+};
+
+/// Judges a run, and says what to try where it falls short.
+Verdict judge(const Scenario& scenario, const Estimation& run);
+
+} // namespace ramify::detail

@@ -1,0 +1,308 @@
+#include "runner/scenario/scenario.hpp"
+
+#include "kernel/text.hpp"
+#include "runner/io/documents.hpp"
+#include "runner/io/spelling.hpp"
+
+#include <algorithm>
+#include <charconv>
+
+namespace ramify::detail {
+namespace {
+
+StopRule read_stop(const Parameters& from, bool has_criterion) {
+    StopRule stop;
+    const Spec share{.above = 0, .below = 1};
+    const Spec precision{.above = 0, .max = 1};
+    stop.precision =
+        has_criterion ? from.optional<double>("precision", precision) : from.get("precision", 0.05, precision);
+    stop.confidence = from.get("confidence", 0.95, share);
+    stop.seconds = has_criterion ? from.optional<double>("seconds", {.above = 0}) : from.get("seconds", 60.0);
+    stop.replications = from.optional<std::uint64_t>("replications", {.min = 1});
+    stop.events = from.optional<std::uint64_t>("events", {.min = 1});
+    return stop;
+}
+
+bool has_stop_criterion(const Value& input) {
+    const Value* const stop = input.find("stop");
+    return stop != nullptr &&
+           std::ranges::any_of(std::array{"precision", "seconds", "replications", "events"}, [&](const char* key) {
+               return stop->find(key) != nullptr && stop->find(key)->kind() != Value::Kind::null;
+           });
+}
+
+std::string names_where(const Catalog& catalog, bool (*wanted)(const MeasureEntry&)) {
+    std::vector<std::string_view> names;
+    for (const MeasureEntry& measure : catalog.measures) {
+        if (wanted(measure)) {
+            names.emplace_back(measure.name);
+        }
+    }
+    return names.empty() ? "none" : joined(names);
+}
+
+void check_aim(const Scenario& scenario, const Catalog& catalog) {
+    const MeasureEntry& measure = catalog.measures[scenario.problem.measure];
+    if (scenario.problem.model.above && !measure.quantity) {
+        throw InputError{"above: applies to an observed quantity, which " + quoted(measure.name) +
+                         " is not. This model has these: " +
+                         names_where(catalog, [](const MeasureEntry& entry) { return entry.quantity != nullptr; }) +
+                         "."};
+    }
+    const Settings& settings = scenario.settings;
+    if (settings.plan.keeps_population() && !scenario.problem.hit) {
+        throw InputError{
+            "method: " + method_name(settings.plan) + " estimates only hit probabilities, and " + quoted(measure.name) +
+            " is a long-run measure. The methods that can estimate it are auto, mc, "
+            "restart, multilevel, dpr and learned. This model's hit probabilities: " +
+            names_where(catalog, [](const MeasureEntry& entry) { return entry.kind == MeasureKind::hit; }) + "."};
+    }
+    if (scenario.problem.hit && (settings.warm_up || settings.window || settings.rest_factor)) {
+        throw InputError{"method: warm_up, window and rest_factor apply to long-run measures, and " +
+                         quoted(measure.name) + " is a hit probability"};
+    }
+}
+
+void choose_importance(Scenario& scenario, const Catalog& catalog) {
+    Problem& problem = scenario.problem;
+    if (problem.importance.empty()) {
+        problem.importance = catalog.measures[problem.measure].importance;
+    }
+    if (problem.importance.empty() && !catalog.importances.empty()) {
+        problem.importance = catalog.importances.front().name;
+    }
+    const Method method = scenario.settings.plan.method;
+    const bool can_propose = method == Method::learned && !scenario.settings.has_rule() && !catalog.observables.empty();
+    if (problem.importance.empty() && method != Method::automatic && method != Method::mc && method != Method::own &&
+        method != Method::sampling && !can_propose) {
+        throw InputError{
+            "method: " + method_name(scenario.settings.plan) +
+            " needs an importance function. Give the model a public member `double importance() const` that "
+            "grows toward the rare event, or set the scenario's importance to an expression over its observables (" +
+            (catalog.observables.empty() ? "it declares none" : joined(names_of(catalog.observables))) + ")."};
+    }
+}
+
+/// Without an importance function, `auto` takes what else the model offers.
+void choose_automatically(Scenario& scenario, const Catalog& catalog) {
+    Plan& plan = scenario.settings.plan;
+    if (plan.method == Method::automatic && scenario.problem.importance.empty()) {
+        if (!catalog.biases.empty()) {
+            plan.method = Method::sampling;
+        } else if (catalog.regeneration && catalog.observables.empty()) {
+            plan.method = Method::mc;
+        }
+    }
+}
+
+void choose_bias(Plan& plan, const Catalog& catalog) {
+    std::vector<std::string_view> names = names_of(catalog.biases);
+    names.erase(std::ranges::unique(names).begin(), names.end());
+    if (names.empty()) {
+        throw InputError{"method: importance-sampling needs a bias, and the model declares none for this measure. The "
+                         "method auto needs none."};
+    }
+    const auto found = std::ranges::find_if(
+        names, [&](std::string_view name) { return plan.bias.empty() || same_ignoring_case(name, plan.bias); });
+    if (found == names.end()) {
+        throw InputError{"method.bias: " + quoted(plan.bias) + " is unknown. " +
+                         suggestion(plan.bias, names, "biases")};
+    }
+    plan.bias = *found;
+}
+
+void check_cycles(const Scenario& scenario, const Catalog& catalog) {
+    const Plan& plan = scenario.settings.plan;
+    if (plan.cycles != 0 && (!catalog.regeneration || scenario.problem.hit)) {
+        throw InputError{"method.cycles: applies to a long-run measure of a model that declares a regeneration"};
+    }
+    if (plan.method != Method::sampling) {
+        return;
+    }
+    ParameterNode given{plan.bias_parameters, "method.parameters"};
+    std::size_t parts = 0;
+    given.read_with([&] {
+        for (const BiasEntry& bias : catalog.biases) {
+            if (!bias.chosen) {
+                continue;
+            }
+            ++parts;
+            if (scenario.problem.steady() && !bias.cycle && !catalog.regeneration) {
+                throw ModelError{
+                    "the bias " + quoted(bias.name) +
+                    " needs cycles for a long-run measure: give it a `cycle`, or call declare::regeneration()"};
+            }
+            for (const BiasParameter& parameter : bias.parameters) {
+                static_cast<void>(Parameters{given}.optional<double>(parameter.name));
+            }
+        }
+    });
+    if (!plan.shares.empty() && plan.shares.size() != parts) {
+        throw InputError{"method.shares: needs " + std::to_string(parts) + " values, one for each part of the bias"};
+    }
+}
+
+/// Constructs the model to learn its measures. It may depend on the aim and the bias, so a default for either takes
+/// another construction.
+void resolve_against_model(Scenario& scenario) {
+    Problem& problem = scenario.problem;
+    const Engine engine{problem.model};
+    const Catalog& catalog = engine.catalog();
+    if (catalog.measures.empty()) {
+        throw ModelError{"the model declares no measure; add a Tally, or a call such as declare::time_share()"};
+    }
+    if (problem.model.measure.empty()) {
+        problem.model.measure = catalog.measures[catalog.default_measure()].name;
+        return resolve_against_model(scenario);
+    }
+    const std::vector<std::string_view> names = names_of(catalog.measures);
+    problem.measure = static_cast<std::size_t>(std::ranges::find(names, problem.model.measure) - names.begin());
+    if (problem.measure == names.size()) {
+        throw InputError{"measure: " + quoted(problem.model.measure) + " is unknown. " +
+                         suggestion(problem.model.measure, names, "measures")};
+    }
+    problem.hit = catalog.measures[problem.measure].kind == MeasureKind::hit;
+    check_aim(scenario, catalog);
+    choose_importance(scenario, catalog);
+    choose_automatically(scenario, catalog);
+    if (Plan& plan = scenario.settings.plan; plan.method == Method::sampling && problem.model.bias.empty()) {
+        choose_bias(plan, catalog);
+        problem.model.bias = plan.bias;
+        problem.model.bias_parameters = plan.bias_parameters;
+        return resolve_against_model(scenario);
+    }
+    check_cycles(scenario, catalog);
+    scenario.filled["parameters"] = engine.parameters().filled();
+}
+
+std::string importance_text(const Parameters& from) {
+    const std::optional<Value> given = from.optional<Value>(
+        "importance", {.about = "an importance function's name, or an expression over the observables"});
+    if (given && given->kind() != Value::Kind::number &&
+        (given->kind() != Value::Kind::text || given->text().empty())) {
+        from.reject("importance", "must be a name or an expression, in quotes, not " + value_text(*given));
+    }
+    return !given ? "" : given->kind() == Value::Kind::number ? number_text(given->number()) : given->text();
+}
+
+/// The keys in the order in which people write them.
+Value in_order(const Value& filled) {
+    Value ordered = Value::object();
+    for (const char* key :
+         {"description", "model", "parameters", "measure", "above", "importance", "method", "stop", "seed", "limits"}) {
+        if (const Value* member = filled.find(key)) {
+            ordered[key] = *member;
+        }
+    }
+    return ordered;
+}
+
+} // namespace
+
+const ModelEntry& find_model(const Registry& registry, std::string_view name) {
+    const auto found = std::ranges::find_if(
+        registry.models, [&](const ModelEntry& model) { return same_ignoring_case(model.name, name); });
+    if (found == registry.models.end()) {
+        throw InputError{"model: " + quoted(name) + " is unknown. " +
+                         suggestion(name, names_of(registry.models), "models")};
+    }
+    return *found;
+}
+
+Scenario read_keys(ParameterNode& node) {
+    Scenario scenario;
+    Problem& problem = scenario.problem;
+    node.read_with([&] {
+        const Parameters from{node};
+        static_cast<void>(from.optional<std::string>("$schema", {.about = "where an editor finds the JSON Schema"}));
+        static_cast<void>(from.optional<std::string>("description", {.about = "what the scenario is for"}));
+        static_cast<void>(from.required<std::string>("model", {.about = "the name of the model"}));
+        problem.model.options.parameters = from.get("parameters", Value::object(), {.about = "the model's parameters"});
+        problem.model.measure =
+            from.optional<std::string>("measure", {.about = "what calibration and the stop rule aim at"}).value_or("");
+        problem.model.above =
+            from.optional<double>("above", {.about = "aim at the chance that the measure is above this"});
+        problem.importance = importance_text(from);
+        static_cast<void>(
+            from.get("method", Value{"auto"}, {.about = "a method's name, or an object with its name and settings"}));
+        scenario.stop = read_stop(from.group("stop", Value::object(), "the first of these that is met ends the run"),
+                                  has_stop_criterion(node.given));
+        problem.model.options.seed = from.get("seed", std::uint64_t{1}, {.min = 0});
+        const Parameters limits = from.group("limits");
+        problem.model.options.arena_bytes = limits.get("arena_mb", std::size_t{64}, {.min = 1, .max = 1024}) << 20U;
+        problem.snapshot_bytes = limits.get("snapshots_mb", std::size_t{256}, {.min = 1, .max = 1e6}) << 20U;
+    });
+    scenario.filled = node.filled();
+    return scenario;
+}
+
+Scenario read_scenario(const Value& input, const Registry& registry) {
+    ParameterNode node{input, ""};
+    Scenario scenario = read_keys(node);
+    Problem& problem = scenario.problem;
+    const Value method = at(scenario.filled, "method");
+    const ModelEntry& model = find_model(registry, at(scenario.filled, "model").text());
+    problem.model.factory = model.factory;
+    scenario.settings = read_settings(method, registry.rules);
+    problem.finite_horizon = scenario.settings.finite_horizon;
+
+    resolve_against_model(scenario);
+    scenario.filled["model"] = model.name;
+    scenario.filled["measure"] = problem.model.measure;
+    scenario.filled["method"] =
+        method.kind() == Value::Kind::text ? *scenario.settings.given.find("name") : scenario.settings.given;
+    if (!problem.importance.empty()) {
+        scenario.filled["importance"] = problem.importance;
+    }
+    scenario.filled = in_order(scenario.filled);
+    return scenario;
+}
+
+void set_path(Value& input, std::string_view path, Value value) {
+    Value* place = &input;
+    for (std::size_t start = 0; start <= path.size();) {
+        const std::size_t end = std::min(path.find('.', start), path.size());
+        const std::string_view step = path.substr(start, end - start);
+        const std::string before{start == 0 ? "the scenario" : path.substr(0, start - 1)};
+        if (before == "method" && place->kind() == Value::Kind::text) {
+            *place = Value::object({{"name", *place}});
+        }
+        std::size_t index = 0;
+        const bool is_index = !step.empty() && std::from_chars(step.begin(), step.end(), index).ptr == step.end();
+        if (place->kind() == Value::Kind::list && is_index && index < place->items().size()) {
+            place = &place->at(index);
+        } else if (!step.empty() && !is_index &&
+                   (place->kind() == Value::Kind::object || place->kind() == Value::Kind::null)) {
+            place = &(*place)[step];
+        } else {
+            throw InputError{"cannot set " + quoted(path) + ": " + before + " is " +
+                             (place->kind() == Value::Kind::null ? "not in the scenario" : value_text(*place)) +
+                             ", and has no part " + quoted(step) + ". The items of a list count from 0."};
+        }
+        start = end + 1;
+    }
+    *place = std::move(value);
+}
+
+void apply_assignment(Value& input, std::string_view assignment) {
+    const std::size_t equals = assignment.find('=');
+    if (equals == std::string_view::npos) {
+        throw InputError{"--set needs PATH=VALUE, as in parameters.capacity=30, not " + quoted(assignment)};
+    }
+    const std::string path{trimmed(assignment.substr(0, equals))};
+    set_path(input, path, argument_value(assignment.substr(equals + 1), "--set " + path));
+}
+
+Value argument_value(std::string_view text, const std::string& place) {
+    try {
+        return parse_as_typed(text);
+    } catch (const InputError& error) {
+        if (text.starts_with('[') || text.starts_with('{')) {
+            throw InputError{place + ": " + error.what()};
+        }
+        const std::optional<double> number = number_from(text);
+        return number ? Value{*number} : Value{text};
+    }
+}
+
+} // namespace ramify::detail

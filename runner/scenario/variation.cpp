@@ -1,0 +1,141 @@
+#include "runner/scenario/variation.hpp"
+
+#include "kernel/text.hpp"
+#include "runner/scenario/scenario.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace ramify::detail {
+namespace {
+
+/// Commas in brackets or quotes belong to a value.
+std::vector<std::string_view> split(std::string_view text, char separator) {
+    std::vector<std::string_view> parts;
+    std::size_t start = 0;
+    int depth = 0;
+    bool in_quotes = false;
+    for (std::size_t place = 0; place < text.size(); ++place) {
+        const char letter = text[place];
+        in_quotes = in_quotes != (letter == '"');
+        if (in_quotes) {
+            place += letter == '\\' ? 1 : 0;
+        } else if (letter == separator && depth == 0) {
+            parts.push_back(trimmed(text.substr(start, place - start)));
+            start = place + 1;
+        } else {
+            depth += letter == '[' || letter == '{' || letter == '('   ? 1
+                     : letter == ']' || letter == '}' || letter == ')' ? -1
+                                                                       : 0;
+        }
+    }
+    parts.push_back(trimmed(text.substr(start)));
+    return parts;
+}
+
+void require_few(std::size_t points) {
+    if (points > most_points) {
+        throw InputError{fmt::format("--vary gives more than the limit of {} points; take larger steps", most_points)};
+    }
+}
+
+std::vector<Value> values_of(const Variation& variation) {
+    std::vector<Value> values;
+    for (const std::string_view text : split(variation.values, ',')) {
+        const std::optional<Span> span = span_from(text);
+        if (text.empty()) {
+            throw InputError{"--vary " + variation.path + " has an empty value; write them as 10,20,30 or 10:30:10"};
+        }
+        if (!span) {
+            values.push_back(argument_value(text, "--vary " + variation.path));
+            continue;
+        }
+        if (!span->step && span->low != span->high && span->high - span->low != std::round(span->high - span->low)) {
+            throw InputError{fmt::format("--vary {}: {} needs a step, as in {}:{:g}", variation.path, text, text,
+                                         (span->high - span->low) / 4)};
+        }
+        const double sign = span->high < span->low ? -1 : 1;
+        for (std::uint64_t index = 0; sign * span->value_at(index) <= sign * span->high; ++index) {
+            values.emplace_back(span->value_at(index));
+            require_few(values.size());
+        }
+    }
+    return values;
+}
+
+} // namespace
+
+Variation::Variation(std::string_view text) {
+    const std::size_t equals = text.find('=');
+    if (equals == std::string_view::npos) {
+        throw InputError{"--vary needs PATH=VALUES, as in parameters.capacity=10:30, not " + quoted(text)};
+    }
+    path = trimmed(text.substr(0, equals));
+    values = text.substr(equals + 1);
+}
+
+double Span::value_at(std::uint64_t index) const {
+    const double steps = static_cast<double>(index) * (high < low ? -1 : 1);
+    if (multiplies) {
+        return number_from(fmt::format("{:.12g}", low * std::pow(step.value_or(1), steps))).value_or(HUGE_VAL);
+    }
+    const double size = step.value_or(1);
+    const int decimals = std::max(0, 9 - static_cast<int>(std::floor(std::log10(size))));
+    return number_from(fmt::format("{:.{}f}", low + size * steps, decimals)).value_or(HUGE_VAL) + 0.0;
+}
+
+std::optional<Span> span_from(std::string_view text) {
+    const std::vector<std::string_view> parts = split(text, ':');
+    const std::optional<double> low = number_from(parts[0]);
+    const std::optional<double> high = parts.size() > 1 ? number_from(parts[1]) : std::nullopt;
+    if (!low || !high) {
+        return std::nullopt;
+    }
+    Span span{*low, *high};
+    if (parts.size() > 2) {
+        span.multiplies = parts[2].starts_with('x');
+        span.step = number_from(parts[2].substr(span.multiplies ? 1 : 0));
+        const double step = span.step.value_or(0);
+        if (parts.size() > 3 || (span.multiplies ? step <= 1 || *low <= 0 || *high <= 0 : step <= 0)) {
+            throw InputError{"--vary: " + quoted(text) +
+                             " must be LOW:HIGH:STEP with a step above 0, or LOW:HIGH:xFACTOR with ends above 0 and a "
+                             "factor above 1"};
+        }
+    }
+    return span;
+}
+
+std::vector<Value> points_of(const std::vector<std::string>& variations, bool together) {
+    std::vector<Value> points{Value::object()};
+    for (const std::string& text : variations) {
+        const Variation variation{text};
+        const std::vector<Value> values = values_of(variation);
+        if (points.front().find(variation.path) != nullptr) {
+            throw InputError{"--vary " + variation.path + " is given twice; list all its values in one"};
+        }
+        const bool in_step = together && !points.front().keys().empty();
+        if (in_step && values.size() != points.size()) {
+            throw InputError{fmt::format("--together needs as many values in each --vary, but {} has {} and {} has {}",
+                                         points.front().keys().front(), points.size(), variation.path, values.size())};
+        }
+        const std::size_t count = in_step ? points.size() : points.size() * values.size();
+        require_few(count);
+        std::vector<Value> more;
+        for (std::size_t index = 0; index < count; ++index) {
+            more.emplace_back(points[in_step ? index : index / values.size()])[variation.path] =
+                values[index % values.size()];
+        }
+        points = std::move(more);
+    }
+    return points;
+}
+
+Value varied(Value input, const Value& point) {
+    for (std::size_t index = 0; index < point.keys().size(); ++index) {
+        set_path(input, point.keys()[index], point.items()[index]);
+    }
+    return input;
+}
+
+} // namespace ramify::detail

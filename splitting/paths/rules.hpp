@@ -1,0 +1,44 @@
+#pragma once
+
+#include "splitting/paths/model_probe.hpp"
+#include "splitting/paths/plan.hpp"
+
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+namespace ramify::detail {
+
+/// RESTART, multilevel splitting and DPR. The path's memory is its level.
+class LevelRule final : public Rule {
+public:
+    LevelRule(const Plan& plan, const ModelProbe& probe);
+
+    double factor(Path& path) const override {
+        const double importance = probe_.read(indicator_);
+        const Level* level = levels_.data() + static_cast<std::ptrdiff_t>(path.memory);
+        while (importance >= level->next_from) {
+            ++level;
+        }
+        while (importance < level->left_below) {
+            --level;
+        }
+        path.memory = level->number;
+        return level->factor;
+    }
+
+private:
+    struct Level {
+        double left_below, next_from, factor, number;
+    };
+
+    const ModelProbe& probe_;
+    Indicator indicator_;
+    std::vector<Level> levels_;
+};
+
+/// The rule that `plan` describes, for one thread's model; null for plain Monte Carlo. Throws InputError if a learned
+/// term names no observable.
+std::unique_ptr<Rule> make_rule(const Plan& plan, ModelProbe& probe);
+
+} // namespace ramify::detail

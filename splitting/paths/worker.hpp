@@ -1,0 +1,113 @@
+#pragma once
+
+#include "splitting/paths/model_probe.hpp"
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace ramify::detail {
+
+/// Why a replication ended.
+enum class Completion : std::uint8_t { finished, cancelled, out_of_events, out_of_memory };
+
+/// A line of the processor's cache. Copies between aligned lines are the fastest.
+struct alignas(64) CacheLine {
+    std::array<std::byte, 64> bytes;
+    static std::size_t covering(std::size_t size) { return (size + sizeof(CacheLine) - 1) / sizeof(CacheLine); }
+};
+
+/// One thread's simulation of a problem.
+class Worker {
+public:
+    Worker(const Problem& problem, const std::atomic<bool>& cancelled)
+        : problem_(problem), cancelled_(cancelled), engine_(problem.model), kernel_(engine_.core()),
+          probe_(problem, engine_), initial_(engine_.state().begin(), engine_.state().end()) {}
+
+    /// Puts the model at time 0, with draws that depend on `seed` alone.
+    void reset(std::uint64_t seed) {
+        engine_.require_cloneable();
+        if (engine_.starts_at_random()) [[unlikely]] {
+            engine_.rebuild(seed);
+            probe_.bind();
+        } else {
+            engine_.load(initial_);
+            engine_.seed(seed);
+        }
+        kernel_.on_main_path = true;
+        kernel_.weight = 1;
+        kernel_.begin_instant();
+        probe_.path().memory = 0;
+    }
+
+    /// Starts a replication's budget.
+    void allow(std::uint64_t events) {
+        next_look_ = kernel_.events;
+        last_event_ = next_look_ + std::min(events, UINT64_MAX - next_look_);
+    }
+
+    /// `finished` while the replication may go on.
+    Completion status() { return kernel_.events < next_look_ ? Completion::finished : check_budget(); }
+
+    /// Runs some instants before `end` with nothing read between them, and then one more.
+    void run_toward(Time end) {
+        kernel_.run_unwatched(end, next_look_);
+        if (kernel_.events < next_look_) {
+            advance();
+        }
+    }
+
+    /// Runs the next instant. False if it lies beyond the horizon.
+    bool advance() {
+        const Time next = kernel_.state.calendar.next_time();
+        if (next > probe_.horizon()) [[unlikely]] {
+            if (next == never) {
+                probe_.fail_out_of_events();
+            }
+            return false;
+        }
+        kernel_.run_instant(next);
+        return true;
+    }
+
+    [[nodiscard]] const Problem& problem() const { return problem_; }
+    [[nodiscard]] const std::atomic<bool>& cancelled() const { return cancelled_; }
+    Engine& engine() { return engine_; }
+    ModelProbe& probe() { return probe_; }
+
+    /// Room for the controller's snapshots, kept between replications so that they allocate nothing.
+    std::vector<CacheLine>& snapshots() { return snapshots_; }
+
+private:
+    [[gnu::noinline]] Completion check_budget() {
+        const std::uint64_t events = kernel_.events;
+        if (events >= last_event_ || cancelled_.load(std::memory_order_relaxed)) {
+            return events >= last_event_ ? Completion::out_of_events : Completion::cancelled;
+        }
+        next_look_ = std::min(last_event_, events + events_between_looks);
+        return Completion::finished;
+    }
+
+    std::uint64_t next_look_ = 0, last_event_ = 0;
+    const Problem& problem_;
+    const std::atomic<bool>& cancelled_;
+    Engine engine_;
+    Core& kernel_;
+    ModelProbe probe_;
+    std::vector<std::byte> initial_;
+    std::vector<CacheLine> snapshots_;
+};
+
+/// What one replication gave for the aimed measure. The other measures are in the engine's accumulators.
+struct Replication {
+    Completion completion = Completion::finished;
+    double score = 0;        // the numerator
+    double exposure = 0;     // the denominator
+    double early_score = 0;  // the score in the first half of the window
+    double plain_square = 0; // what the square of the score would average on a plain path
+};
+
+} // namespace ramify::detail

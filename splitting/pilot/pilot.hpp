@@ -1,0 +1,103 @@
+#pragma once
+
+#include "splitting/paths/worker_pool.hpp"
+#include "splitting/pilot/pilot_recorder.hpp"
+
+#include <cstdint>
+#include <optional>
+
+namespace ramify::detail {
+
+/// What the run has been asked for, as far as it sizes the pilot.
+struct RunBudget {
+    std::optional<double> precision;
+    double quantile = 1.96;
+    double work = 0; // what the stop rules allow the whole run, in events
+};
+
+/// The runs that calibrate a method. They have their own draws, and their sizes are counted in events, so that the plan
+/// is the same on any machine unless the clock cuts them short.
+class Pilot {
+public:
+    Pilot(WorkerPool& pool, const RunBudget& budget) : pool_(pool), budget_(budget) {}
+
+    /// Runs `plan` for about `work`, and at least a few replications.
+    Round run_round(const Plan& plan, double work, bool with_samples = false, double goal = never);
+
+    /// Runs `count` jobs with seeds of their own. False if the clock cut them short.
+    template <class Work, class Take>
+    bool run_jobs(std::uint64_t count, Work work, Take take) {
+        const std::uint64_t seed = seed_for(pool_.problem(), Draws::pilot, batches_++);
+        const auto seeded = [&](Worker& worker, std::uint64_t index) { return work(worker, derive_seed(seed, index)); };
+        return in_time_ = in_time_ && pool_.run(count, most_time, seeded, take);
+    }
+
+    /// True if `work` more would keep the pilot within `share` of its budget.
+    [[nodiscard]] bool can_afford(double work, double share = 1) const {
+        return in_time_ && spent_.work() + work <= share * most_work * budget_.work &&
+               pool_.supervisor().time_spent() < share * most_time;
+    }
+
+    /// The work to reach the precision, for a method whose work times relative variance is `figure`.
+    [[nodiscard]] double work_to_finish(double work_variance) const {
+        return budget_.precision
+                   ? std::min(budget_.work, work_variance * std::pow(budget_.quantile / *budget_.precision, 2))
+                   : budget_.work;
+    }
+
+    void charge(const Cost& cost) { spent_ += cost; }
+    [[nodiscard]] const Cost& spent() const { return spent_; }
+    [[nodiscard]] double plain_work() const { return plain_work_; }
+    [[nodiscard]] const RunBudget& budget() const { return budget_; }
+    [[nodiscard]] WorkerPool& pool() const { return pool_; }
+    [[nodiscard]] bool in_time() const { return in_time_; }
+
+    void fields(auto& io) { io("spent", spent_)("plain_work", plain_work_)("batches", batches_)("in_time", in_time_); }
+
+private:
+    static constexpr double most_work = 0.5; // of the run's
+    static constexpr double most_time = 0.6;
+
+    WorkerPool& pool_;
+    RunBudget budget_;
+    Cost spent_;
+    double plain_work_ = 0; // of one replication without splitting
+    std::uint64_t batches_ = 0;
+    bool in_time_ = true;
+};
+
+inline constexpr double first_round_work = 5e4;
+
+/// Fewer stretches with a score than this say little about a variance, or about what led to the score.
+inline constexpr std::uint64_t enough_hits = 20;
+
+/// A plan, and how it did in a round.
+struct Candidate {
+    Plan plan;
+
+    /// Work times relative variance, which does not depend on the length of a run: lower is better. It leaves out the
+    /// warm-up, which a longer window dilutes.
+    double work_variance = HUGE_VAL;
+
+    /// The same for plain Monte Carlo, from the same round. It takes excursions to be independent, which flatters it.
+    double plain_work_variance = HUGE_VAL;
+
+    double amplification = 1; // work for each event of a main path
+    double estimate = 0;
+
+    void fields(auto& io) {
+        io("plan", plan)("figure", work_variance)("plain_figure", plain_work_variance)("amplification", amplification)(
+            "estimate", estimate);
+    }
+};
+
+Candidate rate(const Plan& plan, const Round& round);
+
+/// How many times too high the factors of `round` were, whose greatest is `top_factor`.
+///
+/// A factor that follows the chance of the event can be far too high: where a rare jump leads to a long stay, it puts
+/// nearly all the work into a few jumps. Equal visits to hundreds of subsets starve the main paths too, which alone
+/// sample what changes slowly and unseen. Lowering it until they have a fair share costs little otherwise.
+double excess_work(const Round& round, double top_factor);
+
+} // namespace ramify::detail

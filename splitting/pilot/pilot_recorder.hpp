@@ -1,0 +1,113 @@
+#pragma once
+
+#include "splitting/paths/controller.hpp"
+#include "splitting/statistics/scores.hpp"
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <unordered_map>
+#include <vector>
+
+namespace ramify::detail {
+
+/// What a pilot round saw at one value of the importance.
+struct Cell {
+    double visits = 0;
+    double weight = 0; // the visits, weighted
+    double score = 0;
+    double hits = 0; // the visits that were followed by a score
+
+    Cell& operator+=(const Cell& other) {
+        visits += other.visits;
+        weight += other.weight;
+        score += other.score;
+        hits += other.hits;
+        return *this;
+    }
+};
+
+/// A state with a factor above 1, and what its path and that path's later copies went on to score.
+struct Sample {
+    double factor;
+    double score;
+    double goal_score;
+    std::size_t stretch;
+};
+
+/// The outcome of a pilot round. A stretch is a piece of a main path with all its copies, long enough to be nearly
+/// independent of the next. A state is a row of numbers: the importance, then the observables.
+struct Round {
+    Cost cost;
+    bool complete = true;             // no replication was cut short
+    Scores scores;                    // by stretch
+    std::uint64_t goal_stretches = 0; // that reached the goal
+    double plain_square = 0;
+    double main_path_instants = 0;
+    std::map<double, Cell> cells;
+    std::vector<double> highest, lowest; // the most extreme importance of the most extreme stretches
+    std::vector<Sample> samples;
+    std::vector<double> sample_states, ordinary_states; // the latter are those of main paths
+
+    void absorb(const Round& other);
+};
+
+struct RecorderOptions {
+    Indicator indicator;
+    Time stretch_length = 0;
+    std::uint64_t sample_every = 0; // instants; 0 for no samples
+    std::size_t most_samples = 0;   // beyond these, it samples more thinly
+    double goal = never;            // an importance that stands in for the target while that is out of reach
+};
+
+/// Watches the controller in the pilot.
+class PilotRecorder : public NullObserver {
+public:
+    PilotRecorder(Worker& worker, const RecorderOptions& options);
+
+    void begin_window();
+    void end_window() { end_stretch(true); }
+    void go_on(double factor, bool main_path);
+
+    void passed(Time /*elapsed*/, double score, double weight) {
+        if (score != 0) {
+            score_ += score * weight;
+            size_ += std::abs(score) * weight;
+            cell_->score += std::abs(score) * weight;
+            cell_->hits += 1;
+        }
+    }
+
+    void begin_copy() { copy_starts_.push_back(open_.size()); }
+    void end_copy();
+    void rest() { close_samples(0); }
+
+    Round finish();
+
+private:
+    void take_sample(double factor);
+    void append_state(std::vector<double>& rows) const;
+    void close_samples(std::size_t first);
+    void end_stretch(bool ends_window);
+
+    ModelProbe& probe_;
+    Core& kernel_;
+    RecorderOptions options_;
+    bool steady_, hit_;
+    Round round_;
+
+    std::unordered_map<std::uint64_t, Cell> cells_; // by the bits of the value, which need no hashing
+    Cell outside_;                                  // for what is scored before a path's first instant
+    Cell* cell_ = &outside_;
+    double importance_ = never;
+
+    Time stretch_end_ = 0;
+    std::uint64_t stretch_start_ = 0; // in events
+    double score_ = 0, size_ = 0, goal_score_ = 0, exposure_before_ = 0;
+    double highest_ = -never, lowest_ = never;
+
+    std::uint64_t until_sample_, until_ordinary_ = 1;
+    std::vector<std::size_t> open_, copy_starts_;
+};
+
+} // namespace ramify::detail

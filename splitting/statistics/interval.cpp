@@ -1,0 +1,55 @@
+#include "splitting/statistics/interval.hpp"
+
+#include <boost/math/distributions/students_t.hpp>
+
+namespace ramify::detail {
+
+double quantile(double confidence, std::uint64_t count) {
+    if (count < 2) {
+        return HUGE_VAL;
+    }
+    return quantile(complement(boost::math::students_t{static_cast<double>(count - 1)}, (1 - confidence) / 2));
+}
+
+Interval interval_of(const RatioStatistics& statistics, double quantile) {
+    const double size = std::abs(statistics.ratio);
+    // Replications that all agree do not rule out one in about 3 / n that would not.
+    const double half_width = std::max(quantile * statistics.standard_error,
+                                       size * quantile * quantile / static_cast<double>(statistics.count));
+    const double shift = statistics.standard_error * statistics.skewness * (2 * quantile * quantile + 1) / 6;
+    const double centre =
+        statistics.ratio + (std::isfinite(shift) ? std::clamp(shift, -half_width / 2, half_width / 2) : 0);
+    return {statistics.ratio, centre - half_width, centre + half_width, half_width / size};
+}
+
+FailedCheck failed_check_of(const RatioStatistics& statistics) {
+    if (statistics.nonzero < least_hits) {
+        return statistics.nonzero == 0 ? FailedCheck::no_hits : FailedCheck::few_hits;
+    }
+    return statistics.variance_of_variance < most_variance_of_variance ? FailedCheck::none
+                                                                       : FailedCheck::unstable_variance;
+}
+
+FailedCheck failed_check_of(const Scores& scores) {
+    if (scores.exposure() == 0) {
+        return FailedCheck::no_hits;
+    }
+    const FailedCheck doubt = failed_check_of(scores.statistics());
+    const bool enough = doubt == FailedCheck::none || doubt == FailedCheck::unstable_variance;
+    return enough && scores.tail_index() >= most_tail_index && !scores.allows_for_tail() ? FailedCheck::heavy_tail
+                                                                                         : doubt;
+}
+
+bool PrecisionRule::is_met(const Scores& scores) {
+    if (failed_check_of(scores) != FailedCheck::none) {
+        last_doubted_ = scores.count();
+        return false;
+    }
+    const RatioStatistics statistics = scores.statistics();
+    // The root of the variance of the variance is twice the relative error of the standard error.
+    const double margin = 1 + std::sqrt(statistics.variance_of_variance);
+    return scores.count() >= 2 * last_doubted_ &&
+           interval_of(statistics, quantile(confidence_, scores.count())).relative_half_width * margin <= precision_;
+}
+
+} // namespace ramify::detail

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "splitting/statistics/scores.hpp"
+
+#include <cstdint>
+
+namespace ramify::detail {
+
+struct Interval {
+    double estimate = 0;
+    double low = 0, high = 0;
+    double relative_half_width = 0;
+};
+
+/// Why the interval of some scores may be too narrow or in the wrong place.
+enum class FailedCheck : std::uint8_t { none, no_hits, few_hits, unstable_variance, heavy_tail };
+
+inline constexpr std::uint64_t least_hits = 50;
+inline constexpr double most_variance_of_variance = 0.1;
+inline constexpr double most_tail_index = 0.5;
+
+/// The two-sided quantile of Student's t for `count` replications.
+double quantile(double confidence, std::uint64_t count);
+
+/// Student's interval, moved toward the long tail of skewed scores (Johnson, 1978).
+Interval interval_of(const RatioStatistics& statistics, double quantile);
+
+/// The checks that sums alone allow.
+FailedCheck failed_check_of(const RatioStatistics& statistics);
+
+/// All the checks.
+FailedCheck failed_check_of(const Scores& scores);
+
+/// Decides when a run has its precision.
+///
+/// Stopping at the first narrow interval favours runs that have missed their large scores, whose estimates are low. So
+/// the half-width must be small enough even if the variance is as much too low as it plausibly can be, and the checks
+/// must have held since the run was markedly shorter.
+class PrecisionRule {
+public:
+    PrecisionRule(double precision, double confidence) : precision_(precision), confidence_(confidence) {}
+
+    bool is_met(const Scores& scores);
+
+    void fields(auto& io) { io("last_doubted", last_doubted_); }
+
+private:
+    double precision_, confidence_;
+    std::uint64_t last_doubted_ = 0; // the number of replications at the time
+};
+
+} // namespace ramify::detail

@@ -1,0 +1,121 @@
+#include "kernel/engine.hpp"
+#include "kernel/stratified_redraw.hpp"
+
+#include <ramify/kernel.hpp>
+
+#include <doctest/doctest.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <functional>
+#include <vector>
+
+namespace {
+
+using namespace ramify;
+using detail::ProcessRecord;
+
+constexpr int trials = 40'000;
+constexpr std::size_t paths = 4;
+constexpr double most_errors = 4.5; // a test makes up to a hundred comparisons
+
+template <class D>
+Process tick(D gap) {
+    for (;;) {
+        co_await hold(gap);
+    }
+}
+
+/// The first three timers race. The fourth is exponential too, and the last is not.
+struct Timers {
+    explicit Timers(int idlers) {
+        for (const double rate : {1, 2, 5, 3}) {
+            spawn(tick(Exponential{rate}));
+        }
+        spawn(tick(Uniform{0, 2}));
+        for (; idlers != 0; --idlers) {
+            spawn(tick(1e9));
+        }
+    }
+};
+
+using Dues = std::array<Time, 5>;
+using Family = std::array<Dues, paths>; // a path, then its copies
+
+std::size_t winner(const Dues& dues) {
+    return static_cast<std::size_t>(std::min_element(dues.begin(), dues.begin() + 3) - dues.begin());
+}
+
+Dues dues_of(const detail::State& state) {
+    Dues dues{};
+    for (ProcessRecord* process = state.made; process != nullptr; process = process->next_made) {
+        process->moves_factor = process->id <= 3;
+        if (process->id <= dues.size()) {
+            dues.at(process->id - 1) = process->due;
+        }
+    }
+    REQUIRE(state.calendar.next_time() == std::ranges::min(dues));
+    return dues;
+}
+
+std::vector<Family> families(double turn, int idlers = 0) {
+    detail::Engine engine{{[idlers] { return detail::build_model<Timers>(idlers); }, {}, {}, {}}};
+    const detail::Engine::Enter inside{engine};
+    detail::Core& kernel = engine.core();
+    const std::vector<std::byte> start(engine.state().begin(), engine.state().end());
+    std::vector<Family> all(trials);
+    for (Family& family : all) {
+        engine.load(start);
+        kernel.run_instant(0);
+        family[0] = dues_of(kernel.state);
+        const std::vector<std::byte> fork(engine.state().begin(), engine.state().end());
+        detail::StratifiedRedraw race{kernel, turn};
+        for (std::size_t copy = 1; copy < paths; ++copy) {
+            engine.load(fork);
+            race.redraw(kernel);
+            family.at(copy) = dues_of(kernel.state);
+            REQUIRE(kernel.state.calendar.size() == race.timers());
+        }
+    }
+    return all;
+}
+
+void expect_share(const std::vector<Family>& all, const std::function<bool(const Family&)>& event, double chance) {
+    const double share = static_cast<double>(std::ranges::count_if(all, event)) / trials;
+    CHECK(std::abs(share - chance) < most_errors * std::sqrt(chance * (1 - chance) / trials));
+}
+
+TEST_CASE("each copy in a race has the law of independent timers") {
+    for (const double turn : {1.0 / paths, 0.37}) {
+        const std::vector<Family> all = families(turn);
+        for (std::size_t copy = 1; copy < paths; ++copy) {
+            CAPTURE(turn);
+            CAPTURE(copy);
+            expect_share(all, [=](const Family& family) { return winner(family[copy]) == 0; }, 1.0 / 8);
+            expect_share(all, [=](const Family& family) { return winner(family[copy]) == 1; }, 2.0 / 8);
+            for (const Dues& after : {Dues{1}, Dues{0, 0.5}, Dues{0, 0, 0.3}, Dues{0, 0, 0, 0.4}, Dues{0, 0, 0, 0, 1.5},
+                                      Dues{0.3, 0.05, 0.1, 0.1, 0.2}, Dues{0.1, 0.1, 0.1}}) {
+                expect_share(
+                    all, [&](const Family& family) { return std::ranges::equal(family[copy], after, std::greater{}); },
+                    std::exp(-after[0] - 2 * after[1] - 5 * after[2] - 3 * after[3]) * (1 - after[4] / 2));
+            }
+        }
+    }
+}
+
+bool second_wins_once(const Family& family) {
+    return std::ranges::count(family, 1, winner) == 1;
+}
+
+TEST_CASE("a timer with a quarter of the rate wins on just one of four paths") {
+    CHECK(std::ranges::all_of(families(1.0 / paths, 11), second_wins_once));
+}
+
+TEST_CASE("copies are independent on request and among many processes") {
+    const double binomial = 4 * 0.25 * std::pow(0.75, 3);
+    expect_share(families(0), second_wins_once, binomial);
+    expect_share(families(1.0 / paths, 12), second_wins_once, binomial);
+}
+
+} // namespace
