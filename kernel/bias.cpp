@@ -82,7 +82,7 @@ void weigh_by_logarithm(Core& kernel, double log_ratio) {
 }
 
 void fail_uncovered(const BiasEntry& bias, double value) {
-    fail("the bias " + quoted(bias.name) + " gives no probability to values at " + number_text(value) +
+    fail("the bias " + in_quotes(bias.name) + " gives no probability to values at " + number_text(value) +
          ", which the real distribution can take, so the estimate would miss them");
 }
 

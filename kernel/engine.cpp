@@ -233,7 +233,7 @@ Generator& Engine::add_stream(std::string_view name) {
     declaring("a Stream");
     const std::uint64_t key = name_key(name);
     if (std::ranges::find(streams_, key, &NamedStream::key) != streams_.end()) {
-        fail("two streams are named " + quoted(name) + ", and would draw the same numbers");
+        fail("two streams are named " + in_quotes(name) + ", and would draw the same numbers");
     }
     streams_.push_back({key, Generator{derive_seed(seed_, key)}});
     return streams_.back().generator;

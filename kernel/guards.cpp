@@ -54,7 +54,7 @@ void fail(std::string_view problem) {
     const KernelHeap unwatched;
     std::string place;
     if (const Core* kernel = current_core; kernel != nullptr && kernel->running != nullptr) {
-        place = "process " + quoted(readable_name(kernel->running->name)) + " at time " +
+        place = "process " + in_quotes(readable_name(kernel->running->name)) + " at time " +
                 number_text(kernel->state.now) + ": ";
     } else if (kernel != nullptr) {
         place = kernel->engine->is_declaring() ? "the model's constructor: "

@@ -80,7 +80,7 @@ void HeapWatch::refuse_reachable(Core& kernel, std::span<const std::byte> state)
 
 void HeapWatch::refuse(const Block& block) {
     throw ModelError{
-        (block.process != nullptr ? "process " + quoted(readable_name(block.process)) : "the model's constructor") +
+        (block.process != nullptr ? "process " + in_quotes(readable_name(block.process)) : "the model's constructor") +
         " keeps " + std::to_string(block.bytes) +
         " bytes of heap memory across an event, where a snapshot cannot restore them. In place of std::vector, "
         "std::string, std::map and new, use ramify::Vector, String, Map and make_owned; for a table that never "

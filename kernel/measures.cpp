@@ -17,11 +17,11 @@ template <class Entries>
 void check_name(const Entries& entries, std::string_view name, const std::string& kind) {
     const auto allowed = [](unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; };
     if (name.empty() || std::isdigit(static_cast<unsigned char>(name[0])) != 0 || !std::ranges::all_of(name, allowed)) {
-        fail("the " + kind + " " + quoted(name) +
+        fail("the " + kind + " " + in_quotes(name) +
              " needs a name of letters, digits and underscores, without a digit first");
     }
     if (find_named(entries, name) != nullptr) {
-        fail("the " + kind + " " + quoted(name) + " is declared twice");
+        fail("the " + kind + " " + in_quotes(name) + " is declared twice");
     }
 }
 
@@ -130,8 +130,8 @@ void declare_member_importance(const Reading& value) {
 void Catalog::finish() {
     for (const MeasureEntry& measure : measures) {
         if (!measure.importance.empty() && find_named(importances, measure.importance) == nullptr) {
-            throw ModelError{"the measure " + quoted(measure.name) + " asks for the importance function " +
-                             quoted(measure.importance) + ", which is not declared"};
+            throw ModelError{"the measure " + in_quotes(measure.name) + " asks for the importance function " +
+                             in_quotes(measure.importance) + ", which is not declared"};
         }
     }
     if (observables.empty()) {
@@ -192,7 +192,7 @@ Log::Log(std::string_view name, std::initializer_list<std::string_view> columns)
 
 void Log::write(std::initializer_list<double> row) const {
     if (row.size() != entry_->columns.size()) {
-        detail::fail("the log " + detail::quoted(entry_->name) + " needs one value for each of its columns");
+        detail::fail("the log " + detail::in_quotes(entry_->name) + " needs one value for each of its columns");
     }
     if (detail::core().engine->keeps_logs && entry_->written++ < detail::most_log_rows) {
         const detail::KernelHeap unwatched;
@@ -241,7 +241,7 @@ Measure declare::ratio(std::string_view name, const Counter& part, const Counter
 Measure declare::hit_probability(std::string_view name, const Reading& target, const Until& until) {
     const detail::KernelHeap unwatched;
     if (!until.stop && !until.deadline) {
-        detail::fail("the hit probability " + detail::quoted(name) + " needs a stop condition or a deadline");
+        detail::fail("the hit probability " + detail::in_quotes(name) + " needs a stop condition or a deadline");
     }
     const Time deadline = until.deadline.value_or(0);
     detail::checked(deadline, deadline >= 0 && std::isfinite(deadline), "a deadline must be finite and 0 or more");

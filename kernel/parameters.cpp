@@ -154,10 +154,10 @@ std::string ParameterNode::unknown_key(bool only_misspelt) const {
             continue;
         }
         if (!only_misspelt) {
-            return "unknown key " + quoted(place_of(key)) + ". " + suggestion(key, names_of(entries), "keys here");
+            return "unknown key " + in_quotes(place_of(key)) + ". " + suggestion(key, names_of(entries), "keys here");
         }
         if (const auto likely = nearest(key, absent)) {
-            return "There is a key " + quoted(place_of(key)) + ". Did you mean " + quoted(*likely) + "?";
+            return "There is a key " + in_quotes(place_of(key)) + ". Did you mean " + in_quotes(*likely) + "?";
         }
     }
     return {};

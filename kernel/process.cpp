@@ -140,7 +140,7 @@ void Core::hand_over(ProcessRecord& process) {
 void deliver_interrupt(Core& kernel, ProcessRecord& process) {
     process.interrupted = process.interrupt_asked = false;
     if (!process.interruptible) {
-        fail("process " + quoted(readable_name(process.name)) +
+        fail("process " + in_quotes(readable_name(process.name)) +
              " was interrupted or preempted in a wait that does not expect it. Add .interruptible() to that wait, and "
              "test its outcome.");
     }

@@ -107,11 +107,11 @@ double SimulationBase::measure(std::string_view name) {
     const Engine::Enter inside{*engine_};
     const MeasureEntry* const entry = find_named(engine_->catalog().measures, name);
     if (entry == nullptr) {
-        throw InputError{"unknown measure " + quoted(name) + ". " +
+        throw InputError{"unknown measure " + in_quotes(name) + ". " +
                          suggestion(name, names_of(engine_->catalog().measures), "measures")};
     }
     if (entry->kind == MeasureKind::hit) {
-        throw InputError{quoted(name) + " is a hit probability, which takes many trials; run it from a scenario"};
+        throw InputError{in_quotes(name) + " is a hit probability, which takes many trials; run it from a scenario"};
     }
     engine_->flush_gauges();
     return engine_->core().sums[entry->numerator] / engine_->core().sums[entry->denominator];

@@ -56,7 +56,7 @@ std::string value_text(const Value& value, std::size_t longest) {
     case Value::Kind::null: return "null";
     case Value::Kind::boolean: return value.number() != 0 ? "true" : "false";
     case Value::Kind::number: return number_text(value.number());
-    case Value::Kind::text: return quoted(value.text());
+    case Value::Kind::text: return in_quotes(value.text());
     default: break;
     }
     const bool object = value.kind() == Value::Kind::object;
@@ -67,12 +67,12 @@ std::string value_text(const Value& value, std::size_t longest) {
             text += "...";
             break;
         }
-        text += (object ? quoted(value.keys()[index]) + ": " : "") + value_text(value.items()[index], longest);
+        text += (object ? in_quotes(value.keys()[index]) + ": " : "") + value_text(value.items()[index], longest);
     }
     return text + (object ? "}" : "]");
 }
 
-std::string quoted(std::string_view text) {
+std::string in_quotes(std::string_view text) {
     constexpr std::size_t longest = 200;
     return '"' + std::string{text.substr(0, longest)} + (text.size() > longest ? "...\"" : "\"");
 }
@@ -107,7 +107,7 @@ std::string suggestion(std::string_view word, const std::vector<std::string_view
         return "There are no " + std::string{plural} + ".";
     }
     const auto likely = nearest(word, known);
-    return (likely ? "Did you mean " + quoted(*likely) + "? " : "") + "The " + std::string{plural} + " are " +
+    return (likely ? "Did you mean " + in_quotes(*likely) + "? " : "") + "The " + std::string{plural} + " are " +
            joined(known) + ".";
 }
 

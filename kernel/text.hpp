@@ -22,7 +22,7 @@ std::string value_text(const Value& value, std::size_t longest = 60);
 
 std::string_view trimmed(std::string_view text);
 
-std::string quoted(std::string_view text);
+std::string in_quotes(std::string_view text);
 std::string joined(const std::vector<std::string_view>& words, std::string_view separator = ", ");
 bool same_ignoring_case(std::string_view a, std::string_view b);
 

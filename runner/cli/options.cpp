@@ -22,7 +22,7 @@ Shard shard_from(std::string_view text) {
     if (index < 0 || index >= count || count > most_shards || index != std::floor(index) ||
         count != std::floor(count)) {
         throw CLI::ValidationError{"--shard needs I/N with I from 0 to N - 1 and N up to a million, as in 0/4, not " +
-                                   detail::quoted(text)};
+                                   detail::in_quotes(text)};
     }
     return {static_cast<std::uint64_t>(index), static_cast<std::uint64_t>(count)};
 }
@@ -30,7 +30,8 @@ Shard shard_from(std::string_view text) {
 double target_from(std::string_view text) {
     const double target = number_from(text).value_or(0);
     if (target <= 0) {
-        throw CLI::ValidationError{"--target needs a number above 0, as in 1e-9 or 0.001, not " + detail::quoted(text)};
+        throw CLI::ValidationError{"--target needs a number above 0, as in 1e-9 or 0.001, not " +
+                                   detail::in_quotes(text)};
     }
     return target;
 }

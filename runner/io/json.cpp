@@ -38,7 +38,7 @@ public:
     bool key(string_t& name) override {
         open_.back().key = name;
         if (open_.back().value.find(name) != nullptr) {
-            throw InputError{"the key " + detail::quoted(place()) + " is given twice; keep one"};
+            throw InputError{"the key " + detail::in_quotes(place()) + " is given twice; keep one"};
         }
         if (open_.back().value.keys().size() == most_keys) {
             throw InputError{"an object has more than " + std::to_string(most_keys) + " keys"};

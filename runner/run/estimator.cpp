@@ -102,7 +102,7 @@ private:
         const std::vector<NamedReading>& observables = pool_.first_worker().probe().observables();
         for (std::size_t index = 0; index < observables.size() && !scenario_.settings.warm_up; ++index) {
             run_.drift_signals.push_back(
-                calibration_.warm_up().drifting[index] ? "" : "the observable " + quoted(observables[index].name));
+                calibration_.warm_up().drifting[index] ? "" : "the observable " + in_quotes(observables[index].name));
         }
         if (!was_interrupted()) { // else the calibration was cut short, and must be done again
             offer_state(false);

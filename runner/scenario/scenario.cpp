@@ -44,7 +44,7 @@ std::string names_where(const Catalog& catalog, bool (*wanted)(const MeasureEntr
 void check_aim(const Scenario& scenario, const Catalog& catalog) {
     const MeasureEntry& measure = catalog.measures[scenario.problem.measure];
     if (scenario.problem.model.above && !measure.quantity) {
-        throw InputError{"above: applies to an observed quantity, which " + quoted(measure.name) +
+        throw InputError{"above: applies to an observed quantity, which " + in_quotes(measure.name) +
                          " is not. This model has these: " +
                          names_where(catalog, [](const MeasureEntry& entry) { return entry.quantity != nullptr; }) +
                          "."};
@@ -52,14 +52,15 @@ void check_aim(const Scenario& scenario, const Catalog& catalog) {
     const Settings& settings = scenario.settings;
     if (settings.plan.keeps_population() && !scenario.problem.hit) {
         throw InputError{
-            "method: " + method_name(settings.plan) + " estimates only hit probabilities, and " + quoted(measure.name) +
+            "method: " + method_name(settings.plan) + " estimates only hit probabilities, and " +
+            in_quotes(measure.name) +
             " is a long-run measure. The methods that can estimate it are auto, mc, "
             "restart, multilevel, dpr and learned. This model's hit probabilities: " +
             names_where(catalog, [](const MeasureEntry& entry) { return entry.kind == MeasureKind::hit; }) + "."};
     }
     if (scenario.problem.hit && (settings.warm_up || settings.window || settings.rest_factor)) {
         throw InputError{"method: warm_up, window and rest_factor apply to long-run measures, and " +
-                         quoted(measure.name) + " is a hit probability"};
+                         in_quotes(measure.name) + " is a hit probability"};
     }
 }
 
@@ -105,7 +106,7 @@ void choose_bias(Plan& plan, const Catalog& catalog) {
     const auto found = std::ranges::find_if(
         names, [&](std::string_view name) { return plan.bias.empty() || same_ignoring_case(name, plan.bias); });
     if (found == names.end()) {
-        throw InputError{"method.bias: " + quoted(plan.bias) + " is unknown. " +
+        throw InputError{"method.bias: " + in_quotes(plan.bias) + " is unknown. " +
                          suggestion(plan.bias, names, "biases")};
     }
     plan.bias = *found;
@@ -129,7 +130,7 @@ void check_cycles(const Scenario& scenario, const Catalog& catalog) {
             ++parts;
             if (scenario.problem.steady() && !bias.cycle && !catalog.regeneration) {
                 throw ModelError{
-                    "the bias " + quoted(bias.name) +
+                    "the bias " + in_quotes(bias.name) +
                     " needs cycles for a long-run measure: give it a `cycle`, or call declare::regeneration()"};
             }
             for (const BiasParameter& parameter : bias.parameters) {
@@ -158,7 +159,7 @@ void resolve_against_model(Scenario& scenario) {
     const std::vector<std::string_view> names = names_of(catalog.measures);
     problem.measure = static_cast<std::size_t>(std::ranges::find(names, problem.model.measure) - names.begin());
     if (problem.measure == names.size()) {
-        throw InputError{"measure: " + quoted(problem.model.measure) + " is unknown. " +
+        throw InputError{"measure: " + in_quotes(problem.model.measure) + " is unknown. " +
                          suggestion(problem.model.measure, names, "measures")};
     }
     problem.hit = catalog.measures[problem.measure].kind == MeasureKind::hit;
@@ -203,7 +204,7 @@ const ModelEntry& find_model(const Registry& registry, std::string_view name) {
     const auto found = std::ranges::find_if(
         registry.models, [&](const ModelEntry& model) { return same_ignoring_case(model.name, name); });
     if (found == registry.models.end()) {
-        throw InputError{"model: " + quoted(name) + " is unknown. " +
+        throw InputError{"model: " + in_quotes(name) + " is unknown. " +
                          suggestion(name, names_of(registry.models), "models")};
     }
     return *found;
@@ -275,9 +276,9 @@ void set_path(Value& input, std::string_view path, Value value) {
                    (place->kind() == Value::Kind::object || place->kind() == Value::Kind::null)) {
             place = &(*place)[step];
         } else {
-            throw InputError{"cannot set " + quoted(path) + ": " + before + " is " +
+            throw InputError{"cannot set " + in_quotes(path) + ": " + before + " is " +
                              (place->kind() == Value::Kind::null ? "not in the scenario" : value_text(*place)) +
-                             ", and has no part " + quoted(step) + ". The items of a list count from 0."};
+                             ", and has no part " + in_quotes(step) + ". The items of a list count from 0."};
         }
         start = end + 1;
     }
@@ -287,7 +288,7 @@ void set_path(Value& input, std::string_view path, Value value) {
 void apply_assignment(Value& input, std::string_view assignment) {
     const std::size_t equals = assignment.find('=');
     if (equals == std::string_view::npos) {
-        throw InputError{"--set needs PATH=VALUE, as in parameters.capacity=30, not " + quoted(assignment)};
+        throw InputError{"--set needs PATH=VALUE, as in parameters.capacity=30, not " + in_quotes(assignment)};
     }
     const std::string path{trimmed(assignment.substr(0, equals))};
     set_path(input, path, argument_value(assignment.substr(equals + 1), "--set " + path));

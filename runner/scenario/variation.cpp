@@ -69,7 +69,7 @@ std::vector<Value> values_of(const Variation& variation) {
 Variation::Variation(std::string_view text) {
     const std::size_t equals = text.find('=');
     if (equals == std::string_view::npos) {
-        throw InputError{"--vary needs PATH=VALUES, as in parameters.capacity=10:30, not " + quoted(text)};
+        throw InputError{"--vary needs PATH=VALUES, as in parameters.capacity=10:30, not " + in_quotes(text)};
     }
     path = trimmed(text.substr(0, equals));
     values = text.substr(equals + 1);
@@ -98,7 +98,7 @@ std::optional<Span> span_from(std::string_view text) {
         span.step = number_from(parts[2].substr(span.multiplies ? 1 : 0));
         const double step = span.step.value_or(0);
         if (parts.size() > 3 || (span.multiplies ? step <= 1 || *low <= 0 || *high <= 0 : step <= 0)) {
-            throw InputError{"--vary: " + quoted(text) +
+            throw InputError{"--vary: " + in_quotes(text) +
                              " must be LOW:HIGH:STEP with a step above 0, or LOW:HIGH:xFACTOR with ends above 0 and a "
                              "factor above 1"};
         }

@@ -30,7 +30,7 @@ public:
         const std::optional<Span> span = span_from(variation_.values);
         if (!span || span->low >= span->high) {
             throw InputError{"size needs --vary PATH=LOW:HIGH with LOW below HIGH, not " +
-                             detail::quoted(variation_.values)};
+                             detail::in_quotes(variation_.values)};
         }
         span_ = *span;
         for (const double end : {span_.low, span_.high}) {

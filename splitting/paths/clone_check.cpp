@@ -54,7 +54,7 @@ private:
         const std::vector<Footprint> second = record(length);
         if (const auto [differing, other] = std::ranges::mismatch(first, second); differing != first.end()) {
             throw ModelError{
-                "process " + quoted(readable_name(differing->process)) + " at time " + number_text(differing->time) +
+                "process " + in_quotes(readable_name(differing->process)) + " at time " + number_text(differing->time) +
                 " did not repeat itself when a snapshot was restored with the same draws." + std::string{cure}};
         }
     }

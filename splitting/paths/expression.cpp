@@ -50,7 +50,7 @@ private:
     };
 
     [[noreturn]] void refuse(const std::string& reason) const {
-        throw InputError{"importance " + quoted(text_) + ": " + reason};
+        throw InputError{"importance " + in_quotes(text_) + ": " + reason};
     }
 
     // muParser would assign to the variable, and give the right-hand side.
@@ -74,7 +74,7 @@ private:
             }
             known.emplace_back(variable->name);
         }
-        refuse(quoted(name) + " is unknown. " + suggestion(name, known, "observables and importance functions"));
+        refuse(in_quotes(name) + " is unknown. " + suggestion(name, known, "observables and importance functions"));
     }
 
     std::string text_;

@@ -69,7 +69,7 @@ void ModelProbe::bind() {
 double ModelProbe::observe(std::size_t observable) const {
     const double value = observables_[observable].read();
     if (!std::isfinite(value)) {
-        fail("the observable " + quoted(observables_[observable].name) + " must be finite", value);
+        fail("the observable " + in_quotes(observables_[observable].name) + " must be finite", value);
     }
     return value;
 }
@@ -85,7 +85,7 @@ void ModelProbe::fail_out_of_events() const {
 double Path::observable(std::string_view name) const {
     const detail::NamedReading* const found = detail::find_named(probe_->observables(), name);
     if (found == nullptr) {
-        throw ModelError{"the rule reads the unknown observable " + detail::quoted(name) + ". " +
+        throw ModelError{"the rule reads the unknown observable " + detail::in_quotes(name) + ". " +
                          detail::suggestion(name, detail::names_of(probe_->observables()), "observables")};
     }
     return found->read();

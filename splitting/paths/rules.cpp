@@ -79,7 +79,8 @@ public:
         for (const Term& term : route.terms) {
             const NamedReading* const source = find_named(probe.observables(), term.observable);
             if (source == nullptr && !term.observable.empty()) {
-                throw InputError{"method.routes: " + quoted(term.observable) + " is not an observable of this model. " +
+                throw InputError{"method.routes: " + in_quotes(term.observable) +
+                                 " is not an observable of this model. " +
                                  suggestion(term.observable, names_of(probe.observables()), "observables")};
             }
             terms_.emplace_back(term, source != nullptr ? &source->read : nullptr);

@@ -70,7 +70,7 @@ private:
         const ProcessRecord* const process =
             busy_.front() < pool_.size() ? pool_.worker(busy_.front()).engine().core().running : nullptr;
         pool_.supervisor_.abort_stuck(
-            (process != nullptr ? "process " + quoted(readable_name(process->name)) : "the model") +
+            (process != nullptr ? "process " + in_quotes(readable_name(process->name)) : "the model") +
             " does not return from its event; look for a loop without co_await");
         std::terminate();
     }

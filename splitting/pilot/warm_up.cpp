@@ -155,9 +155,9 @@ double memory_of(const std::vector<Chain>& runs, std::size_t signal, double sign
 std::string signal_name(const ModelProbe& probe, std::size_t signal) {
     switch (signal) {
     case pace: return "the rate of events";
-    case score: return "the measure " + quoted(probe.aimed().name);
+    case score: return "the measure " + in_quotes(probe.aimed().name);
     case importance: return "the importance";
-    default: return "the observable " + quoted(probe.observables()[signal - first_observable].name);
+    default: return "the observable " + in_quotes(probe.observables()[signal - first_observable].name);
     }
 }
 
@@ -197,7 +197,7 @@ WarmUp judge(const std::vector<Chain>& runs, const ModelProbe& probe, bool forgi
     const auto slowest = std::ranges::max_element(runs, {}, &Chain::slowest_timer);
     const double mean_age = std::transform_reduce(runs.begin(), runs.end(), 0.0, std::plus{},
                                                   [](const Chain& chain) { return chain.slowest_timer / chains; });
-    need(5 * mean_age, "process " + quoted(slowest->slowest_process) + ", whose timer seldom ends,");
+    need(5 * mean_age, "process " + in_quotes(slowest->slowest_process) + ", whose timer seldom ends,");
     return found;
 }
 
