@@ -20,7 +20,8 @@ if(RAMIFY_BUILD_TESTS)
     add_executable(${name}_tests ${ARGN})
     target_link_libraries(${name}_tests PRIVATE ramify_test_main)
     ramify_precompile_headers(${name}_tests <doctest/doctest.h> <filesystem> <fstream>)
-    doctest_discover_tests(${name}_tests TEST_PREFIX "${name}: ")
+    doctest_discover_tests(${name}_tests TEST_PREFIX "${name}: "
+      PROPERTIES SKIP_REGULAR_EXPRESSION "A test was skipped because")
   endfunction()
 
   add_subdirectory(kernel)

@@ -1,5 +1,6 @@
 #include "tests/runner/with_scenario.hpp"
 #include "tests/support/exact.hpp"
+#include "tests/support/optional_programs.hpp"
 
 namespace {
 
@@ -85,6 +86,9 @@ TEST_CASE_FIXTURE(Sharing, "three ranks give the bits of one thread") {
 }
 
 TEST_CASE_FIXTURE(Sharing, "ranks share the work and stop on the pooled precision") {
+    if (!find_or_skip(*this, "GNU time", {"/usr/bin/time"}, "--version")) {
+        return;
+    }
     const std::string command = "ramify run s.json --precision 0.02 --threads 1";
     const Value pooled =
         result_of(mpirun + "sh -c 'exec /usr/bin/time -f %U -o cpu$OMPI_COMM_WORLD_RANK \"$@\"' sh " + command);
@@ -104,6 +108,10 @@ TEST_CASE_FIXTURE(Sharing, "under mpirun a mistake is told once and ends all ran
 }
 
 #else
+
+TEST_CASE("ranks share a run under mpirun") {
+    skip_without("Open MPI, with its headers");
+}
 
 TEST_CASE_FIXTURE(Sharing, "a program without MPI refuses to be one of several ranks") {
     const Outcome outcome = run("OMPI_COMM_WORLD_SIZE=3 ramify run s.json");

@@ -1,9 +1,21 @@
 // What other programs make of Ramify's files.
 #include "tests/runner/with_scenario.hpp"
+#include "tests/support/optional_programs.hpp"
 
 namespace {
 
 using namespace testing;
+
+// The first on the path may be a virtual environment's, which does not see the system's modules.
+const auto pythons = {"python3", "/usr/bin/python3"};
+
+/// The arguments with which a browser prints a page of the present folder. As root it starts only without its sandbox.
+std::string to_print(const std::string& page) {
+    return "--headless $([ \"$(id -u)\" = 0 ] && echo --no-sandbox) --disable-gpu --user-data-dir=profile "
+           "--allow-file-access-from-files --disable-background-networking --host-resolver-rules='MAP * ~NOTFOUND' "
+           "--dump-dom file://\"$PWD\"/" +
+           page;
+}
 
 struct WithOddNames : WithScenario {
     WithOddNames() {
@@ -17,7 +29,7 @@ struct WithOddNames : WithScenario {
         R"(ramify sweep odd.json --vary 'description==1+1,<script>,"d\u00e9bit, \"x\"\nnext"' --vary seed=1,2)";
 
     /// What a script finds in the page, in a frame of the given width.
-    [[nodiscard]] Value browse(const std::string& page, int width) const {
+    [[nodiscard]] Value browse(const std::string& browser, const std::string& page, int width) const {
         write("frame.html", "<iframe src='" + page + "' width=" + std::to_string(width) + R"js( onload="
             const page = this.contentDocument, all = (what) => [...page.querySelectorAll(what)];
             const inside = (part, whole) => part.left >= whole.left - 1 && part.right <= whole.right + 1;
@@ -27,18 +39,18 @@ struct WithOddNames : WithScenario {
                 active: all('script, [src], [href]').length + this.contentWindow.performance.getEntriesByType('resource').length,
                 marks: all('circle').filter((mark) => mark.getBoundingClientRect().width > 0).length,
                 text: page.body.innerText.replace(/[<>]/g, '|')}) + '@@'"></iframe>)js");
-        const std::string dom =
-            run("chromium --headless --no-sandbox --disable-gpu --user-data-dir=profile --allow-file-access-from-files "
-                "--disable-background-networking --host-resolver-rules='MAP * ~NOTFOUND' --dump-dom "
-                "file://\"$PWD\"/frame.html")
-                .out;
+        const std::string dom = run(browser + " " + to_print("frame.html")).out;
         const std::size_t start = dom.find("@@{");
         REQUIRE(start != std::string::npos);
         return ramify::detail::parse_json(dom.substr(start + 2, dom.rfind("@@") - start - 2));
     }
 };
 
-TEST_CASE_FIXTURE(WithOddNames, "pandas and R load a table as it is, and texts stay texts") {
+TEST_CASE_FIXTURE(WithOddNames, "pandas loads a table as it is, and texts stay texts") {
+    const auto python = find_or_skip(*this, "Python's pandas", pythons, "-c 'import pandas'");
+    if (!python) {
+        return;
+    }
     REQUIRE(
         run(std::string{sweep} + " --csv t.csv --json t.json && ramify run s.json --csv r.csv --json r.json").status ==
         0);
@@ -52,22 +64,37 @@ table, result = pandas.read_csv("r.csv"), json.load(open("r.json"))
 assert abs(table.estimate[0] / result["estimate"] - 1) < 1e-9
 assert table.above.count() == len(result["measures"]["sojourn"]["tail"])
 )");
-    const Outcome python = run("/usr/bin/python3 load.py");
-    CHECK(python.err == "");
-    CHECK(python.status == 0);
+    const Outcome outcome = run(*python + " load.py");
+    CHECK(outcome.err == "");
+    CHECK(outcome.status == 0);
+}
+
+TEST_CASE_FIXTURE(WithOddNames, "R loads a table as it is, and texts stay texts") {
+    if (!find_or_skip(*this, "R", {"Rscript"}, "--version")) {
+        return;
+    }
+    REQUIRE(run(std::string{sweep} + " --csv t.csv").status == 0);
     CHECK(
         run(R"(LC_ALL=C.UTF-8 Rscript -e 't <- read.csv("t.csv"); cat(dim(t)[1], class(t$estimate), class(t$converged), t$description[1])')")
             .out == "6 numeric logical '=1+1");
 }
 
 TEST_CASE_FIXTURE(WithOddNames, "a report shows in a wide and a narrow browser, and texts stay texts") {
+    // A browser that is a snap has a /tmp of its own, so it is not enough that one starts.
+    write("trial.html", "<p>legible</p>");
+    const auto browser =
+        find_or_skip(*this, "Chromium or Chrome, and not as a snap", {"chromium", "chromium-browser", "google-chrome"},
+                     to_print("trial.html") + " | grep legible");
+    if (!browser) {
+        return;
+    }
     REQUIRE(run("ramify run odd.json --report run.html && " + std::string{sweep} + " --report sweep.html").status == 0);
     for (const auto& [page, width, part] : {std::tuple{"run.html", 1200, "With 95% confidence"},
                                             {"run.html", 320, "|/pre||script|"},
                                             {"sweep.html", 320, "description = |script|"}}) {
         CAPTURE(page);
         CAPTURE(width);
-        const Value seen = browse(page, width);
+        const Value seen = browse(*browser, page, width);
         CHECK(number(seen, "overflow") == 0);
         CHECK(number(seen, "clipped") == 0);
         CHECK(number(seen, "active") == 0);
@@ -86,6 +113,10 @@ TEST_CASE_FIXTURE(WithScenario, "a report does not present a doubtful run as an 
 }
 
 TEST_CASE_FIXTURE(WithScenario, "the schema takes the shipped scenarios and refuses mistakes") {
+    const auto python = find_or_skip(*this, "Python's jsonschema", pythons, "-c 'import jsonschema'");
+    if (!python) {
+        return;
+    }
     write("check.py", R"(
 import glob, json, os, re, jsonschema
 schema = json.load(open("schema.json"))
@@ -99,7 +130,7 @@ for mistake in [{"model": "tandom"}, {"sead": 1}, {"parameters": {"capacity": 2.
                 {"method": {"name": "ams", "particles": 1}}]:
     assert not validator.is_valid({"model": "tandem", **mistake}), mistake
 )");
-    const Outcome outcome = run("ramify models --schema >schema.json && /usr/bin/python3 check.py");
+    const Outcome outcome = run("ramify models --schema >schema.json && " + *python + " check.py");
     CHECK(outcome.err == "");
     CHECK(outcome.status == 0);
 }

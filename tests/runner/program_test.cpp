@@ -1,5 +1,6 @@
 #include "tests/runner/with_scenario.hpp"
 #include "tests/support/exact.hpp"
+#include "tests/support/optional_programs.hpp"
 
 namespace {
 
@@ -76,6 +77,9 @@ TEST_CASE_FIXTURE(WithScenario, "an interrupt exits with 130 and writes the resu
 }
 
 TEST_CASE_FIXTURE(WithScenario, "progress shows on a terminal unless the run is quiet") {
+    if (!find_or_skip(*this, "the program script, of util-linux", {"script"}, "--version")) {
+        return;
+    }
     const std::string command = "ramify run s.json --precision 1e-6 --seconds 1";
     expect_text(run("script -qc '" + command + "' /dev/null").out, "s left");
     CHECK(run("script -qc '" + command + " --quiet' /dev/null").out.find("s left") == std::string::npos);
