@@ -1,5 +1,7 @@
 #pragma once
 
+// The coroutine types in which processes are written. Their frames live in the arena.
+
 #include <ramify/detail/core.hpp>
 
 #include <coroutine>
@@ -24,11 +26,21 @@ void check_closure(const void* frame);
 void keep_exception();
 [[noreturn]] void rethrow_kept_exception();
 
+// The next two constants describe the compiler of a coroutine. A function that reads one must always be inlined, or the
+// linker could replace it with the copy that another compiler made for another part of the program.
+
 // Clang does not show a lambda's closure to the promise, so we look for its address in the new frame instead.
 #ifdef __clang__
-inline constexpr bool closures_are_hidden = true;
+constexpr bool closures_are_hidden = true;
 #else
-inline constexpr bool closures_are_hidden = false;
+constexpr bool closures_are_hidden = false;
+#endif
+
+// In a coroutine without locals, GCC 12 puts the condition of `if (co_await x)` ahead of what the handle points at.
+#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ < 13
+constexpr bool handle_may_be_offset = true;
+#else
+constexpr bool handle_may_be_offset = false;
 #endif
 
 struct PromiseBase {
@@ -36,7 +48,7 @@ struct PromiseBase {
     bool threw = false;
 
     // The frame's size comes back with its sized `operator delete`.
-    static void* operator new(std::size_t bytes) { // NOLINT(misc-new-delete-overloads)
+    [[gnu::always_inline]] static void* operator new(std::size_t bytes) { // NOLINT(misc-new-delete-overloads)
         Core& kernel = core();
         kernel.require_awaited();
         kernel.count_step();
@@ -109,12 +121,14 @@ public:
             (check(arguments), ...);
         }
 
-        Task get_return_object(std::source_location coroutine = std::source_location::current()) {
+        [[gnu::always_inline]] Task
+        get_return_object(std::source_location coroutine = std::source_location::current()) {
             const auto handle = std::coroutine_handle<promise_type>::from_promise(*this);
             if (detail::closures_are_hidden && std::strstr(coroutine.function_name(), "operator()") != nullptr) {
                 detail::check_closure(handle.address());
             }
-            return Task{{handle, detail::current_core->newest_frame}, this, coroutine.function_name()};
+            void* const start = detail::handle_may_be_offset ? detail::current_core->newest_frame : handle.address();
+            return Task{{handle, start}, this, coroutine.function_name()};
         }
 
     private:

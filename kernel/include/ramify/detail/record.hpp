@@ -1,5 +1,7 @@
 #pragma once
 
+// The kernel's record of a process, and the links by which it waits in lines and holds resources.
+
 #include <ramify/generator.hpp>
 
 #include <boost/intrusive/list.hpp>
@@ -14,25 +16,16 @@ using Time = double;
 
 namespace detail {
 
-/// A suspended coroutine.
+/// A suspended coroutine. Another compiler may have built it, so nothing here depends on the compiler.
+///
+/// GCC and Clang both make a handle point at two functions, which resume and destroy the coroutine. We call them
+/// ourselves, because the handle would give them its own address, and with GCC 12 that is not always the frame's start.
 struct Frame {
     std::coroutine_handle<> handle;
-
-#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ < 13
-    // In a coroutine without locals, GCC 12 puts the condition of `if (co_await x)` ahead of the frame's two function
-    // pointers, and its handles then point past the start that those functions expect. So we call them ourselves.
     void* start = nullptr;
 
-    Frame() = default;
-    Frame(std::coroutine_handle<> coroutine, void* allocation) : handle(coroutine), start(allocation) {}
     void resume() const { static_cast<void (**)(void*)>(handle.address())[0](start); }
     void destroy() const { static_cast<void (**)(void*)>(handle.address())[1](start); }
-#else
-    Frame() = default;
-    Frame(std::coroutine_handle<> coroutine, void* /*allocation*/) : handle(coroutine) {}
-    void resume() const { handle.resume(); }
-    void destroy() const { handle.destroy(); }
-#endif
 };
 
 template <class Tag>
