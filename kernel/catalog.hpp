@@ -1,5 +1,7 @@
 #pragma once
 
+// What a model has declared: its measures, logs, biases, observables and importance functions.
+
 #include <ramify/distributions.hpp>
 #include <ramify/measures.hpp>
 

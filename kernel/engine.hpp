@@ -1,5 +1,7 @@
 #pragma once
 
+// The owner of one simulation, through which the rest of Ramify builds, steps, saves and restores a model.
+
 #include "kernel/catalog.hpp"
 #include "kernel/heap_watch.hpp"
 #include "kernel/parameter_node.hpp"

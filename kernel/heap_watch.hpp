@@ -1,5 +1,7 @@
 #pragma once
 
+// Finds heap memory that a model keeps across events, which a snapshot could not restore.
+
 #include <cstddef>
 #include <cstdint>
 #include <map>

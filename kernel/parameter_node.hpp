@@ -1,5 +1,7 @@
 #pragma once
 
+// The record of which keys were read from a scenario, from which descriptions and errors are made.
+
 #include <ramify/parameters.hpp>
 
 #include <deque>

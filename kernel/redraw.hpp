@@ -1,5 +1,7 @@
 #pragma once
 
+// Draws the rest of a pending timer anew, so that each copy of a path has a future of its own.
+
 #include <ramify/detail/record.hpp>
 #include <ramify/wait.hpp>
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// Copies a model's state to and from a snapshot.
+
 #include <cstddef>
 #include <span>
 

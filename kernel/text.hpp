@@ -1,5 +1,7 @@
 #pragma once
 
+// Numbers, values and names as text, for messages and for reading input.
+
 #include <ramify/value.hpp>
 
 #include <optional>

@@ -1,5 +1,7 @@
 #pragma once
 
+// The heap in which the calendar keeps timers that are not due soon.
+
 #include <ramify/detail/calendar.hpp>
 
 #include <cstddef>

@@ -1,5 +1,7 @@
 #pragma once
 
+// The timing wheel in which the calendar keeps its timers when they are very many.
+
 #include "kernel/timer_heap.hpp"
 
 #include <cstddef>

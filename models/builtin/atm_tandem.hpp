@@ -1,5 +1,7 @@
 #pragma once
 
+// The built-in model `atm-tandem`: the delay of tagged cells through switches in series.
+
 #include "models/builtin/bursty_group.hpp"
 
 #include <ramify/kernel.hpp>

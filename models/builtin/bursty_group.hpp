@@ -1,5 +1,7 @@
 #pragma once
 
+// A group of identical on-off sources, simulated as one.
+
 #include <ramify/kernel.hpp>
 
 #include <vector>

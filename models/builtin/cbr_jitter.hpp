@@ -1,5 +1,7 @@
 #pragma once
 
+// The built-in model `cbr-jitter`: the jitter of a constant-rate source among periodic ones.
+
 #include "models/builtin/periodic_link.hpp"
 
 namespace ramify::models {

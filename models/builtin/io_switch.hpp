@@ -1,5 +1,7 @@
 #pragma once
 
+// The built-in model `io-switch`: cell loss in a switch with input and output queues.
+
 #include <ramify/kernel.hpp>
 
 namespace ramify::models {

@@ -1,5 +1,7 @@
 #pragma once
 
+// The built-in model `network`, which builds nodes, flows and sources from its parameters.
+
 #include <ramify/network.hpp>
 
 namespace ramify::models {

@@ -1,5 +1,7 @@
 #pragma once
 
+// The built-in model `output-switch`: cell loss in a switch with output queues.
+
 #include <ramify/kernel.hpp>
 
 namespace ramify::models {

@@ -1,5 +1,7 @@
 #pragma once
 
+// The arithmetic of a link that periodic sources share, for the model `cbr-jitter`.
+
 #include <ramify/kernel.hpp>
 
 #include <cstdint>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Adds the place in the scenario to the error of a network component.
+
 #include <ramify/errors.hpp>
 #include <ramify/parameters.hpp>
 

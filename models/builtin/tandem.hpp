@@ -1,5 +1,7 @@
 #pragma once
 
+// The built-in model `tandem`: overflow and delay in a line of queues.
+
 #include <ramify/kernel.hpp>
 
 #include <optional>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Reads times, sizes and rates that a scenario gives with their units.
+
 #include <ramify/parameters.hpp>
 
 #include <initializer_list>

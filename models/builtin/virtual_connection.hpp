@@ -1,5 +1,7 @@
 #pragma once
 
+// The built-in model `virtual-connection`: loss and delay along one ATM connection.
+
 #include <ramify/network.hpp>
 
 namespace ramify::models {

@@ -1,5 +1,7 @@
 #pragma once
 
+// The built-in model `voice`: speech packets that must arrive before their playout deadline.
+
 #include <ramify/network.hpp>
 
 namespace ramify::models {

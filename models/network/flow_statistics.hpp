@@ -1,5 +1,7 @@
 #pragma once
 
+// What a flow measures, kept out of its public header.
+
 #include "models/network/passage.hpp"
 
 #include <ramify/network/flow.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+// The naming of measures and the checking of options, which all network components share.
+
 #include <ramify/errors.hpp>
 
 #include <algorithm>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Measures the loss, delay, jitter and occupancy of the packets that pass a node or a flow.
+
 #include "models/network/parts.hpp"
 
 #include <ramify/network/packet.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+// The tables that a source draws from, kept out of its public header.
+
 #include <ramify/network/source.hpp>
 
 namespace ramify::net {

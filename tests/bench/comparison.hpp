@@ -1,5 +1,7 @@
 #pragma once
 
+// How a benchmark adds a row that compares Ramify with a baseline.
+
 #include <benchmark/benchmark.h>
 
 #include <functional>

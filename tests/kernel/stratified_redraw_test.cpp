@@ -27,7 +27,7 @@ Process tick(D gap) {
     }
 }
 
-/// The first three timers race. The fourth is exponential too, and the last is not.
+/// The first three timers are the candidates for the next event. The fourth is exponential too, and the last is not.
 struct Timers {
     explicit Timers(int idlers) {
         for (const double rate : {1, 2, 5, 3}) {
@@ -43,7 +43,7 @@ struct Timers {
 using Dues = std::array<Time, 5>;
 using Family = std::array<Dues, paths>; // a path, then its copies
 
-std::size_t winner(const Dues& dues) {
+std::size_t selected(const Dues& dues) {
     return static_cast<std::size_t>(std::min_element(dues.begin(), dues.begin() + 3) - dues.begin());
 }
 
@@ -59,7 +59,7 @@ Dues dues_of(const detail::State& state) {
     return dues;
 }
 
-std::vector<Family> families(double turn, int idlers = 0) {
+std::vector<Family> families(double spacing, int idlers = 0) {
     detail::Engine engine{{[idlers] { return detail::build_model<Timers>(idlers); }, {}, {}, {}}};
     const detail::Engine::Enter inside{engine};
     detail::Core& kernel = engine.core();
@@ -70,12 +70,12 @@ std::vector<Family> families(double turn, int idlers = 0) {
         kernel.run_instant(0);
         family[0] = dues_of(kernel.state);
         const std::vector<std::byte> fork(engine.state().begin(), engine.state().end());
-        detail::StratifiedRedraw race{kernel, turn};
+        detail::StratifiedRedraw sampling{kernel, spacing};
         for (std::size_t copy = 1; copy < paths; ++copy) {
             engine.load(fork);
-            race.redraw(kernel);
+            sampling.redraw(kernel);
             family.at(copy) = dues_of(kernel.state);
-            REQUIRE(kernel.state.calendar.size() == race.timers());
+            REQUIRE(kernel.state.calendar.size() == sampling.size());
         }
     }
     return all;
@@ -86,14 +86,14 @@ void expect_share(const std::vector<Family>& all, const std::function<bool(const
     CHECK(std::abs(share - chance) < most_errors * std::sqrt(chance * (1 - chance) / trials));
 }
 
-TEST_CASE("each copy in a race has the law of independent timers") {
-    for (const double turn : {1.0 / paths, 0.37}) {
-        const std::vector<Family> all = families(turn);
+TEST_CASE("under systematic sampling each copy has the law of independent timers") {
+    for (const double spacing : {1.0 / paths, 0.37}) {
+        const std::vector<Family> all = families(spacing);
         for (std::size_t copy = 1; copy < paths; ++copy) {
-            CAPTURE(turn);
+            CAPTURE(spacing);
             CAPTURE(copy);
-            expect_share(all, [=](const Family& family) { return winner(family[copy]) == 0; }, 1.0 / 8);
-            expect_share(all, [=](const Family& family) { return winner(family[copy]) == 1; }, 2.0 / 8);
+            expect_share(all, [=](const Family& family) { return selected(family[copy]) == 0; }, 1.0 / 8);
+            expect_share(all, [=](const Family& family) { return selected(family[copy]) == 1; }, 2.0 / 8);
             for (const Dues& after : {Dues{1}, Dues{0, 0.5}, Dues{0, 0, 0.3}, Dues{0, 0, 0, 0.4}, Dues{0, 0, 0, 0, 1.5},
                                       Dues{0.3, 0.05, 0.1, 0.1, 0.2}, Dues{0.1, 0.1, 0.1}}) {
                 expect_share(
@@ -104,18 +104,18 @@ TEST_CASE("each copy in a race has the law of independent timers") {
     }
 }
 
-bool second_wins_once(const Family& family) {
-    return std::ranges::count(family, 1, winner) == 1;
+bool second_is_selected_once(const Family& family) {
+    return std::ranges::count(family, 1, selected) == 1;
 }
 
-TEST_CASE("a timer with a quarter of the rate wins on just one of four paths") {
-    CHECK(std::ranges::all_of(families(1.0 / paths, 11), second_wins_once));
+TEST_CASE("a timer with a quarter of the rate ends first on just one of four paths") {
+    CHECK(std::ranges::all_of(families(1.0 / paths, 11), second_is_selected_once));
 }
 
 TEST_CASE("copies are independent on request and among many processes") {
     const double binomial = 4 * 0.25 * std::pow(0.75, 3);
-    expect_share(families(0), second_wins_once, binomial);
-    expect_share(families(1.0 / paths, 12), second_wins_once, binomial);
+    expect_share(families(0), second_is_selected_once, binomial);
+    expect_share(families(1.0 / paths, 12), second_is_selected_once, binomial);
 }
 
 } // namespace

@@ -1,5 +1,7 @@
 #pragma once
 
+// A small model in which the kernel's tests run scripted processes and read back a log.
+
 #include "kernel/text.hpp"
 
 #include <ramify/kernel.hpp>

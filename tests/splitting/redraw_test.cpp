@@ -109,7 +109,7 @@ TEST_CASE("spreading copies over the events that matter leaves the answer unchan
     expect_value(spread, exact);
     expect_value(independent, exact);
     // The count of paths that reach the next level has the variance 0.5 and not 1.25. It would be 1.05 if the neighbour
-    // took part in the race.
+    // were a candidate in the systematic sampling too.
     CHECK(work_variance(spread) < 0.65 * work_variance(independent));
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// A test model with batch arrivals of two sizes.
+
 #include "tests/support/markov_chain.hpp"
 
 #include <ramify/kernel.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Assertions on estimates, texts and errors that many tests share.
+
 #include "tests/support/running.hpp"
 
 #include <doctest/doctest.h>

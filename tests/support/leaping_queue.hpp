@@ -1,5 +1,7 @@
 #pragma once
 
+// A test model with batch arrivals of unbounded size.
+
 #include <ramify/kernel.hpp>
 
 #include <cmath>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Runs commands as a user would, in a folder that is removed afterwards.
+
 #include <sys/wait.h>
 
 #include <cstdlib>

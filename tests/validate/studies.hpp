@@ -1,9 +1,10 @@
 #pragma once
 
+// The long studies. Each prints a Markdown table, and returns false if a figure misses its bound.
+
 #include <algorithm>
 #include <thread>
 
-// The long studies. Each prints a Markdown table, and returns false if a figure misses its bound.
 namespace validation {
 
 inline int all_cores() {

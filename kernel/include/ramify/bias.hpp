@@ -1,5 +1,7 @@
 #pragma once
 
+// Importance sampling in a model: distributions that favour the rare event, and the biases that switch them on.
+
 #include <ramify/detail/core.hpp>
 #include <ramify/distributions.hpp>
 #include <ramify/reading.hpp>

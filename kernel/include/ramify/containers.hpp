@@ -1,5 +1,7 @@
 #pragma once
 
+// Containers and owning pointers whose memory is in the arena, so that snapshots cover it.
+
 #include <ramify/detail/core.hpp>
 
 #include <cstddef>

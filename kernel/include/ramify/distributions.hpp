@@ -1,5 +1,7 @@
 #pragma once
 
+// The probability distributions that a model draws from, and the concept that a new one must meet.
+
 #include <ramify/detail/ziggurat.hpp>
 #include <ramify/errors.hpp>
 #include <ramify/generator.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+// The exceptions that Ramify throws for a faulty model and for faulty input.
+
 #include <stdexcept>
 #include <string_view>
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// The random number generator, and the derivation of independent seeds from one seed.
+
 #include <array>
 #include <bit>
 #include <cstdint>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Level: a continuous amount that processes wait to add to or take from.
+
 #include <ramify/wait.hpp>
 
 #include <limits>

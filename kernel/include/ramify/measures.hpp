@@ -1,5 +1,7 @@
 #pragma once
 
+// How a model declares what is to be estimated, and records the counts and observations behind it.
+
 #include <ramify/detail/core.hpp>
 #include <ramify/detail/histogram.hpp>
 #include <ramify/reading.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+// How a model reads its parameters from a scenario, with their defaults, units and ranges.
+
 #include <ramify/containers.hpp>
 #include <ramify/value.hpp>
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// Potential: an aid to writing importance functions for long delays.
+
 #include <ramify/detail/item_order.hpp>
 
 #include <cmath>

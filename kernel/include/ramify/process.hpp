@@ -1,5 +1,7 @@
 #pragma once
 
+// Processes: how to start, pause, interrupt and end them, and the signals that they wait for.
+
 #include <ramify/task.hpp>
 #include <ramify/wait.hpp>
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// How a model draws random numbers, from the main stream or from a named one.
+
 #include <ramify/detail/core.hpp>
 #include <ramify/distributions.hpp>
 

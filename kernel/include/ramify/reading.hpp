@@ -1,5 +1,7 @@
 #pragma once
 
+// Reading: the form in which a model gives the kernel a number to watch, such as the length of a queue.
+
 #include <ramify/detail/core.hpp>
 
 #include <concepts>

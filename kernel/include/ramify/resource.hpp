@@ -1,5 +1,7 @@
 #pragma once
 
+// Resource: units that processes queue for, hold and give back.
+
 #include <ramify/process.hpp>
 
 #include <cmath>

@@ -1,5 +1,7 @@
 #pragma once
 
+// What a model must be, and a simulation of one that the caller steps, saves and restores by hand.
+
 #include <ramify/containers.hpp>
 #include <ramify/detail/core.hpp>
 #include <ramify/measures.hpp>

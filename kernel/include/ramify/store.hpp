@@ -1,5 +1,7 @@
 #pragma once
 
+// Stores: queues of items that pass between processes.
+
 #include <ramify/detail/item_order.hpp>
 #include <ramify/reading.hpp>
 #include <ramify/wait.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Value: the data of a scenario or a result, in the shapes that JSON has.
+
 #include <cstddef>
 #include <cstdint>
 #include <initializer_list>

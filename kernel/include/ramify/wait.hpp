@@ -1,5 +1,7 @@
 #pragma once
 
+// What all waits have in common: suspending the process, timeouts, interrupts, and the outcome.
+
 #include <ramify/detail/core.hpp>
 #include <ramify/distributions.hpp>
 

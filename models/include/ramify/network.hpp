@@ -1,6 +1,7 @@
 #pragma once
 
 // Parts for packet networks: nodes, flows that cross them, and sources that feed the flows.
+
 #include <ramify/kernel.hpp>
 #include <ramify/network/flow.hpp>
 #include <ramify/network/node.hpp>

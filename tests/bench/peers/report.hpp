@@ -1,5 +1,7 @@
 #pragma once
 
+// The queue that the peer simulators run, and the line that each prints.
+
 #include <cmath>
 #include <cstdio>
 #include <ctime>

@@ -1,5 +1,7 @@
 #pragma once
 
+// The allocator that keeps all of a model's state in one block, so that a snapshot is one copy.
+
 #include <boost/pool/simple_segregated_storage.hpp>
 
 #include <array>

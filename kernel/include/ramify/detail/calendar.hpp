@@ -1,5 +1,7 @@
 #pragma once
 
+// The event calendar, which orders the pending timers.
+
 #include <ramify/detail/arena.hpp>
 #include <ramify/detail/record.hpp>
 

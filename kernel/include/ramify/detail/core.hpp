@@ -1,5 +1,7 @@
 #pragma once
 
+// The scheduler, and the state of the running simulation that model code reaches on every event.
+
 #include <ramify/detail/arena.hpp>
 #include <ramify/detail/calendar.hpp>
 #include <ramify/detail/record.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Weighted histograms, from which the tails of observed quantities are estimated.
+
 #include <bit>
 #include <cmath>
 #include <cstddef>

@@ -1,5 +1,7 @@
 #pragma once
 
+// The containers behind stores: one that keeps the order of arrival, and one that gives the least item first.
+
 #include <ramify/containers.hpp>
 
 #include <algorithm>

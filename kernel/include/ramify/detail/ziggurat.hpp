@@ -1,5 +1,7 @@
 #pragma once
 
+// Fast exponential draws by the ziggurat method.
+
 #include <ramify/generator.hpp>
 
 #include <array>

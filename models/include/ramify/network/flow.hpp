@@ -1,5 +1,7 @@
 #pragma once
 
+// Flow: packets that follow one route, and the measures of their loss and delay from end to end.
+
 #include <ramify/network/route.hpp>
 
 #include <string_view>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Node: a place in a network where packets queue and are sent on.
+
 #include <ramify/network/packet.hpp>
 #include <ramify/network/variable.hpp>
 

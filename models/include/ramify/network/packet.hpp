@@ -1,5 +1,7 @@
 #pragma once
 
+// The packet, and the other small types that nodes and flows share.
+
 #include <ramify/kernel.hpp>
 
 #include <cstdint>

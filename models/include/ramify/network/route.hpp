@@ -1,5 +1,7 @@
 #pragma once
 
+// Route: the way of a flow through the nodes, which may branch at random.
+
 #include <ramify/network/packet.hpp>
 
 #include <initializer_list>

@@ -1,5 +1,7 @@
 #pragma once
 
+// Sources of packets, and the traffic patterns that they follow.
+
 #include <ramify/network/flow.hpp>
 #include <ramify/network/variable.hpp>
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// Packet sizes and service times, which may be fixed or random.
+
 #include <ramify/distributions.hpp>
 
 #include <array>
