@@ -4,7 +4,6 @@ find_package(nlohmann_json 3.11 REQUIRED)
 
 ramify_add_library(runner
   io/archive.cpp
-  ../splitting/methods/batch.cpp
   run/checkpoint.cpp
   run/cluster.cpp
   report/csv.cpp
@@ -15,7 +14,6 @@ ramify_add_library(runner
   run/estimator.cpp
   io/files.cpp
   cli/inspection.cpp
-  ../splitting/statistics/interval.cpp
   io/json.cpp
   run/batch_sums.cpp
   studies/merge.cpp
@@ -25,7 +23,6 @@ ramify_add_library(runner
   report/plot.cpp
   cli/program.cpp
   report/report.cpp
-  ../splitting/methods/restart_analysis.cpp
   run/result.cpp
   report/result_text.cpp
   scenario/scenario.cpp
@@ -34,7 +31,6 @@ ramify_add_library(runner
   run/session.cpp
   studies/sizing.cpp
   io/spelling.cpp
-  ../splitting/methods/summary.cpp
   report/wording.cpp
   run/verdict.cpp
   scenario/variation.cpp

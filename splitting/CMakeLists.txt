@@ -3,11 +3,29 @@ find_package(muparser REQUIRED)
 find_package(Threads REQUIRED)
 
 ramify_add_library(splitting
-  methods/calibration.cpp
+  methods/ams.cpp
+  methods/auto.cpp
+  methods/batch.cpp
+  methods/cycle_method.cpp
+  methods/dpr.cpp
+  methods/fields.cpp
+  methods/fixed_effort.cpp
+  methods/importance_sampling.cpp
+  methods/learned.cpp
+  methods/level_method.cpp
+  methods/list.cpp
+  methods/lists_of_numbers.cpp
+  methods/mc.cpp
+  methods/method.cpp
+  methods/multilevel.cpp
+  methods/own_rule.cpp
   methods/placement.cpp
   methods/population.cpp
+  methods/restart.cpp
+  methods/restart_analysis.cpp
   methods/sampler.cpp
-  methods/settings.cpp
+  methods/saved_format.cpp
+  methods/summary.cpp
   methods/tuning.cpp
   paths/clone_check.cpp
   paths/expression.cpp
@@ -23,6 +41,7 @@ ramify_add_library(splitting
   pilot/regression.cpp
   pilot/scouting.cpp
   pilot/warm_up.cpp
+  statistics/interval.cpp
   statistics/leaps.cpp
   statistics/scores.cpp)
 target_link_libraries(ramify_splitting

@@ -55,7 +55,7 @@ void write_trace(const Scenario& scenario, const std::string& path) {
 std::string check_scenario(const Scenario& scenario) {
     Monitor monitor{patience_seconds, true};
     WorkerPool pool{scenario.problem, 1, monitor};
-    make_rule(scenario.settings.plan, pool.first_worker().probe());
+    make_rule(scenario.method->paths(), pool.first_worker().probe());
     const std::uint64_t events = check_cloneable(pool);
     return fmt::format(
         "The scenario is valid, and the model was safe to clone in {} events. A snapshot is {} bytes.\n{}", events,

@@ -1,8 +1,6 @@
 #include "runner/io/archive.hpp"
 
-#include <array>
 #include <bit>
-#include <charconv>
 #include <cmath>
 
 namespace ramify::detail {
@@ -40,20 +38,6 @@ std::uint64_t hash_of(const Value& value, bool without_digest) {
 }
 
 } // namespace
-
-Value exact_value(long double number) {
-    if (const auto narrow = static_cast<double>(number); narrow == number && std::isfinite(narrow)) {
-        return narrow;
-    }
-    std::array<char, 64> text{};
-    return std::string{text.data(), std::to_chars(text.begin(), text.end(), number).ptr};
-}
-
-long double exact_number(const Value& value) {
-    long double number = value.number();
-    std::from_chars(value.text().data(), value.text().data() + value.text().size(), number);
-    return number;
-}
 
 void seal(Value& object) {
     object[digest_key] = std::to_string(hash_of(object, true));

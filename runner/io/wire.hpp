@@ -1,6 +1,6 @@
 #pragma once
 
-// Packs what has `fields` (see archive.hpp) into bytes, for messages between copies of one program.
+// Packs what has `fields` (see fields.hpp) into bytes, for messages between copies of one program.
 
 #include "runner/io/archive.hpp"
 

@@ -3,6 +3,7 @@
 #include "kernel/text.hpp"
 #include "runner/io/json.hpp"
 #include "runner/io/wire.hpp"
+#include "splitting/methods/saved_format.hpp"
 #include "splitting/paths/worker_pool.hpp"
 
 #include <sched.h>
@@ -30,7 +31,7 @@ struct Assignment {
     Value scenario;
     std::string importance;
     Value bias_parameters;
-    Plan plan;
+    Value plan;
 
     void fields(auto& io) {
         io("scenario", scenario)("importance", importance)("bias_parameters", bias_parameters)("plan", plan);
@@ -99,8 +100,7 @@ private:
         Scenario scenario = read_scenario(assignment.scenario, registry_);
         scenario.problem.importance = assignment.importance;
         scenario.problem.model.bias_parameters = assignment.bias_parameters;
-        plan_ = assignment.plan;
-        plan_.own_rule = scenario.settings.plan.own_rule;
+        plan_ = restored_plan(*scenario.method, assignment.plan);
         pool_.emplace(scenario.problem, 1, *this);
     }
 
@@ -113,7 +113,7 @@ private:
             std::string report;
             const auto work = [&](Worker& worker, std::uint64_t /*index*/) {
                 const double start = thread_seconds();
-                return Report{run_batch(worker, plan_, batch), thread_seconds() - start};
+                return Report{plan_->run_batch(worker, batch), thread_seconds() - start};
             };
             // NOLINTNEXTLINE(bugprone-unchecked-optional-access): prepare() made it
             pool_->run(1, 1, work, [&](const Report& done) { return report = packed(done), false; });
@@ -129,7 +129,7 @@ private:
     int tag_;
     const Registry& registry_;
     std::string assignment_;
-    Plan plan_;
+    std::unique_ptr<const Method> plan_;
     std::optional<WorkerPool> pool_;
     bool is_cancelled_ = false;
 };
@@ -176,7 +176,7 @@ void Cluster::serve(const Registry& registry, int threads) {
     transport_->send(0, greeting_tag, packed(threads));
 }
 
-void Cluster::assign(const Scenario& scenario, const Problem& problem, const Plan& plan) {
+void Cluster::assign(const Scenario& scenario, const Problem& problem, const Value& plan) {
     for (Lane& lane : lanes_) {
         lane.is_assigned = false;
     }

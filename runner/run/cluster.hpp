@@ -31,7 +31,7 @@ public:
     [[nodiscard]] std::size_t lanes() const { return lanes_.size(); }
 
     /// Sets what the coming batches simulate. `problem` is the scenario's, as calibration has left it.
-    void assign(const Scenario& scenario, const Problem& problem, const Plan& plan);
+    void assign(const Scenario& scenario, const Problem& problem, const Value& plan);
 
     /// Has a lane run a batch, and waits for it. Only one thread may use a lane.
     Summary run(std::size_t lane, const Batch& batch, const std::atomic<bool>& cancelled);

@@ -1,9 +1,11 @@
 #pragma once
 
-#include "runner/run/batch_sums.hpp"
-#include "splitting/paths/plan.hpp"
+// What a run found, as checkpoints and shards hold it.
 
-#include <optional>
+#include "runner/run/batch_sums.hpp"
+
+#include <ramify/value.hpp>
+
 #include <string>
 #include <vector>
 
@@ -35,12 +37,12 @@ struct NamedRoute {
 
 /// A finished run, before it is put into words.
 struct Estimation {
-    std::optional<Plan> plan; // none if the model showed no steady state
-    std::string choice;       // why `auto` took it
-    std::string importance;   // the scenario's, or the one that calibration proposed
-    BatchSums batch_sums;     // of the replications that the estimate rests on
-    Summary summary;          // the batch sums' total
-    Cost overhead;            // checks, calibration, and runs that were set aside
+    Value plan;             // a record for `restored_plan`; null if the model showed no steady state
+    std::string choice;     // why `auto` took it
+    std::string importance; // the scenario's, or the one that calibration proposed
+    BatchSums batch_sums;   // of the replications that the estimate rests on
+    Summary summary;        // the batch sums' total
+    Cost overhead;          // checks, calibration, and runs that were set aside
     StopReason ended = StopReason::unsettled;
     bool fell_short = false;                // the pilot did not reach the target
     bool model_changed = false;             // since the checkpoint from which the run went on

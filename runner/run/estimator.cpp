@@ -2,7 +2,8 @@
 
 #include "kernel/text.hpp"
 #include "runner/io/archive.hpp"
-#include "splitting/methods/batch.hpp"
+#include "splitting/methods/list.hpp"
+#include "splitting/methods/saved_format.hpp"
 #include "splitting/paths/clone_check.hpp"
 
 #include <algorithm>
@@ -26,7 +27,7 @@ RunBudget budget_of(const StopRule& stop) {
     return {stop.precision, quantile(stop.confidence, 1000), work};
 }
 
-/// What a short run of the plan took. A resumed run that finds another figure has another model.
+/// What a short run of the plan took. A resumed run that finds another amount of work has another model.
 struct Fingerprint {
     /// Raise it whenever copies come to draw or cost otherwise. Checkpoints without a fingerprint are of revision 1.
     static constexpr int present_revision = 4;
@@ -42,7 +43,7 @@ public:
     Estimator(const Scenario& scenario, WorkerPool& pool, Monitor& monitor, const Step& step,
               const WarmStart& warm_start)
         : scenario_(scenario), stop_(scenario.stop), pool_(pool), monitor_(monitor), step_(step),
-          calibration_(pool, scenario.settings, budget_of(scenario.stop), warm_start) {}
+          warm_start_(warm_start), pilot_(pool, budget_of(scenario.stop)), method_(scenario.method->clone()) {}
 
     Estimation run() {
         if (const Value* const state = step_.checkpoint.state_of(step_.number)) {
@@ -51,12 +52,14 @@ public:
             calibrate();
         }
         // A run that shows its plan to be wrong is set aside whole, and the next has draws of its own.
-        while (run_.plan &&
-               (replicate(*run_.plan), run_.ended == StopReason::drift || run_.ended == StopReason::heavy_tail)) {
-            const Summary& summary = run_.summary;
-            run_.overhead += summary.cost;
-            run_.plan = run_.ended == StopReason::drift ? calibration_.with_longer_warm_up()
-                                                        : calibration_.revised(summary.cost.work(), summary.usage);
+        while (plan_ && (replicate(), run_.ended == StopReason::drift || run_.ended == StopReason::heavy_tail)) {
+            run_.overhead += run_.summary.cost;
+            if (run_.ended == StopReason::drift) {
+                method_->lengthen_warm_up(pilot_);
+            } else {
+                method_->revise(pilot_, run_.summary);
+            }
+            take_plan();
             ++attempt_;
             begin_attempt();
         }
@@ -64,7 +67,7 @@ public:
         return std::move(run_);
     }
 
-    [[nodiscard]] WarmStart warm_start() const { return calibration_.warm_start(); }
+    [[nodiscard]] WarmStart warm_start() const { return method_->warm_start(); }
 
     void fields(auto& io) {
         io("run", run_)("calibration", calibration_)("bias_parameters", bias_parameters_)("attempt", attempt_);
@@ -76,12 +79,20 @@ private:
     void calibrate() {
         monitor_.begin_phase("checking the model");
         run_.overhead.events += check_cloneable(pool_);
-        run_.plan = calibration_.first_plan();
-        if (run_.plan && run_.plan->method != Method::mc && !run_.plan->keeps_population() &&
-            !run_.plan->uses_cycles()) {
-            run_.overhead.events += check_repeatable(pool_, *run_.plan);
+        if (!method_->calibrate(pilot_, warm_start_)) {
+            return;
+        }
+        take_plan();
+        if (plan_->paths().splits()) {
+            run_.overhead.events += check_repeatable(pool_, plan_->paths());
         }
         begin_attempt();
+    }
+
+    void take_plan() {
+        plan_ = method_->plan();
+        run_.plan = plan_record(*plan_);
+        calibration_ = calibration_record(*method_, pilot_);
     }
 
     void begin_attempt() {
@@ -89,20 +100,18 @@ private:
         run_.summary = {};
         batches_ = next_review_ = 0;
         precision_ = new_precision_rule();
-        if (!run_.plan) {
-            return;
-        }
-        replication_work_ = measure_replication(*run_.plan, run_.overhead);
+        replication_work_ = measure_replication(*plan_, run_.overhead);
         fingerprint_ = {replication_work_};
-        if (run_.plan->keeps_population() || (run_.plan->method == Method::sampling && pool_.problem().hit)) {
-            run_.plain_trial_events = measure_replication(Plan{}, run_.overhead);
+        if (pool_.problem().hit && !plan_->traits().runs_plain_trials) {
+            run_.plain_trial_events = measure_replication(*new_method("mc"), run_.overhead);
         }
         run_.drift_signals = {"the measure", "the importance"};
         // With a given warm-up, nobody has found out which observables are running totals.
         const std::vector<NamedReading>& observables = pool_.first_worker().probe().observables();
-        for (std::size_t index = 0; index < observables.size() && !scenario_.settings.warm_up; ++index) {
-            run_.drift_signals.push_back(
-                calibration_.warm_up().drifting[index] ? "" : "the observable " + in_quotes(observables[index].name));
+        for (std::size_t index = 0; index < observables.size() && !method_->settings().warm_up; ++index) {
+            run_.drift_signals.push_back(method_->findings().warm_up.drifting[index]
+                                             ? ""
+                                             : "the observable " + in_quotes(observables[index].name));
         }
         if (!was_interrupted()) { // else the calibration was cut short, and must be done again
             offer_state(false);
@@ -114,20 +123,21 @@ private:
         monitor_.go_on_from(run_.wall_seconds, run_.cpu_seconds);
         pool_.set_importance(run_.importance);
         pool_.set_bias_parameters(bias_parameters_);
-        if (run_.plan) {
-            run_.plan->own_rule = scenario_.settings.plan.own_rule;
-            compare_fingerprints(*run_.plan);
+        restore_calibration(*method_, pilot_, calibration_, run_.plan);
+        plan_ = restored_plan(*method_, run_.plan);
+        if (plan_) {
+            compare_fingerprints(*plan_);
         }
     }
 
-    void compare_fingerprints(const Plan& plan) {
+    void compare_fingerprints(const Method& plan) {
         Cost uncounted;
         const Fingerprint present{measure_replication(plan, uncounted)};
         if (monitor_.time_spent() >= 1) {
-            return; // the probe may have been cut short
+            return; // the short run may have been cut short
         }
         const Fingerprint before = std::exchange(fingerprint_, present).value_or(Fingerprint{replication_work_, 1});
-        const bool comparable = before.revision == present.revision || plan.method == Method::mc;
+        const bool comparable = before.revision == present.revision || plan.traits().is_plain;
         run_.model_changed = run_.model_changed || (comparable && before.work != present.work);
     }
 
@@ -150,12 +160,12 @@ private:
             run_.ended = StopReason::interrupt;
         }
         run_.is_shard = step_.shard.has_value();
-        run_.overhead += calibration_.cost();
-        run_.choice = calibration_.choice();
-        run_.fell_short = calibration_.fell_short();
-        run_.unsettled = calibration_.warm_up().unsettled;
+        run_.overhead += pilot_.spent();
+        run_.choice = method_->findings().choice;
+        run_.fell_short = method_->findings().fell_short;
+        run_.unsettled = method_->findings().warm_up.unsettled;
         const std::vector<NamedReading>& observables = pool_.first_worker().probe().observables();
-        for (const SideRoute& route : calibration_.side_routes()) {
+        for (const SideRoute& route : method_->findings().side_routes) {
             run_.side_routes.push_back({observables.at(route.indicator.observable.value_or(0)).name, route.estimate,
                                         route.undersampled, route.declared_hits});
         }
@@ -169,14 +179,14 @@ private:
     }
 
     /// The work of one replication, from a short run with draws of its own.
-    double measure_replication(const Plan& plan, Cost& spent) {
+    double measure_replication(const Method& plan, Cost& spent) {
         const double work = first_work();
         Cost cost;
         const auto measure = [&](Worker& worker, std::uint64_t /*index*/) {
             Cost sum;
-            const std::uint64_t seed = seed_for(worker.problem(), Draws::probe);
+            const std::uint64_t seed = seed_for(worker.problem(), Draws::cost);
             for (std::uint64_t count = 1; sum.work() < work / 4 && !worker.cancelled(); count *= 2) {
-                sum += run_batch(worker, plan, {seed, count, count, static_cast<std::uint64_t>(work)}).cost;
+                sum += plan.run_batch(worker, {seed, count, count, static_cast<std::uint64_t>(work)}).cost;
             }
             return sum;
         };
@@ -189,12 +199,12 @@ private:
         if (!stop_.events) {
             return UINT64_MAX / 2;
         }
-        const std::uint64_t overhead = std::min(run_.overhead.events + calibration_.cost().events, *stop_.events);
+        const std::uint64_t overhead = std::min(run_.overhead.events + pilot_.spent().events, *stop_.events);
         const std::uint64_t share = (*stop_.events - overhead) / step_.shard.value_or(Shard{}).count;
         return share - std::min(share, run_.batch_sums.cost().events);
     }
 
-    void replicate(const Plan& plan) {
+    void replicate() {
         monitor_.begin_phase("estimating");
         const Schedule schedule{static_cast<std::uint64_t>(first_work() / replication_work_), stop_.replications,
                                 step_.shard.value_or(Shard{})};
@@ -208,7 +218,7 @@ private:
             const Batch batch{seed, schedule.first_of(begin + index), schedule.size_of(begin + index),
                               allowed(begin + index)};
             return lane < pool_.size()
-                       ? run_batch(pool_.worker(lane), plan, batch)
+                       ? plan_->run_batch(pool_.worker(lane), batch)
                        : step_.cluster->run(lane - pool_.size(), batch, pool_.first_worker().cancelled());
         };
         std::optional<StopReason> ended;
@@ -225,7 +235,7 @@ private:
             return !ended;
         };
         if (step_.cluster != nullptr) {
-            step_.cluster->assign(scenario_, pool_.problem(), plan);
+            step_.cluster->assign(scenario_, pool_.problem(), run_.plan);
         }
         const std::size_t lanes = pool_.size() + (step_.cluster != nullptr ? step_.cluster->lanes() : 0);
         pool_.run_on_lanes(lanes, schedule.end() - begin, 1, work, take);
@@ -275,14 +285,14 @@ private:
         // Shards cannot agree to start again, and a fixed number of replications must give what they give.
         const bool may_start_again =
             !spent && !step_.shard && (stop_.precision || !stop_.replications) && !run_.model_changed;
-        if (may_start_again && !scenario_.settings.warm_up && !find_drift(run_.summary, run_.drift_signals).empty()) {
+        if (may_start_again && !method_->settings().warm_up && !find_drift(run_.summary, run_.drift_signals).empty()) {
             return StopReason::drift;
         }
         if (stop_.precision && !step_.shard && precision_.is_met(scores)) {
             return StopReason::precision;
         }
         if (may_start_again && failed_check_of(scores) != FailedCheck::none &&
-            calibration_.should_revise(run_.summary.cost.work(), scores)) {
+            method_->should_revise(pilot_, run_.summary)) {
             return StopReason::heavy_tail;
         }
         return spent;
@@ -312,7 +322,11 @@ private:
     const Step& step_;
     double far_seconds_before_ = far_seconds();
 
-    Calibration calibration_;
+    const WarmStart& warm_start_;
+    Pilot pilot_;
+    std::unique_ptr<Method> method_;
+    std::unique_ptr<const Method> plan_; // null if the model showed no steady state
+    Value calibration_;                  // the record of the pilot and the method, which change only with the plan
     Estimation run_;
     Value bias_parameters_; // the pool's
     std::uint64_t attempt_ = 0;

@@ -5,7 +5,7 @@
 #include "runner/run/cluster.hpp"
 #include "runner/run/estimation.hpp"
 #include "runner/run/schedule.hpp"
-#include "splitting/methods/calibration.hpp"
+#include "splitting/methods/warm_start.hpp"
 
 namespace ramify::detail {
 

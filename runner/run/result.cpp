@@ -2,6 +2,7 @@
 
 #include "runner/io/documents.hpp"
 #include "runner/run/verdict.hpp"
+#include "splitting/methods/saved_format.hpp"
 #include "splitting/statistics/interval.hpp"
 
 #include <algorithm>
@@ -140,8 +141,8 @@ Value logs_value(const Summary& summary, const Catalog& catalog) {
 }
 
 /// A learned factor takes hundreds of values, so its rows span a factor of 10 each.
-Value levels_value(const Plan& plan, const Summary& summary) {
-    const bool by_decade = plan.method == Method::learned || plan.method == Method::own || plan.keeps_population();
+Value levels_value(const PathPlan& plan, const Summary& summary) {
+    const bool by_decade = !plan.has_levels();
     std::vector<LevelUsage::Row> rows;
     double events = 0;
     const auto decade_of = [&](const LevelUsage::Row& row) { return std::ceil(std::log10(row.factor())); };
@@ -158,11 +159,13 @@ Value levels_value(const Plan& plan, const Summary& summary) {
     Value levels = Value::list();
     for (const LevelUsage::Row& row : rows) {
         Value level = Value::object();
-        const std::vector<double>& factors = plan.levels.factors;
-        const auto match = std::ranges::min_element(
-            factors, {}, [&](double factor) { return std::abs(factor / plan.rest_factor - row.factor()); });
-        if (!by_decade && match != factors.begin()) {
-            level["threshold"] = plan.levels.thresholds[static_cast<std::size_t>(match - factors.begin()) - 1];
+        if (!by_decade) {
+            const std::vector<double>& factors = plan.levels().factors;
+            const auto match = std::ranges::min_element(
+                factors, {}, [&](double factor) { return std::abs(factor / plan.rest_factor - row.factor()); });
+            if (match != factors.begin()) {
+                level["threshold"] = plan.levels().thresholds[static_cast<std::size_t>(match - factors.begin()) - 1];
+            }
         }
         level["factor"] = row.factor();
         level["visits"] = row.visits;
@@ -174,7 +177,7 @@ Value levels_value(const Plan& plan, const Summary& summary) {
 
 Value gain_value(const Scenario& scenario, const Estimation& run) {
     const Summary& summary = run.summary;
-    if (run.plan && run.plan->method == Method::mc) {
+    if (const auto plan = restored_plan(*scenario.method, run.plan); plan && plan->traits().is_plain) {
         return Value::object({{"value", 1}, {"how", "This run was plain Monte Carlo."}});
     }
     if (summary.scores.nonzero() < 2 || summary.scores.exposure() == 0) {
@@ -204,14 +207,14 @@ const char* stop_reason_name(StopReason ended) {
 }
 
 void put_method(Value& result, const Scenario& scenario, const Estimation& run) {
-    result["plan"] = run.plan ? plan_value(*run.plan, scenario.problem.finite_horizon) : Value{};
+    const auto plan = restored_plan(*scenario.method, run.plan);
+    result["plan"] = plan ? plan->plan_value() : Value{};
     if (!run.choice.empty()) {
         result["why_this_plan"] = run.choice;
     }
-    result["levels"] = run.plan ? levels_value(*run.plan, run.summary) : Value::list();
-    if (run.plan && has_restart_analysis(*run.plan)) {
-        result["restart_analysis"] =
-            restart_analysis(run.summary.restart, run.plan->levels.factors[1], run.summary.cost);
+    result["levels"] = plan ? levels_value(plan->paths(), run.summary) : Value::list();
+    if (const auto analysis = plan ? plan->analysis(run.summary) : std::nullopt) {
+        result["restart_analysis"] = *analysis;
     }
 }
 

@@ -3,7 +3,7 @@
 #include "runner/run/checkpoint.hpp"
 #include "runner/run/cluster.hpp"
 #include "runner/run/schedule.hpp"
-#include "splitting/methods/calibration.hpp"
+#include "splitting/methods/warm_start.hpp"
 
 #include <functional>
 #include <optional>

@@ -1,5 +1,6 @@
 #include "runner/run/verdict.hpp"
 
+#include "splitting/methods/saved_format.hpp"
 #include "splitting/statistics/interval.hpp"
 
 #include <fmt/core.h>
@@ -8,32 +9,12 @@ namespace ramify::detail {
 namespace {
 
 std::string advice(const Scenario& scenario, const Estimation& run) {
-    const Method asked = scenario.settings.plan.method;
-    if (asked == Method::mc) {
-        return "Try the method auto, or a larger budget.";
-    }
-    if (asked == Method::sampling) {
-        return fmt::format("The effective sample size is {:.0f}, so the bias may be too strong or too weak. Try "
-                           "leaving its parameters to the "
-                           "pilot, another bias, or a larger budget.",
-                           run.summary.scores.effective_size());
-    }
-    if (scenario.problem.importance.empty() && asked != Method::own) {
-        return "Give the model a public member `double importance() const` that grows toward the rare event, such as "
-               "the length of the queue that overflows.";
-    }
-    const std::string function = run.fell_short
-                                     ? "an importance function that grows step by step toward the event"
-                                     : "an importance function that takes in more of what leads to the event";
-    if (asked == Method::automatic || asked == Method::learned) {
-        return "Try " + function + ", more observables, or a larger budget.";
-    }
-    return "Try the method auto, which improves the importance function, or " + function + ", or a larger budget.";
+    return scenario.method->advice(scenario.problem, run.summary.scores, run.fell_short);
 }
 
-std::string failed_check_text(FailedCheck doubt, const Estimation& run) {
+std::string failed_check_text(FailedCheck failed, const Estimation& run) {
     const Scores& scores = run.summary.scores;
-    switch (doubt) {
+    switch (failed) {
     case FailedCheck::no_hits:
         if (scores.count() == 0) {
             return "No replication finished, so there is no estimate.";
@@ -77,18 +58,18 @@ std::string drop_text(const Scenario& scenario, const Estimation& run) {
 }
 
 /// A route matters if it could move the estimate by much of its interval, and the run cannot have met it often.
-std::string neglect_text(const Scenario& scenario, const Estimation& run) {
+std::string neglect_text(const Scenario& scenario, const Estimation& run, const Traits& traits) {
     const Scores& scores = run.summary.scores;
     for (const NamedRoute& route : run.side_routes) {
         const double share = std::abs(route.estimate * scores.exposure() / scores.sum());
         // A learned factor starts with every route, but may have lost one. The pilot's estimates are rough.
-        if (scores.nonzero() != 0 && run.plan && run.plan->method == Method::learned && share > 10) {
+        if (scores.nonzero() != 0 && traits.follows_side_routes && share > 10) {
             return fmt::format(
                 "In the pilot, the observable \"{}\" on its own led to the event with about {:.1g}, far more than this "
                 "run found, so the estimate is likely too low. Try that observable as the importance.",
                 route.observable, route.estimate);
         }
-        const bool keeps_declared = run.plan && run.plan->method != Method::learned && run.plan->method != Method::mc;
+        const bool keeps_declared = !traits.follows_side_routes && !traits.is_plain;
         if (scores.nonzero() != 0 && keeps_declared && share > std::sqrt(scores.relative_variance()) / 2 &&
             route.declared_hits * scores.exposure() < 10) {
             return fmt::format(
@@ -143,25 +124,24 @@ Verdict judge(const Scenario& scenario, const Estimation& run) {
         verdict.warnings = {"The run was interrupted before its first replication, so there is no estimate."};
         return verdict;
     }
-    if (!run.plan) {
+    const auto plan = restored_plan(*scenario.method, run.plan);
+    if (!plan) {
         verdict.warnings = {"There is no estimate: " + run.unsettled +
                             " did not settle to a steady state within the budget. An unstable queue never does. If the "
                             "model is stable, allow more time, or set method.warm_up or method.finite_horizon."};
         return verdict;
     }
-    if (const FailedCheck doubt = failed_check_of(scores); doubt != FailedCheck::none) {
-        verdict.warnings.push_back(failed_check_text(doubt, run) + " " + advice(scenario, run));
+    const Traits traits = plan->traits();
+    if (const FailedCheck failed = failed_check_of(scores); failed != FailedCheck::none) {
+        verdict.warnings.push_back(failed_check_text(failed, run) + " " + advice(scenario, run));
     }
-    for (const std::string& text : {drop_text(scenario, run), neglect_text(scenario, run)}) {
+    for (const std::string& text : {drop_text(scenario, run), neglect_text(scenario, run, traits)}) {
         if (!text.empty()) {
             verdict.warnings.push_back(text);
         }
     }
-    if (run.plan->method == Method::sampling && run.fell_short && verdict.warnings.empty()) {
-        verdict.warnings.emplace_back(
-            "In the pilot, a part of the bias gave too few hits of like weight, so its share of the estimate may be "
-            "missing. The bias may be too strong or too weak. Try leaving its parameters to the pilot, another bias, "
-            "or a larger budget.");
+    if (run.fell_short && !traits.shortfall.empty() && verdict.warnings.empty()) {
+        verdict.warnings.emplace_back(traits.shortfall);
     }
     const std::string drifting = find_drift(run.summary, run.drift_signals);
     if (!drifting.empty()) {

@@ -3,6 +3,7 @@
 #include "kernel/text.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/io/spelling.hpp"
+#include "splitting/methods/list.hpp"
 
 #include <algorithm>
 #include <charconv>
@@ -31,121 +32,36 @@ bool has_stop_criterion(const Value& input) {
            });
 }
 
-std::string names_where(const Catalog& catalog, bool (*wanted)(const MeasureEntry&)) {
-    std::vector<std::string_view> names;
-    for (const MeasureEntry& measure : catalog.measures) {
-        if (wanted(measure)) {
-            names.emplace_back(measure.name);
+void check_aim(const Problem& problem, const CommonSettings& settings, const Catalog& catalog) {
+    const MeasureEntry& measure = catalog.measures[problem.measure];
+    if (problem.model.above && !measure.quantity) {
+        std::vector<std::string_view> quantities;
+        for (const MeasureEntry& other : catalog.measures) {
+            if (other.quantity) {
+                quantities.emplace_back(other.name);
+            }
         }
-    }
-    return names.empty() ? "none" : joined(names);
-}
-
-void check_aim(const Scenario& scenario, const Catalog& catalog) {
-    const MeasureEntry& measure = catalog.measures[scenario.problem.measure];
-    if (scenario.problem.model.above && !measure.quantity) {
         throw InputError{"above: applies to an observed quantity, which " + in_quotes(measure.name) +
-                         " is not. This model has these: " +
-                         names_where(catalog, [](const MeasureEntry& entry) { return entry.quantity != nullptr; }) +
-                         "."};
+                         " is not. This model has these: " + (quantities.empty() ? "none" : joined(quantities)) + "."};
     }
-    const Settings& settings = scenario.settings;
-    if (settings.plan.keeps_population() && !scenario.problem.hit) {
-        throw InputError{
-            "method: " + method_name(settings.plan) + " estimates only hit probabilities, and " +
-            in_quotes(measure.name) +
-            " is a long-run measure. The methods that can estimate it are auto, mc, "
-            "restart, multilevel, dpr and learned. This model's hit probabilities: " +
-            names_where(catalog, [](const MeasureEntry& entry) { return entry.kind == MeasureKind::hit; }) + "."};
-    }
-    if (scenario.problem.hit && (settings.warm_up || settings.window || settings.rest_factor)) {
+    if (problem.hit && (settings.warm_up || settings.window || settings.rest_factor)) {
         throw InputError{"method: warm_up, window and rest_factor apply to long-run measures, and " +
                          in_quotes(measure.name) + " is a hit probability"};
     }
 }
 
-void choose_importance(Scenario& scenario, const Catalog& catalog) {
-    Problem& problem = scenario.problem;
+void choose_importance(Problem& problem, const Catalog& catalog) {
     if (problem.importance.empty()) {
         problem.importance = catalog.measures[problem.measure].importance;
     }
     if (problem.importance.empty() && !catalog.importances.empty()) {
         problem.importance = catalog.importances.front().name;
     }
-    const Method method = scenario.settings.plan.method;
-    const bool can_propose = method == Method::learned && !scenario.settings.has_rule() && !catalog.observables.empty();
-    if (problem.importance.empty() && method != Method::automatic && method != Method::mc && method != Method::own &&
-        method != Method::sampling && !can_propose) {
-        throw InputError{
-            "method: " + method_name(scenario.settings.plan) +
-            " needs an importance function. Give the model a public member `double importance() const` that "
-            "grows toward the rare event, or set the scenario's importance to an expression over its observables (" +
-            (catalog.observables.empty() ? "it declares none" : joined(names_of(catalog.observables))) + ")."};
-    }
-}
-
-/// Without an importance function, `auto` takes what else the model offers.
-void choose_automatically(Scenario& scenario, const Catalog& catalog) {
-    Plan& plan = scenario.settings.plan;
-    if (plan.method == Method::automatic && scenario.problem.importance.empty()) {
-        if (!catalog.biases.empty()) {
-            plan.method = Method::sampling;
-        } else if (catalog.regeneration && catalog.observables.empty()) {
-            plan.method = Method::mc;
-        }
-    }
-}
-
-void choose_bias(Plan& plan, const Catalog& catalog) {
-    std::vector<std::string_view> names = names_of(catalog.biases);
-    names.erase(std::ranges::unique(names).begin(), names.end());
-    if (names.empty()) {
-        throw InputError{"method: importance-sampling needs a bias, and the model declares none for this measure. The "
-                         "method auto needs none."};
-    }
-    const auto found = std::ranges::find_if(
-        names, [&](std::string_view name) { return plan.bias.empty() || same_ignoring_case(name, plan.bias); });
-    if (found == names.end()) {
-        throw InputError{"method.bias: " + in_quotes(plan.bias) + " is unknown. " +
-                         suggestion(plan.bias, names, "biases")};
-    }
-    plan.bias = *found;
-}
-
-void check_cycles(const Scenario& scenario, const Catalog& catalog) {
-    const Plan& plan = scenario.settings.plan;
-    if (plan.cycles != 0 && (!catalog.regeneration || scenario.problem.hit)) {
-        throw InputError{"method.cycles: applies to a long-run measure of a model that declares a regeneration"};
-    }
-    if (plan.method != Method::sampling) {
-        return;
-    }
-    ParameterNode given{plan.bias_parameters, "method.parameters"};
-    std::size_t parts = 0;
-    given.read_with([&] {
-        for (const BiasEntry& bias : catalog.biases) {
-            if (!bias.chosen) {
-                continue;
-            }
-            ++parts;
-            if (scenario.problem.steady() && !bias.cycle && !catalog.regeneration) {
-                throw ModelError{
-                    "the bias " + in_quotes(bias.name) +
-                    " needs cycles for a long-run measure: give it a `cycle`, or call declare::regeneration()"};
-            }
-            for (const BiasParameter& parameter : bias.parameters) {
-                static_cast<void>(Parameters{given}.optional<double>(parameter.name));
-            }
-        }
-    });
-    if (!plan.shares.empty() && plan.shares.size() != parts) {
-        throw InputError{"method.shares: needs " + std::to_string(parts) + " values, one for each part of the bias"};
-    }
 }
 
 /// Constructs the model to learn its measures. It may depend on the aim and the bias, so a default for either takes
 /// another construction.
-void resolve_against_model(Scenario& scenario) {
+void resolve_against_model(Scenario& scenario, std::unique_ptr<Method> method) {
     Problem& problem = scenario.problem;
     const Engine engine{problem.model};
     const Catalog& catalog = engine.catalog();
@@ -154,7 +70,7 @@ void resolve_against_model(Scenario& scenario) {
     }
     if (problem.model.measure.empty()) {
         problem.model.measure = catalog.measures[catalog.default_measure()].name;
-        return resolve_against_model(scenario);
+        return resolve_against_model(scenario, std::move(method));
     }
     const std::vector<std::string_view> names = names_of(catalog.measures);
     problem.measure = static_cast<std::size_t>(std::ranges::find(names, problem.model.measure) - names.begin());
@@ -163,16 +79,16 @@ void resolve_against_model(Scenario& scenario) {
                          suggestion(problem.model.measure, names, "measures")};
     }
     problem.hit = catalog.measures[problem.measure].kind == MeasureKind::hit;
-    check_aim(scenario, catalog);
-    choose_importance(scenario, catalog);
-    choose_automatically(scenario, catalog);
-    if (Plan& plan = scenario.settings.plan; plan.method == Method::sampling && problem.model.bias.empty()) {
-        choose_bias(plan, catalog);
-        problem.model.bias = plan.bias;
-        problem.model.bias_parameters = plan.bias_parameters;
-        return resolve_against_model(scenario);
+    check_aim(problem, method->settings(), catalog);
+    choose_importance(problem, catalog);
+    if (std::unique_ptr<Method> other = method->replacement(problem, catalog)) {
+        method = std::move(other);
     }
-    check_cycles(scenario, catalog);
+    if (method->adapt_model(problem.model, catalog)) {
+        return resolve_against_model(scenario, std::move(method));
+    }
+    method->check(problem, catalog);
+    scenario.method = std::move(method);
     scenario.filled["parameters"] = engine.parameters().filled();
 }
 
@@ -241,17 +157,21 @@ Scenario read_scenario(const Value& input, const Registry& registry) {
     ParameterNode node{input, ""};
     Scenario scenario = read_keys(node);
     Problem& problem = scenario.problem;
-    const Value method = at(scenario.filled, "method");
+    const Value given = at(scenario.filled, "method");
     const ModelEntry& model = find_model(registry, at(scenario.filled, "model").text());
     problem.model.factory = model.factory;
-    scenario.settings = read_settings(method, registry.rules);
-    problem.finite_horizon = scenario.settings.finite_horizon;
+    const bool is_name = given.kind() == Value::Kind::text;
+    if (!is_name && given.kind() != Value::Kind::object) {
+        throw InputError{"method must be a name, or an object with a name and settings, not " + value_text(given)};
+    }
+    ParameterNode settings{is_name ? Value::object({{"name", given}}) : given, "method"};
+    std::unique_ptr<Method> method = read_method(settings, registry.rules);
+    problem.finite_horizon = method->settings().finite_horizon;
 
-    resolve_against_model(scenario);
+    resolve_against_model(scenario, std::move(method));
     scenario.filled["model"] = model.name;
     scenario.filled["measure"] = problem.model.measure;
-    scenario.filled["method"] =
-        method.kind() == Value::Kind::text ? *scenario.settings.given.find("name") : scenario.settings.given;
+    scenario.filled["method"] = is_name ? at(settings.filled(), "name") : settings.filled();
     if (!problem.importance.empty()) {
         scenario.filled["importance"] = problem.importance;
     }

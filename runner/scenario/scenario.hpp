@@ -1,11 +1,12 @@
 #pragma once
 
-#include "splitting/methods/settings.hpp"
+#include "splitting/methods/method.hpp"
 #include "splitting/paths/problem.hpp"
 
 #include <ramify/program.hpp>
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string_view>
 
@@ -23,7 +24,7 @@ struct StopRule {
 /// A scenario that has been checked against its model.
 struct Scenario {
     Problem problem;
-    Settings settings;
+    std::shared_ptr<const Method> method; // as it was read; a run calibrates a clone
     StopRule stop;
     Value filled; // with its defaults
 };

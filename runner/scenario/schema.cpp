@@ -3,6 +3,7 @@
 #include "kernel/engine.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/scenario/scenario.hpp"
+#include "splitting/methods/list.hpp"
 
 #include <algorithm>
 
@@ -89,7 +90,7 @@ Value method_schema(const Registry& registry) {
     Value cases = Value::list();
     for (const std::string_view name : names) {
         ParameterNode node{Value::object({{"name", name}}), "method"};
-        read_settings(node, registry.rules);
+        read_method(node, registry.rules);
         cases.push_back(where("name", name, without(without(object_schema({&node}), "type"), "additionalProperties")));
     }
     std::ranges::copy(names_of(registry.rules), std::back_inserter(names));

@@ -1,7 +1,9 @@
 #pragma once
 
+// A batch of replications, which is the unit of work that a thread or a rank is given.
+
 #include "splitting/methods/summary.hpp"
-#include "splitting/paths/plan.hpp"
+#include "splitting/paths/path_plan.hpp"
 
 #include <cstdint>
 
@@ -17,7 +19,7 @@ struct Batch {
     void fields(auto& io) { io("seed", seed)("first", first)("count", count)("most_events", most_events); }
 };
 
-/// Stops early, and says so in the summary, if a replication does not finish.
-Summary run_batch(Worker& worker, const Plan& plan, const Batch& batch);
+/// Runs the batch with the controller.
+Summary run_paths(Worker& worker, const PathPlan& plan, const Batch& batch);
 
 } // namespace ramify::detail

@@ -2,12 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 namespace ramify::detail {
 namespace {
-
-constexpr double e_squared = std::numbers::e * std::numbers::e;
 
 /// The threshold of `ideal` whose factor is nearest to `factor`, on a logarithmic scale.
 double threshold_near(const Levels& ideal, double factor) {
@@ -16,7 +13,45 @@ double threshold_near(const Levels& ideal, double factor) {
     return ideal.thresholds[static_cast<std::size_t>(nearest - ideal.factors.begin()) - 1];
 }
 
-/// Puts each factor where the ideal one is nearest to it. Those that fall on one value make one larger split.
+} // namespace
+
+std::vector<bool> unusable_observables(const Pilot& pilot, const WarmUp& warm_up) {
+    std::vector<bool> flags = warm_up.drifting;
+    for (std::size_t index = 0; index < flags.size(); ++index) {
+        flags[index] = flags[index] || pilot.pool().first_worker().probe().observables()[index].learn == Learn::no;
+    }
+    return flags;
+}
+
+Exploration explore_to_target(Pilot& pilot, const PathPlan& plain, Exploration::Factors factors,
+                              const WarmStart& warm_start, Findings& findings) {
+    Exploration exploration{pilot, plain, factors, pilot.run_round(plain, first_round_work)};
+    exploration.start_from(warm_start.chart);
+    exploration.explore();
+    findings.chart = exploration.chart();
+    findings.fell_short = !exploration.profile().covers_target();
+    if (findings.fell_short) {
+        return exploration;
+    }
+    // One more round sharpens the factors, as far as the run to come is long enough to gain from it.
+    const double worthwhile =
+        std::min(pilot.work_to_finish(exploration.last().work_variance) / 50, 10 * pilot.spent().work());
+    if (const double work = std::max(exploration.round_work(), worthwhile); pilot.can_afford(work)) {
+        exploration.run_round(work);
+    }
+    findings.side_routes =
+        scout(pilot, plain.window, exploration.profile(), unusable_observables(pilot, findings.warm_up));
+    return exploration;
+}
+
+std::vector<double> factors_from(const std::vector<double>& splits, std::size_t thresholds) {
+    std::vector<double> factors{1};
+    for (std::size_t level = 0; level < thresholds; ++level) {
+        factors.push_back(factors.back() * splits[std::min(level, splits.size() - 1)]);
+    }
+    return factors;
+}
+
 Levels at_factors(const Levels& ideal, const std::vector<double>& factors) {
     Levels levels;
     for (std::size_t level = 1; level < factors.size() && !ideal.thresholds.empty(); ++level) {
@@ -36,9 +71,9 @@ Levels in_steps_of(const Levels& ideal, double ratio) {
     return at_factors(ideal, factors_from({ratio}, static_cast<std::size_t>(std::min(count, 1e4))));
 }
 
-/// Villén-Altamirano's optimum for given thresholds: R = 1 / sqrt(p p'), where p is the chance of reaching a threshold
-/// from the one below, and p' that of reaching the next one, or the target, from it.
-void set_splits(Levels& levels, const Levels& ideal, bool whole) {
+// Villén-Altamirano's optimum for given thresholds: R = 1 / sqrt(p p'), where p is the chance of reaching a threshold
+// from the one below, and p' that of reaching the next one, or the target, from it.
+Levels with_best_splits(Levels levels, const Levels& ideal, bool whole) {
     std::vector<double> splits;
     const std::vector<double>& thresholds = levels.thresholds;
     double wanted = 1;
@@ -52,76 +87,7 @@ void set_splits(Levels& levels, const Levels& ideal, bool whole) {
         reached *= splits.back();
     }
     levels.factors = factors_from(splits, thresholds.size());
-}
-
-/// As many thresholds as whole retrial counts allow. Each count makes up for the rounding of those before it.
-Levels densest_whole(const Levels& ideal) {
-    Levels levels;
-    for (std::size_t level = 0; level < ideal.thresholds.size(); ++level) {
-        if (const double retrials = ideal.factors[level + 1] / levels.factors.back(); retrials >= 2) {
-            levels.thresholds.push_back(ideal.thresholds[level]);
-            levels.factors.push_back(levels.factors.back() * std::round(retrials));
-        }
-    }
     return levels;
-}
-
-Levels place_splits(const Settings& settings, const Levels& ideal) {
-    const bool restart = settings.plan.method == Method::restart;
-    const auto count = static_cast<std::size_t>(settings.level_count);
-    Levels levels = settings.plan.levels;
-    if (!settings.has_thresholds) {
-        if (count == 0 && !settings.splits.empty()) {
-            return in_steps_of(ideal, settings.splits.front());
-        }
-        if (count == 0 && !settings.randomised) {
-            return restart ? densest_whole(ideal) : in_steps_of(ideal, 7);
-        }
-        const double ratio = std::pow(ideal.factors.back(), 1 / static_cast<double>(count + 1));
-        if (!settings.splits.empty()) {
-            return at_factors(ideal, factors_from(settings.splits, count));
-        }
-        levels = count == 0 ? in_steps_of(ideal, e_squared) : at_factors(ideal, factors_from({ratio}, count));
-    }
-    set_splits(levels, ideal, !settings.randomised);
-    return levels;
-}
-
-} // namespace
-
-Levels place_levels(const Settings& settings, const Exploration& exploration) {
-    const Profile& profile = exploration.profile();
-    switch (settings.plan.method) {
-    case Method::dpr: {
-        if (!settings.has_thresholds) {
-            return exploration.levels();
-        }
-        Levels levels = profile.by_subset(settings.plan.levels.thresholds);
-        levels.hysteresis = settings.plan.levels.hysteresis;
-        return levels;
-    }
-    case Method::fixed_effort: return in_steps_of(profile.by_tail(), 4);
-    default: return place_splits(settings, profile.by_tail());
-    }
-}
-
-void prolong(Levels& levels, int depth) {
-    for (std::size_t level = 0; depth > 0 && level < levels.thresholds.size(); ++level) {
-        levels.hysteresis.push_back(levels.thresholds[level - std::min(level, static_cast<std::size_t>(depth))]);
-    }
-}
-
-void add_slack(Levels& levels, double slack) {
-    std::size_t exit = 0;
-    for (std::size_t level = 0; level < levels.thresholds.size(); ++level) {
-        while (levels.factors[exit + 1] * slack < levels.factors[level + 1]) {
-            ++exit;
-        }
-        levels.hysteresis.push_back(levels.thresholds[exit]);
-    }
-    if (levels.hysteresis == levels.thresholds) {
-        levels.hysteresis.clear();
-    }
 }
 
 } // namespace ramify::detail

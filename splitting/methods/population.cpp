@@ -1,9 +1,10 @@
 #include "splitting/methods/population.hpp"
 
-#include <ramify/distributions.hpp>
+#include "kernel/text.hpp"
+#include "splitting/methods/fields.hpp"
+#include "splitting/methods/replicate.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 namespace ramify::detail {
 
@@ -19,84 +20,13 @@ Replication Population::run(std::uint64_t seed, std::uint64_t most_events) {
             "fixed-effort and ams need a constructor that draws no random numbers; draw them in a process"};
     }
     try {
-        result.plain_square = result.score = plan_.method == Method::ams ? adaptive() : fixed_effort();
+        result.plain_square = result.score = estimate();
     } catch (const Abandoned& abandoned) {
         result.completion = abandoned.completion;
     }
     ++cost_.replications;
     cost_.events += engine_.core().events - first_event;
     return result;
-}
-
-double Population::fixed_effort() {
-    const auto effort = static_cast<std::size_t>(plan_.particles);
-    particles_.resize(effort);
-    offspring_.resize(effort);
-    double probability = 1; // of reaching the present stage
-    double estimate = 0;
-    std::size_t parents = 0;
-    for (std::size_t stage = 0; stage == 0 || parents != 0; ++stage) {
-        const double goal = stage < plan_.levels.thresholds.size() ? plan_.levels.thresholds[stage] : never;
-        // Parents take turns from a random one on, so each has the same number of copies on average.
-        const std::size_t first = stage == 0 ? 0 : chooser_() % parents;
-        std::size_t arrived = 0;
-        for (std::size_t trial = 0; trial < effort; ++trial) {
-            stage == 0 ? begin_trial() : begin_copy(particles_[(first + trial) % parents]);
-            while (std::isfinite(level_) && level_ < goal) {
-                step();
-            }
-            end_visit(probability);
-            if (level_ == never) {
-                estimate += probability / static_cast<double>(effort);
-            } else if (level_ >= goal) {
-                save(offspring_[arrived++]);
-            }
-        }
-        probability *= static_cast<double>(arrived) / static_cast<double>(effort);
-        parents = arrived;
-        particles_.swap(offspring_);
-    }
-    return estimate;
-}
-
-// The generalised algorithm of Bréhier, Gazeau, Goudenège, Lelièvre and Rousset (2016). It stays unbiased with ties
-// because all particles that peak at the cut are replaced, and copies start strictly above it.
-double Population::adaptive() {
-    const auto size = static_cast<std::size_t>(plan_.particles);
-    particles_.resize(size);
-    for (Particle& particle : particles_) {
-        begin_trial();
-        save(particle);
-        particle.peak = run_to_end();
-        end_visit(1);
-    }
-    double probability = 1;
-    while (probability > 1 / largest_factor) {
-        std::ranges::stable_sort(particles_, {}, &Particle::peak);
-        const double cut = particles_[size / 5].peak;
-        const auto replaced = std::ranges::upper_bound(particles_, cut, {}, &Particle::peak) - particles_.begin();
-        if (replaced == plan_.particles) {
-            break;
-        }
-        probability *= 1 - static_cast<double>(replaced) / static_cast<double>(size);
-        const UniformInteger survivor{static_cast<int>(replaced), plan_.particles - 1};
-        for (Particle& particle : std::span{particles_}.first(static_cast<std::size_t>(replaced))) {
-            Particle& parent = particles_[static_cast<std::size_t>(survivor(chooser_))];
-            if (parent.level <= cut) {
-                load(parent);
-                while (level_ <= cut && level_ != -never) {
-                    step();
-                }
-                save(parent);
-            }
-            begin_copy(parent);
-            save(particle);
-            particle.peak = run_to_end();
-            end_visit(probability);
-        }
-    }
-    return probability * static_cast<double>(std::ranges::count(particles_, never, &Particle::peak)) /
-           static_cast<double>(size);
 }
 
 void Population::begin_trial() {
@@ -146,8 +76,15 @@ void Population::step() {
     if (trial == Trial::going) {
         level_ = worker_.probe().path().importance();
     } else {
-        level_ = trial == Trial::hit ? never : -never;
+        level_ = trial == Trial::hit ? hit_level : miss_level;
     }
+}
+
+double Population::run_to(double goal) {
+    while (std::isfinite(level_) && level_ < goal) {
+        step();
+    }
+    return level_;
 }
 
 double Population::run_to_end() {
@@ -164,7 +101,31 @@ void Population::end_visit(double probability) {
     usage_.add_visit(std::min(1 / probability, largest_factor), events - std::exchange(visit_start_, events));
 }
 
-int calibrate_particles(Pilot& pilot, Plan plan) {
+void PopulationMethod::read_settings(ParameterNode& node) {
+    size_ = static_cast<std::size_t>(Parameters{node}.optional<int>("particles", {.min = 2, .max = 1e6}).value_or(0));
+}
+
+void PopulationMethod::check(const Problem& problem, const Catalog& catalog) const {
+    if (!problem.hit) {
+        std::vector<std::string_view> hits;
+        for (const MeasureEntry& measure : catalog.measures) {
+            if (measure.kind == MeasureKind::hit) {
+                hits.emplace_back(measure.name);
+            }
+        }
+        throw InputError{"method: " + settings_.name + " estimates only hit probabilities, and " +
+                         in_quotes(catalog.measures[problem.measure].name) +
+                         " is a long-run measure. The methods that can estimate it are auto, mc, restart, multilevel, "
+                         "dpr and learned. This model's hit probabilities: " +
+                         (hits.empty() ? "none" : joined(hits)) + "."};
+    }
+    require_importance(problem, catalog);
+}
+
+void PopulationMethod::choose_size(Pilot& pilot) {
+    if (size_ != 0) {
+        return;
+    }
     constexpr std::uint64_t runs = 24;
     constexpr double wanted_variance = 0.25; // of the logarithm of one run's estimate; it falls as 1 / particles
     const Problem& problem = pilot.pool().problem();
@@ -172,16 +133,16 @@ int calibrate_particles(Pilot& pilot, Plan plan) {
     // Fixed effort holds two generations, and states grow as they near the event.
     const double room =
         std::clamp(static_cast<double>(problem.snapshot_bytes) / static_cast<double>(8 * bytes), 2.0, 1e6);
-    plan.particles = static_cast<int>(std::min(100.0, room));
+    size_ = static_cast<std::size_t>(std::min(100.0, room));
     for (;;) {
         Cost cost;
         double hits = 0;
         double sum = 0;
         double squares = 0;
         const auto run = [&](Worker& worker, std::uint64_t seed) {
-            Population population{worker, plan};
-            const double score = population.run(seed, static_cast<std::uint64_t>(pilot.budget().work / 100)).score;
-            return std::pair{score, population.cost()};
+            const std::unique_ptr<Population> population = new_population(worker, size_);
+            const double score = population->run(seed, static_cast<std::uint64_t>(pilot.budget().work / 100)).score;
+            return std::pair{score, population->cost()};
         };
         pilot.run_jobs(runs, run, [&](const std::pair<double, Cost>& outcome) {
             cost += outcome.second;
@@ -196,12 +157,25 @@ int calibrate_particles(Pilot& pilot, Plan plan) {
         const bool measured = 2 * hits > runs;
         const double needed = measured ? (squares - sum * sum / hits) / (hits - 1) / wanted_variance : 4;
         const double affordable = pilot.budget().work / 400 / (cost.work() / runs + 1);
-        const double growth = std::max(1.0, std::min({needed, affordable, room / plan.particles}));
-        plan.particles = static_cast<int>(plan.particles * growth);
+        const double growth = std::max(1.0, std::min({needed, affordable, room / static_cast<double>(size_)}));
+        size_ = static_cast<std::size_t>(static_cast<double>(size_) * growth);
         if (measured || growth < needed || !pilot.can_afford(growth * cost.work())) {
-            return plan.particles;
+            return;
         }
     }
+}
+
+Summary PopulationMethod::run_replications(Worker& worker, const Batch& batch) const {
+    return replicate(worker, *new_population(worker, size_), batch, [](const Replication&, Summary&) {});
+}
+
+Value PopulationMethod::saved_plan() const {
+    return FieldSaver{Method::saved_plan()}("particles", size_).object;
+}
+
+void PopulationMethod::restore_plan(const Value& record) {
+    Method::restore_plan(record);
+    FieldRestorer{&record}("particles", size_);
 }
 
 } // namespace ramify::detail

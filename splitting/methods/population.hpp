@@ -1,57 +1,75 @@
 #pragma once
 
-#include "splitting/paths/plan.hpp"
-#include "splitting/paths/worker.hpp"
-#include "splitting/pilot/pilot.hpp"
-#include "splitting/statistics/cost.hpp"
+// What fixed effort and adaptive multilevel splitting share: a replication is one population of paths, whose size
+// bounds the memory.
 
+#include "splitting/methods/method.hpp"
+
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 namespace ramify::detail {
 
-/// Fixed effort and adaptive multilevel splitting. A replication is one population, whose size bounds the memory.
+/// Runs replications. A derived class says how the particles are selected and copied.
 class Population {
 public:
-    Population(Worker& worker, const Plan& plan) : worker_(worker), engine_(worker.engine()), plan_(plan) {}
+    Population(Worker& worker, std::size_t size) : particles_(size), worker_(worker), engine_(worker.engine()) {}
+    Population(const Population&) = delete;
+    Population& operator=(const Population&) = delete;
+    virtual ~Population() = default;
 
+    /// Gives up once the replication has run `most_events`.
     Replication run(std::uint64_t seed, std::uint64_t most_events);
 
     [[nodiscard]] const Cost& cost() const { return cost_; }
     [[nodiscard]] const LevelUsage& usage() const { return usage_; }
 
-private:
+protected:
+    /// The level of a path is its importance while its trial goes on, and one of these afterwards.
+    static constexpr double hit_level = HUGE_VAL, miss_level = -HUGE_VAL;
+
     /// A path at the end of an instant. With its generators it repeats the same future, so one snapshot stands for
     /// every state that the path reached later.
     struct Particle {
         std::vector<std::byte> image;
         std::vector<Generator> generators;
         bool armed = false;
-        double level = 0; // infinite after a hit, minus infinity after a miss
-        double peak = 0;  // the highest level of its future
+        double level = 0;
+        double peak = 0; // the highest level of its future
     };
 
-    struct Abandoned {
-        Completion completion;
-    };
-
-    double fixed_effort();
-    double adaptive();
+    /// One replication's estimate of the probability.
+    virtual double estimate() = 0;
 
     void begin_trial();
     void begin_copy(const Particle& parent);
     void load(const Particle& particle);
     void save(Particle& particle);
-    void step();
+
+    /// Runs the present path until its level is at least `goal` or its trial ends, and gives that level.
+    double run_to(double goal);
+
+    /// Runs it until its trial ends, and gives its highest level.
     double run_to_end();
+
+    /// Counts the events since the last call as the work of a path with this `probability`.
     void end_visit(double probability);
+
+    Generator chooser_;
+    std::vector<Particle> particles_;
+
+private:
+    struct Abandoned {
+        Completion completion;
+    };
+
+    void step();
 
     Worker& worker_;
     Engine& engine_;
-    const Plan& plan_;
-    Generator chooser_;
-    std::vector<Particle> particles_, offspring_;
     bool armed_ = false;
     double level_ = 0;
     std::size_t bytes_held_ = 0;
@@ -60,7 +78,28 @@ private:
     LevelUsage usage_;
 };
 
-/// A population large enough that one run's estimate is roughly normal, and no larger: the checks need many runs.
-int calibrate_particles(Pilot& pilot, Plan plan);
+class PopulationMethod : public Method {
+public:
+    using Method::Method;
+
+    void read_settings(ParameterNode& node) override;
+    void check(const Problem& problem, const Catalog& catalog) const override;
+    [[nodiscard]] Traits traits() const override { return {.runs_plain_trials = false}; }
+    [[nodiscard]] Value saved_plan() const override;
+    void restore_plan(const Value& record) override;
+
+protected:
+    [[nodiscard]] virtual std::unique_ptr<Population> new_population(Worker& worker, std::size_t size) const = 0;
+
+    /// Unless the size is given, makes it large enough that one replication's estimate is roughly normal. It is no
+    /// larger, because the checks need many replications.
+    void choose_size(Pilot& pilot);
+
+    Summary run_replications(Worker& worker, const Batch& batch) const override;
+    void write_settings(Value& method) const override { method["particles"] = size_; }
+
+private:
+    std::size_t size_ = 0;
+};
 
 } // namespace ramify::detail

@@ -1,10 +1,12 @@
 #pragma once
 
-#include "splitting/paths/plan.hpp"
+// The analysis of RESTART with one threshold, which gives the gain and the best settings from one run's sums.
+
 #include "splitting/statistics/cost.hpp"
 #include "splitting/statistics/scores.hpp"
 
-#include <cstdint>
+#include <ramify/detail/record.hpp>
+#include <ramify/value.hpp>
 
 namespace ramify::detail {
 
@@ -44,11 +46,6 @@ private:
     RestartSums& sums_;
     double y_ = 0, y_sum_ = 0, y_squares_ = 0, retrials_ = 0, entries_ = 0;
 };
-
-[[nodiscard]] inline bool has_restart_analysis(const Plan& plan) {
-    return plan.method == Method::restart && plan.window.length > 0 && plan.levels.thresholds.size() == 1 &&
-           plan.levels.factors[1] > 1 && plan.rest_factor == 1;
-}
 
 /// The quantities of the thesis's chapters 5 and 6, by their names there. Null without a hit.
 Value restart_analysis(const RestartSums& sums, double retrials, const Cost& cost);

@@ -12,7 +12,7 @@ const Reading& boundary_of(const BiasEntry& bias, const Catalog& catalog) {
 
 } // namespace
 
-Sampler::Sampler(Worker& worker, const Plan& plan)
+Sampler::Sampler(Worker& worker, const CyclePlan& plan)
     : worker_(worker), engine_(worker.engine()), kernel_(engine_.core()), probe_(worker.probe()), plan_(plan),
       cycle_sums_(engine_.catalog().slots), cycle_histograms_(engine_.catalog().measures.size()) {}
 
@@ -89,7 +89,7 @@ void Sampler::run_window() {
     engine_.flush_gauges();
     cost_.plain_events += kernel_.events - warm_event - events_in_cycles_;
     result_.exposure = kernel_.sums[probe_.aimed().denominator];
-    if (plan_.method == Method::mc) {
+    if (!plan_.is_biased) {
         result_.score = kernel_.sums[probe_.score_slot()];
         return;
     }

@@ -1,5 +1,7 @@
 #pragma once
 
+// The sums that a batch of replications gives. They add up over batches, threads and shards.
+
 #include "splitting/methods/restart_analysis.hpp"
 #include "splitting/paths/worker.hpp"
 #include "splitting/statistics/cost.hpp"

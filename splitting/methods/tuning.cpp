@@ -1,7 +1,5 @@
 #include "splitting/methods/tuning.hpp"
 
-#include "splitting/methods/sampler.hpp"
-
 #include <algorithm>
 
 namespace ramify::detail {
@@ -26,12 +24,12 @@ struct TrialRun {
     }
 };
 
-TrialRun run_trial(Pilot& pilot, const Plan& plan, double work) {
+TrialRun run_trial(Pilot& pilot, const CyclePlan& plan, double work) {
     constexpr std::uint64_t jobs = 4;
     TrialRun all;
     const auto job = [&](Worker& worker, std::uint64_t seed) {
         Sampler sampler{worker, plan};
-        sampler.most_window_events = plan.method == Method::mc ? UINT64_MAX : static_cast<std::uint64_t>(work / 100);
+        sampler.most_window_events = plan.is_biased ? static_cast<std::uint64_t>(work / 100) : UINT64_MAX;
         TrialRun part;
         for (std::uint64_t index = 0; sampler.cost().work() < work / jobs; ++index) {
             const Replication last =
@@ -80,8 +78,8 @@ std::size_t best_of(const std::vector<TrialRun>& runs) {
 /// Tunes one part of a bias, which runs alone meanwhile.
 class PartTuner {
 public:
-    PartTuner(Pilot& pilot, Plan& plan, std::vector<BiasParameter> open, double budget_share)
-        : pilot_(pilot), plan_(plan), open_(std::move(open)), budget_share_(budget_share) {}
+    PartTuner(Pilot& pilot, const CyclePlan& plan, Value& values, std::vector<BiasParameter> open, double budget_share)
+        : pilot_(pilot), plan_(plan), values_(values), open_(std::move(open)), budget_share_(budget_share) {}
 
     /// Moves the parameters to `starts`. False unless that has them all, and they do well here.
     bool start_from(const Value& starts) {
@@ -117,9 +115,9 @@ public:
 private:
     TrialRun run(double work) {
         for (const BiasParameter& parameter : open_) {
-            plan_.bias_parameters[parameter.name] = parameter.value;
+            values_[parameter.name] = parameter.value;
         }
-        pilot_.pool().set_bias_parameters(plan_.bias_parameters);
+        pilot_.pool().set_bias_parameters(values_);
         return run_trial(pilot_, plan_, work);
     }
 
@@ -143,7 +141,8 @@ private:
     }
 
     Pilot& pilot_;
-    Plan& plan_;
+    const CyclePlan& plan_;
+    Value& values_; // of the parameters of all the parts
     std::vector<BiasParameter> open_;
     double budget_share_; // of the pilot, up to the end of this part
     double work_ = first_trial_work;
@@ -180,8 +179,7 @@ std::vector<double> shares_from(const std::vector<TrialRun>& runs) {
 
 int cycles_for_a_replication(Pilot& pilot) {
     constexpr double wanted_events = 200;
-    Plan plan;
-    plan.cycles = 4;
+    CyclePlan plan{.cycles = 4};
     plan.shares.resize(pilot.pool().first_worker().engine().catalog().biases.size());
     const Cost cost = run_trial(pilot, plan, first_trial_work).cost;
     const auto events = static_cast<double>(std::max<std::uint64_t>(1, cost.plain_events));
@@ -189,27 +187,27 @@ int cycles_for_a_replication(Pilot& pilot) {
         std::max(1.0, wanted_events * plan.cycles * static_cast<double>(cost.replications) / events));
 }
 
-void soften_bias(WorkerPool& pool, const Value& given, Plan& plan) {
+void soften_bias(WorkerPool& pool, const Value& given, Value& values) {
     for (const std::vector<BiasParameter>& part : open_parameters(pool.first_worker().engine().catalog(), given)) {
         for (const BiasParameter& parameter : part) {
-            plan.bias_parameters[parameter.name] =
-                parameter.range.low * std::pow(parameter.value / parameter.range.low, 0.75);
+            values[parameter.name] = parameter.range.low * std::pow(parameter.value / parameter.range.low, 0.75);
         }
     }
-    pool.set_bias_parameters(plan.bias_parameters);
+    pool.set_bias_parameters(values);
 }
 
-Tuning tune_bias(Pilot& pilot, Plan plan, const Value& starts) {
-    const auto parts = open_parameters(pilot.pool().first_worker().engine().catalog(), plan.bias_parameters);
+Tuning tune_bias(Pilot& pilot, CyclePlan plan, const Value& given, const Value& starts) {
+    const auto parts = open_parameters(pilot.pool().first_worker().engine().catalog(), given);
+    Value values = given;
     const std::vector<double> given_shares = plan.shares;
     std::vector<TrialRun> runs;
     double amplification = 1;
     for (const std::vector<BiasParameter>& open : parts) {
         plan.shares.assign(parts.size(), 0);
         plan.shares[runs.size()] = 1;
-        runs.push_back(
-            PartTuner{pilot, plan, open, static_cast<double>(runs.size() + 1) / static_cast<double>(parts.size())}.tune(
-                starts));
+        runs.push_back(PartTuner{pilot, plan, values, open,
+                                 static_cast<double>(runs.size() + 1) / static_cast<double>(parts.size())}
+                           .tune(starts));
     }
     const bool is_sound = std::ranges::all_of(runs, &TrialRun::is_credible);
     plan.shares = !given_shares.empty() ? given_shares
@@ -219,7 +217,7 @@ Tuning tune_bias(Pilot& pilot, Plan plan, const Value& starts) {
         amplification +=
             plan.shares[part] * runs[part].cycle_work() / static_cast<double>(runs[part].cost.plain_events + 1);
     }
-    return {{.plan = plan, .amplification = amplification}, is_sound};
+    return {values, plan.shares, amplification, is_sound};
 }
 
 } // namespace ramify::detail

@@ -1,5 +1,8 @@
 #pragma once
 
+// The pilot runs that choose the parameters of a bias, and the number of cycles in a replication.
+
+#include "splitting/methods/sampler.hpp"
 #include "splitting/pilot/pilot.hpp"
 
 namespace ramify::detail {
@@ -8,15 +11,17 @@ namespace ramify::detail {
 int cycles_for_a_replication(Pilot& pilot);
 
 struct Tuning {
-    Candidate chosen;
-    bool is_sound; // every part of the bias gave enough hits of like weight
+    Value parameters;
+    std::vector<double> shares;
+    double amplification; // work for each event of a main path
+    bool is_sound;        // every part of the bias gave enough hits of like weight
 };
 
-/// Chooses the parameters and the shares that `plan` leaves open, and gives the parameters to the pilot's pool.
+/// Chooses the parameters that are not `given`, and the shares if `plan` has none. Gives the parameters to the pool.
 /// The search for a parameter begins at its value in `starts`, if it has one.
-Tuning tune_bias(Pilot& pilot, Plan plan, const Value& starts);
+Tuning tune_bias(Pilot& pilot, CyclePlan plan, const Value& given, const Value& starts);
 
-/// Makes the parameters that were not `given` milder, after a run has shown heavy tails.
-void soften_bias(WorkerPool& pool, const Value& given, Plan& plan);
+/// Makes the `values` of the parameters that were not `given` milder, after a run has shown heavy tails.
+void soften_bias(WorkerPool& pool, const Value& given, Value& values);
 
 } // namespace ramify::detail

@@ -122,7 +122,7 @@ std::uint64_t check_cloneable(WorkerPool& pool) {
     return run_alone(pool, [](Worker& worker, std::uint64_t seed) { return Replay{worker}.check(seed); });
 }
 
-std::uint64_t check_repeatable(WorkerPool& pool, const Plan& plan) {
+std::uint64_t check_repeatable(WorkerPool& pool, const PathPlan& plan) {
     return run_alone(pool, [&](Worker& worker, std::uint64_t seed) {
         constexpr std::uint64_t most_events = 50'000;
         NullObserver nobody;

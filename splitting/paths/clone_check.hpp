@@ -1,6 +1,8 @@
 #pragma once
 
-#include "splitting/paths/plan.hpp"
+// Checks that a model keeps all its state in the arena, as copying a path requires.
+
+#include "splitting/paths/path_plan.hpp"
 #include "splitting/paths/worker_pool.hpp"
 
 namespace ramify::detail {
@@ -10,6 +12,6 @@ namespace ramify::detail {
 std::uint64_t check_cloneable(WorkerPool& pool);
 
 /// The same for the rare states that only splitting reaches: a replication under `plan` must repeat itself.
-std::uint64_t check_repeatable(WorkerPool& pool, const Plan& plan);
+std::uint64_t check_repeatable(WorkerPool& pool, const PathPlan& plan);
 
 } // namespace ramify::detail

@@ -1,5 +1,7 @@
 #pragma once
 
+// The splitting algorithm: it runs a main path and its copies depth first, and tells an observer what they do.
+
 #include "kernel/stratified_redraw.hpp"
 #include "splitting/paths/rules.hpp"
 #include "splitting/paths/worker.hpp"
@@ -7,7 +9,6 @@
 #include "splitting/statistics/leaps.hpp"
 
 #include <algorithm>
-
 #include <memory>
 #include <vector>
 
@@ -32,14 +33,14 @@ struct NullObserver {
     void rest() {}
 };
 
-/// Runs replications under a rule: the one algorithm behind RESTART, multilevel splitting, DPR and learned factors.
+/// Runs replications under a rule. The estimate is unbiased whatever the rule is.
 ///
 /// A path scores with weight 1/factor, and ends when the factor falls below its ticket. When the factor rises from a
 /// to b, it gets b/a - 1 copies on average, with tickets spread evenly over (a, b]. The main path's ticket is 0.
 template <class Observer>
 class Controller {
 public:
-    Controller(Worker& worker, const Plan& plan, Observer& observer)
+    Controller(Worker& worker, const PathPlan& plan, Observer& observer)
         : worker_(worker), engine_(worker.engine()), kernel_(engine_.core()), probe_(worker.probe()),
           observer_(observer), rule_(make_rule(plan, probe_)),
           levels_(plan.rest_factor == 1 ? dynamic_cast<const LevelRule*>(rule_.get()) : nullptr), window_(plan.window),

@@ -1,5 +1,7 @@
 #pragma once
 
+// Importance functions that a scenario gives as text.
+
 #include "kernel/catalog.hpp"
 
 #include <string>

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "splitting/paths/plan.hpp"
+// Reads the importance, the observables and the score off a running model.
+
+#include "splitting/paths/factors.hpp"
 #include "splitting/paths/problem.hpp"
 
 #include <ramify/rule.hpp>

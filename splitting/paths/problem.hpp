@@ -1,5 +1,7 @@
 #pragma once
 
+// The problem that a run solves, and the seeds that it draws from.
+
 #include "kernel/engine.hpp"
 
 #include <cstddef>
@@ -21,7 +23,7 @@ struct Problem {
 };
 
 /// The independent families of draws that one seed gives.
-enum class Draws : std::uint8_t { check, pilot, probe, estimate };
+enum class Draws : std::uint8_t { check, pilot, cost, estimate };
 
 inline std::uint64_t seed_for(const Problem& problem, Draws family, std::uint64_t part = 0) {
     return derive_seed(derive_seed(problem.model.options.seed, static_cast<std::uint64_t>(family)), part);

@@ -72,11 +72,12 @@ private:
     std::vector<double> edges_, factors_;
 };
 
-/// One route as a product of tables. It multiplies them again only when one has changed.
-class RouteTables {
+/// One branch as a product of tables. It multiplies them again only when one has changed.
+class BranchTables {
 public:
-    RouteTables(const Route& route, const ModelProbe& probe) : scale_(std::exp(route.shift)), factor_(scale_) {
-        for (const Term& term : route.terms) {
+    BranchTables(const LogLinearBranch& branch, const ModelProbe& probe)
+        : scale_(std::exp(branch.shift)), factor_(scale_) {
+        for (const Term& term : branch.terms) {
             const NamedReading* const source = find_named(probe.observables(), term.observable);
             if (source == nullptr && !term.observable.empty()) {
                 throw InputError{"method.routes: " + in_quotes(term.observable) +
@@ -109,18 +110,18 @@ private:
 /// The path's memory is the factor in force, which lags the fitted one on the way down.
 class LearnedRule final : public Rule {
 public:
-    LearnedRule(const Plan& plan, const ModelProbe& probe)
-        : ceiling_(plan.learned.ceiling), slack_(plan.slack),
-          fading_(static_cast<std::uint64_t>(0x1p64 / plan.half_life)), kernel_(probe.kernel()) {
-        for (const Route& route : plan.learned.routes) {
-            routes_.emplace_back(route, probe);
+    LearnedRule(const ByLearnedFactor& rule, const ModelProbe& probe)
+        : ceiling_(rule.factor.ceiling), slack_(rule.slack),
+          fading_(static_cast<std::uint64_t>(0x1p64 / rule.half_life)), kernel_(probe.kernel()) {
+        for (const LogLinearBranch& branch : rule.factor.branches) {
+            branches_.emplace_back(branch, probe);
         }
     }
 
     double factor(Path& path) const override {
         double fitted = 1;
-        for (RouteTables& route : routes_) {
-            fitted = std::max(fitted, route.follow(path));
+        for (BranchTables& branch : branches_) {
+            fitted = std::max(fitted, branch.follow(path));
         }
         fitted = std::min(fitted, ceiling_);
         // Without fading, a state that lasts would be oversampled by the whole slack for as long as it does.
@@ -130,7 +131,7 @@ public:
     }
 
 private:
-    mutable std::vector<RouteTables> routes_; // caches of a function of the present state, so they need no restoring
+    mutable std::vector<BranchTables> branches_; // caches of a function of the present state, so they need no restoring
     double ceiling_, slack_;
     std::uint64_t fading_; // the share of all instants, out of 2^64
     const Core& kernel_;
@@ -138,8 +139,8 @@ private:
 
 } // namespace
 
-LevelRule::LevelRule(const Plan& plan, const ModelProbe& probe) : probe_(probe), indicator_(plan.indicator) {
-    const Levels& levels = plan.levels;
+LevelRule::LevelRule(const ByLevels& rule, const ModelProbe& probe) : probe_(probe), indicator_(rule.indicator) {
+    const Levels& levels = rule.levels;
     const std::vector<double>& exits = levels.hysteresis.empty() ? levels.thresholds : levels.hysteresis;
     for (std::size_t level = 0; level < levels.factors.size(); ++level) {
         levels_.push_back({level == 0 ? -never : exits[level - 1],
@@ -164,15 +165,14 @@ double Term::at(double x) const {
     return std::lerp(values[above - 1], values[above], (x - knots[above - 1]) / (knots[above] - knots[above - 1]));
 }
 
-std::unique_ptr<Rule> make_rule(const Plan& plan, ModelProbe& probe) {
-    switch (plan.method) {
-    case Method::restart:
-    case Method::multilevel:
-    case Method::dpr: return std::make_unique<LevelRule>(plan, probe);
-    case Method::learned: return std::make_unique<LearnedRule>(plan, probe);
-    case Method::own: return plan.own_rule();
-    default: return nullptr;
+std::unique_ptr<Rule> make_rule(const PathPlan& plan, ModelProbe& probe) {
+    if (const auto* const by_levels = std::get_if<ByLevels>(&plan.rule)) {
+        return std::make_unique<LevelRule>(*by_levels, probe);
     }
+    if (const auto* const learned = std::get_if<ByLearnedFactor>(&plan.rule)) {
+        return std::make_unique<LearnedRule>(*learned, probe);
+    }
+    return plan.splits() ? std::get<RuleFactory>(plan.rule)() : nullptr;
 }
 
 } // namespace ramify::detail

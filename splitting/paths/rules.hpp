@@ -1,7 +1,9 @@
 #pragma once
 
+// Turns the rule of a PathPlan into an object that gives the factor of a path.
+
 #include "splitting/paths/model_probe.hpp"
-#include "splitting/paths/plan.hpp"
+#include "splitting/paths/path_plan.hpp"
 
 #include <cstddef>
 #include <memory>
@@ -9,10 +11,10 @@
 
 namespace ramify::detail {
 
-/// RESTART, multilevel splitting and DPR. The path's memory is its level.
+/// Steps the factor at thresholds. The path's memory is its level.
 class LevelRule final : public Rule {
 public:
-    LevelRule(const Plan& plan, const ModelProbe& probe);
+    LevelRule(const ByLevels& rule, const ModelProbe& probe);
 
     double factor(Path& path) const override {
         const double importance = probe_.read(indicator_);
@@ -37,8 +39,8 @@ private:
     std::vector<Level> levels_;
 };
 
-/// The rule that `plan` describes, for one thread's model; null for plain Monte Carlo. Throws InputError if a learned
+/// The rule that `plan` describes, for one thread's model; null if it has none. Throws InputError if a learned
 /// term names no observable.
-std::unique_ptr<Rule> make_rule(const Plan& plan, ModelProbe& probe);
+std::unique_ptr<Rule> make_rule(const PathPlan& plan, ModelProbe& probe);
 
 } // namespace ramify::detail

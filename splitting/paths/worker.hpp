@@ -1,5 +1,7 @@
 #pragma once
 
+// A thread's own copy of the model, with the budget of the replication that it runs.
+
 #include "splitting/paths/model_probe.hpp"
 
 #include <algorithm>

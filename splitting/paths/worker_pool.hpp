@@ -1,5 +1,7 @@
 #pragma once
 
+// Runs jobs on several threads, with results that do not depend on their number.
+
 #include "splitting/paths/worker.hpp"
 
 #include <atomic>

@@ -56,10 +56,10 @@ double deviation_of(std::size_t count, Function value_of) {
     return std::sqrt(std::max(0.0, squares / n - sum * sum / (n * n)));
 }
 
-double sum_at(const Route& route, std::span<const double> state) {
-    double sum = route.shift;
+double sum_at(const LogLinearBranch& branch, std::span<const double> state) {
+    double sum = branch.shift;
     for (std::size_t column = 0; column < state.size(); ++column) {
-        sum += route.terms[column].knots.empty() ? 0 : route.terms[column].at(state[column]);
+        sum += branch.terms[column].knots.empty() ? 0 : branch.terms[column].at(state[column]);
     }
     return sum;
 }
@@ -72,8 +72,9 @@ Learner::Learner(const ModelProbe& probe, std::vector<bool> unusable) : no_terms
     }
 }
 
-void Learner::add_route(const Indicator& indicator, const Levels& levels) {
-    Term& term = routes_.emplace_back(Route{no_terms_}).terms[indicator.observable ? *indicator.observable + 1 : 0];
+void Learner::add_branch(const Indicator& indicator, const Levels& levels) {
+    Term& term =
+        branches_.emplace_back(LogLinearBranch{no_terms_}).terms[indicator.observable ? *indicator.observable + 1 : 0];
     const std::vector<double>& thresholds = levels.thresholds;
     const bool counts = std::ranges::all_of(thresholds, [](double x) { return x == std::floor(x); });
     term.knots = {thresholds.empty() ? 0 : thresholds[0] - (counts ? 1 : 1e-3 * std::abs(thresholds[0]) + 1e-300)};
@@ -95,8 +96,8 @@ Learner::State Learner::row(const std::vector<double>& rows, std::size_t index) 
 
 double Learner::log_factor_at(State state) const {
     double greatest = -never;
-    for (const Route& route : routes_) {
-        greatest = std::max(greatest, sum_at(route, state));
+    for (const LogLinearBranch& branch : branches_) {
+        greatest = std::max(greatest, sum_at(branch, state));
     }
     return greatest;
 }
@@ -105,15 +106,15 @@ double Learner::improve(const Round& round, bool toward_goal) {
     const std::size_t count = round.samples.size();
     std::vector<double> responses;
     std::vector<double> before;
-    std::vector<std::vector<std::size_t>> samples_of(routes_.size());
+    std::vector<std::vector<std::size_t>> samples_of(branches_.size());
     double scored = 0;
     double expected = 0;
     for (std::size_t index = 0; index < count; ++index) {
         const Sample& sample = round.samples[index];
         const State state = row(round.sample_states, index);
-        const auto best =
-            std::ranges::max_element(routes_, {}, [&](const Route& route) { return sum_at(route, state); });
-        samples_of[static_cast<std::size_t>(best - routes_.begin())].push_back(index);
+        const auto best = std::ranges::max_element(
+            branches_, {}, [&](const LogLinearBranch& branch) { return sum_at(branch, state); });
+        samples_of[static_cast<std::size_t>(best - branches_.begin())].push_back(index);
         before.push_back(sum_at(*best, state));
         responses.push_back(std::max(0.0, toward_goal ? sample.goal_score : sample.score));
         scored += responses.back();
@@ -124,12 +125,12 @@ double Learner::improve(const Round& round, bool toward_goal) {
         lower(std::max(0.0, log_excess));
         return HUGE_VAL;
     }
-    // On this scale, a route that is right on average needs no shift.
+    // On this scale, a branch that is right on average needs no shift.
     for (double& response : responses) {
         response = response / scored * expected;
     }
-    for (std::size_t route = 0; route < routes_.size(); ++route) {
-        correct(routes_[route], round, samples_of[route], responses);
+    for (std::size_t branch = 0; branch < branches_.size(); ++branch) {
+        correct(branches_[branch], round, samples_of[branch], responses);
     }
     const double change = deviation_of(
         count, [&](std::size_t index) { return log_factor_at(row(round.sample_states, index)) - before[index]; });
@@ -137,7 +138,7 @@ double Learner::improve(const Round& round, bool toward_goal) {
     return change / step;
 }
 
-void Learner::correct(Route& route, const Round& round, const std::vector<std::size_t>& samples,
+void Learner::correct(LogLinearBranch& branch, const Round& round, const std::vector<std::size_t>& samples,
                       const std::vector<double>& responses) {
     RegressionData data;
     data.column = [&](std::size_t column) {
@@ -150,20 +151,20 @@ void Learner::correct(Route& route, const Round& round, const std::vector<std::s
         const State state = row(round.sample_states, index);
         data.responses.push_back(responses[index]);
         // The factor in force differs from the fitted one by its steps, its slack and its ceiling.
-        data.offsets.push_back(sum_at(route, state) - std::log(round.samples[index].factor));
+        data.offsets.push_back(sum_at(branch, state) - std::log(round.samples[index].factor));
         data.clusters.push_back(round.samples[index].stretch);
     }
     std::vector<std::size_t> used;
     std::vector<std::size_t> unused;
     for (std::size_t column = 0; column < no_terms_.size(); ++column) {
         if (column == 0 || !unusable_[column - 1]) {
-            (route.terms[column].knots.empty() ? unused : used).push_back(column);
+            (branch.terms[column].knots.empty() ? unused : used).push_back(column);
         }
     }
     const Fit fit = fit_terms(data, used, unused);
-    route.shift += step * fit.constant;
+    branch.shift += step * fit.constant;
     for (const FittedTerm& fitted : fit.terms) {
-        Term& term = route.terms[fitted.column];
+        Term& term = branch.terms[fitted.column];
         add_to(term, fitted.term, step);
         const std::vector<double> values = data.column(fitted.column);
         term.influence = deviation_of(values.size(), [&](std::size_t index) { return term.at(values[index]); });
@@ -172,17 +173,17 @@ void Learner::correct(Route& route, const Round& round, const std::vector<std::s
         for (double& value : term.values) {
             value -= least;
         }
-        route.shift += least;
+        branch.shift += least;
         if (term.influence < 0.05 && greatest - least < 0.5) {
-            route.shift += term.at(values.front());
+            branch.shift += term.at(values.front());
             term = no_terms_[fitted.column];
         }
     }
 }
 
 void Learner::lower(double log_ratio) {
-    for (Route& route : routes_) {
-        route.shift -= log_ratio;
+    for (LogLinearBranch& branch : branches_) {
+        branch.shift -= log_ratio;
     }
     log_ceiling_ -= log_ratio;
 }
@@ -221,7 +222,7 @@ void Learner::extend(const Round& round, double from, double to) {
     std::ranges::reverse(rise.knots);
     std::ranges::reverse(rise.values);
     // What the regression has already fitted beyond `from` is replaced, not added to.
-    Term& base = routes_.front().terms.front();
+    Term& base = branches_.front().terms.front();
     if (base.knots.empty()) {
         base = {{}, {from}, {0}};
     }
@@ -240,20 +241,20 @@ void Learner::extend(const Round& round, double from, double to) {
 }
 
 bool Learner::is_like(const Learner& other) const {
-    return routes_.size() == 1 && other.routes_.size() == 1 && unusable_ == other.unusable_ &&
+    return branches_.size() == 1 && other.branches_.size() == 1 && unusable_ == other.unusable_ &&
            std::ranges::equal(no_terms_, other.no_terms_, {}, &Term::observable, &Term::observable);
 }
 
 bool Learner::may_have_overlooked() const {
-    const std::vector<Term>& terms = routes_.front().terms;
-    return std::cmp_greater(std::ranges::count(unusable_, false), few_columns) && routes_.size() == 1 &&
+    const std::vector<Term>& terms = branches_.front().terms;
+    return std::cmp_greater(std::ranges::count(unusable_, false), few_columns) && branches_.size() == 1 &&
            std::all_of(terms.begin() + 1, terms.end(), [](const Term& term) { return term.knots.empty(); });
 }
 
 LearnedFactor Learner::factor() const {
-    LearnedFactor learned{routes_, std::clamp(std::exp(log_ceiling_), 1.0, largest_factor)};
-    for (Route& route : learned.routes) {
-        std::erase_if(route.terms, [](const Term& term) { return term.knots.empty(); });
+    LearnedFactor learned{branches_, std::clamp(std::exp(log_ceiling_), 1.0, largest_factor)};
+    for (LogLinearBranch& branch : learned.branches) {
+        std::erase_if(branch.terms, [](const Term& term) { return term.knots.empty(); });
     }
     return learned;
 }

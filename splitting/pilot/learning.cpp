@@ -13,9 +13,9 @@ constexpr double tolerable_correction = 0.5;
 
 } // namespace
 
-Learning::Learning(Pilot& pilot, Learner learner, Plan plan, double goal)
+Learning::Learning(Pilot& pilot, Learner learner, PathPlan plan, double goal)
     : pilot_(pilot), learner_(std::move(learner)), plan_(std::move(plan)), goal_(goal) {
-    plan_.learned = learner_.factor();
+    plan_.learned().factor = learner_.factor();
 }
 
 /// Learns toward the goal, and once that has settled moves the goal up to the round's frontier. False if the round was
@@ -64,13 +64,13 @@ Candidate Learning::learn_from(std::optional<Round> ready, double round_work) {
         const std::uint64_t hits = round.scores.nonzero();
         if (goal_ != never && hits < enough_hits) {
             round_work *= approach(round) ? 1 : 2;
-            plan_.learned = learner_.factor();
+            plan_.learned().factor = learner_.factor();
             continue;
         }
         goal_ = never;
         const double correction = learner_.improve(round, false);
         first_correction_ = first ? correction : first_correction_;
-        plan_.learned = learner_.factor();
+        plan_.learned().factor = learner_.factor();
         if (first && learner_.may_have_overlooked()) {
             continue;
         }

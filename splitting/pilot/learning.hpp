@@ -1,5 +1,7 @@
 #pragma once
 
+// Decides how many rounds to learn for, and how large they are.
+
 #include "splitting/pilot/learner.hpp"
 #include "splitting/pilot/pilot.hpp"
 
@@ -9,10 +11,10 @@ namespace ramify::detail {
 class Learning {
 public:
     /// `plan` gives the window and the slack. While the target is out of reach, importance `goal` stands in for it.
-    Learning(Pilot& pilot, Learner learner, Plan plan, double goal);
+    Learning(Pilot& pilot, Learner learner, PathPlan plan, double goal);
 
     /// One that is about to be restored.
-    explicit Learning(Pilot& pilot) : pilot_(pilot) {}
+    explicit Learning(Pilot& pilot) : pilot_(pilot), plan_{.rule = ByLearnedFactor{}}, start_{plan_} {}
 
     /// Runs rounds, from about `round_work` up, until the corrections are too small to pay for more.
     Candidate learn(double round_work);
@@ -38,7 +40,7 @@ private:
 
     Pilot& pilot_;
     Learner learner_;
-    Plan plan_;
+    PathPlan plan_;
     double goal_ = never;
     Candidate start_;
     double first_correction_ = HUGE_VAL;

@@ -4,13 +4,13 @@
 
 namespace ramify::detail {
 
-Round Pilot::run_round(const Plan& plan, double work, bool with_samples, double goal) {
+Round Pilot::run_round(const PathPlan& plan, double work, bool with_samples, double goal) {
     const double jobs = std::clamp(std::floor(work / 2e4), 4.0, 64.0);
     // A replication that takes more than the whole round has run away. It is cut, and still shows where the work went.
     const double most_events = plain_work_ > 0 ? std::max(2 * work, 100 * plain_work_) : most_work * budget_.work / 4;
 
     Round round;
-    RecorderOptions options{.indicator = plan.indicator, .stretch_length = plan.window.warm_up / 4, .goal = goal};
+    RecorderOptions options{.indicator = plan.indicator(), .stretch_length = plan.window.warm_up / 4, .goal = goal};
     if (with_samples) {
         const auto columns = static_cast<double>(pool_.first_worker().probe().observables().size() + 1);
         const double samples = std::min({work / 30, 5e4, 2e6 / columns});
@@ -50,7 +50,7 @@ Round Pilot::run_round(const Plan& plan, double work, bool with_samples, double 
     return round;
 }
 
-Candidate rate(const Plan& plan, const Round& round) {
+Candidate rate(const PathPlan& plan, const Round& round) {
     Candidate candidate{plan};
     const double work = round.cost.work() - static_cast<double>(round.cost.warm_up_events);
     const auto plain_events = static_cast<double>(round.cost.plain_events);

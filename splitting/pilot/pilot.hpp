@@ -1,5 +1,7 @@
 #pragma once
 
+// Runs the rounds of a calibration within their share of the budget, and rates plans by them.
+
 #include "splitting/paths/worker_pool.hpp"
 #include "splitting/pilot/pilot_recorder.hpp"
 
@@ -22,7 +24,7 @@ public:
     Pilot(WorkerPool& pool, const RunBudget& budget) : pool_(pool), budget_(budget) {}
 
     /// Runs `plan` for about `work`, and at least a few replications.
-    Round run_round(const Plan& plan, double work, bool with_samples = false, double goal = never);
+    Round run_round(const PathPlan& plan, double work, bool with_samples = false, double goal = never);
 
     /// Runs `count` jobs with seeds of their own. False if the clock cut them short.
     template <class Work, class Take>
@@ -38,7 +40,7 @@ public:
                pool_.supervisor().time_spent() < share * most_time;
     }
 
-    /// The work to reach the precision, for a method whose work times relative variance is `figure`.
+    /// The work to reach the precision, for a plan with this work-normalised variance.
     [[nodiscard]] double work_to_finish(double work_variance) const {
         return budget_.precision
                    ? std::min(budget_.work, work_variance * std::pow(budget_.quantile / *budget_.precision, 2))
@@ -73,10 +75,10 @@ inline constexpr std::uint64_t enough_hits = 20;
 
 /// A plan, and how it did in a round.
 struct Candidate {
-    Plan plan;
+    PathPlan plan;
 
-    /// Work times relative variance, which does not depend on the length of a run: lower is better. It leaves out the
-    /// warm-up, which a longer window dilutes.
+    /// The work-normalised variance: work times relative variance. It does not depend on the length of a run, and
+    /// lower is better. It leaves out the warm-up, which a longer window dilutes.
     double work_variance = HUGE_VAL;
 
     /// The same for plain Monte Carlo, from the same round. It takes excursions to be independent, which flatters it.
@@ -91,7 +93,7 @@ struct Candidate {
     }
 };
 
-Candidate rate(const Plan& plan, const Round& round);
+Candidate rate(const PathPlan& plan, const Round& round);
 
 /// How many times too high the factors of `round` were, whose greatest is `top_factor`.
 ///

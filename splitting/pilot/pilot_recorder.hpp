@@ -1,5 +1,7 @@
 #pragma once
 
+// Records what the paths of a pilot round visit and score.
+
 #include "splitting/paths/controller.hpp"
 #include "splitting/statistics/scores.hpp"
 
@@ -60,7 +62,7 @@ struct RecorderOptions {
     double goal = never;            // an importance that stands in for the target while that is out of reach
 };
 
-/// Watches the controller in the pilot.
+/// The observer that turns what the controller reports into a Round.
 class PilotRecorder : public NullObserver {
 public:
     PilotRecorder(Worker& worker, const RecorderOptions& options);

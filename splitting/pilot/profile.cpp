@@ -171,14 +171,11 @@ Levels Profile::by_subset(const std::vector<double>& thresholds) const {
     return capped(levels);
 }
 
-Exploration::Exploration(Pilot& pilot, const Plan& plan, Factors factors, const Round& plain)
-    : pilot_(pilot), by_subset_(factors == Factors::by_subset), lowers_(factors != Factors::by_tail),
+Exploration::Exploration(Pilot& pilot, const PathPlan& plan, Factors factors, const Round& plain)
+    : pilot_(pilot), by_subset_(factors == Factors::by_subset), lowers_(factors != Factors::by_tail), plan_(plan),
       last_(rate({}, plain)), round_work_(plain.cost.work()) {
     profile_.add(plain, {});
-    plan_.method = Method::dpr;
-    plan_.window = plan.window;
-    plan_.indicator = plan.indicator;
-    plan_.levels = by_subset_ ? profile_.by_subset() : profile_.by_tail();
+    plan_.rule = ByLevels{by_subset_ ? profile_.by_subset() : profile_.by_tail(), plan.indicator()};
 }
 
 void Exploration::run_round(double work) {
@@ -193,8 +190,8 @@ void Exploration::start_from(const Chart& chart) {
     if (chart.levels.thresholds.empty() || profile_.covers_target() || !pilot_.can_afford(work)) {
         return;
     }
-    Plan borrowed = plan_;
-    borrowed.levels = chart.levels;
+    PathPlan borrowed = plan_;
+    borrowed.levels() = chart.levels;
     // Factors that are far too high here make a replication run away.
     if (const Round round = pilot_.run_round(borrowed, work); round.complete) {
         plan_ = borrowed;
@@ -209,15 +206,15 @@ void Exploration::take(const Round& round) {
     if (round.cost.copies != 0) {
         work_per_copy_ = round.cost.copy_work / static_cast<double>(round.cost.copies);
     }
-    profile_.add(round, plan_.levels);
+    profile_.add(round, plan_.levels());
     if (lowers_) {
-        lowered_by_ = std::max(1.0, lowered_by_ * excess_work(round, plan_.levels.greatest_factor()));
+        lowered_by_ = std::max(1.0, lowered_by_ * excess_work(round, plan_.levels().greatest_factor()));
     }
-    plan_.levels = pruned(lowered(by_subset_ ? profile_.by_subset() : profile_.by_tail(), lowered_by_));
+    plan_.levels() = pruned(lowered(by_subset_ ? profile_.by_subset() : profile_.by_tail(), lowered_by_));
 }
 
 double Exploration::reach() const {
-    return plan_.levels.greatest_factor() * lowered_by_;
+    return plan_.levels().greatest_factor() * lowered_by_;
 }
 
 void Exploration::explore(double most_round_work, double deepest) {

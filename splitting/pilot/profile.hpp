@@ -1,5 +1,7 @@
 #pragma once
 
+// Estimates how often each value of the importance occurs, and derives levels from that.
+
 #include "splitting/pilot/pilot.hpp"
 
 #include <map>
@@ -74,7 +76,7 @@ public:
     };
 
     /// `plan` gives the window and the indicator, and `plain` is a round of it without splitting.
-    Exploration(Pilot& pilot, const Plan& plan, Factors factors, const Round& plain);
+    Exploration(Pilot& pilot, const PathPlan& plan, Factors factors, const Round& plain);
 
     /// Goes on until the target is covered, a factor has passed `deepest`, or the next round would take more than
     /// `most_round_work` or the budget.
@@ -84,11 +86,11 @@ public:
 
     /// Takes the first step with the factors of a like problem.
     void start_from(const Chart& chart);
-    [[nodiscard]] Chart chart() const { return {plan_.levels, lowered_by_, round_work_}; }
+    [[nodiscard]] Chart chart() const { return {plan_.levels(), lowered_by_, round_work_}; }
 
     [[nodiscard]] const Profile& profile() const { return profile_; }
     /// Those that the next round would use.
-    [[nodiscard]] const Levels& levels() const { return plan_.levels; }
+    [[nodiscard]] const Levels& levels() const { return plan_.levels(); }
     [[nodiscard]] const Candidate& last() const { return last_; }
     [[nodiscard]] double round_work() const { return round_work_; }
 
@@ -103,7 +105,7 @@ private:
     bool by_subset_, lowers_;
     double lowered_by_ = 1;
     Profile profile_;
-    Plan plan_;
+    PathPlan plan_;
     Candidate last_;
     double round_work_;
     double work_per_copy_ = 0;

@@ -1,5 +1,7 @@
 #pragma once
 
+// Proposes an importance function for a model that has only observables.
+
 #include "splitting/paths/model_probe.hpp"
 #include "splitting/pilot/pilot_recorder.hpp"
 

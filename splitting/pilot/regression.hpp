@@ -1,6 +1,8 @@
 #pragma once
 
-#include "splitting/paths/plan.hpp"
+// The Poisson regression with piecewise-linear terms by which a factor is learned.
+
+#include "splitting/paths/factors.hpp"
 
 #include <cstddef>
 #include <functional>

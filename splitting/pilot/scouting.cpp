@@ -55,11 +55,9 @@ private:
 /// The observables that move the importance, unless one alone does.
 std::vector<Indicator> find_parts(Pilot& pilot, Window window, const std::vector<bool>& unusable) {
     std::vector<Indicator> parts;
-    const auto watch = [&](Worker& worker, std::uint64_t seed) {
+    const auto observe = [&](Worker& worker, std::uint64_t seed) {
         Comovement seen{worker};
-        Plan plan;
-        plan.window = window;
-        Controller controller{worker, plan, seen};
+        Controller controller{worker, {.window = window}, seen};
         for (std::uint64_t index = 0; controller.cost().work() < work_to_find_parts && !worker.cancelled(); ++index) {
             controller.run(derive_seed(seed, index), static_cast<std::uint64_t>(pilot.budget().work / 20 + 1));
         }
@@ -74,7 +72,7 @@ std::vector<Indicator> find_parts(Pilot& pilot, Window window, const std::vector
         }
         return controller.cost();
     };
-    pilot.run_jobs(1, watch, [&](const Cost& cost) { return pilot.charge(cost), true; });
+    pilot.run_jobs(1, observe, [&](const Cost& cost) { return pilot.charge(cost), true; });
     return parts;
 }
 
@@ -103,20 +101,20 @@ struct Finding {
     bool is_new = false; // the importance function hardly samples that way
 };
 
-Finding examine(Pilot& pilot, Plan plan, const Exploration& exploration, const Profile& declared) {
-    plan.levels = exploration.profile().by_tail();
+Finding examine(Pilot& pilot, PathPlan plan, const Exploration& exploration, const Profile& declared) {
+    plan.levels() = exploration.profile().by_tail();
     const Round round = pilot.run_round(plan, exploration.round_work(), true);
     const auto [importance, top] = where_it_scores(round);
     const double ratio = top / declared.by_tail().factor_at(importance);
     const double exposure = round.scores.exposure();
-    return {.route = {plan.indicator, plan.levels, round.scores.sum() / exposure, ratio,
+    return {.route = {plan.indicator(), plan.levels(), round.scores.sum() / exposure, ratio,
                       static_cast<double>(round.scores.nonzero()) / exposure / ratio},
             .has_scored = top != 0,
             .is_new = ratio > least_undersampling && declared.hits_up_to(importance) < most_declared_hits};
 }
 
 /// The route along `plan`'s indicator, if that leads to the event by a new way.
-std::optional<SideRoute> follow(Pilot& pilot, const Plan& plan, const Profile& declared) {
+std::optional<SideRoute> follow(Pilot& pilot, const PathPlan& plan, const Profile& declared) {
     // States far rarer than any in which the importance function looked for the event cannot add to it.
     const double deepest = declared.covers_target() ? 100 * declared.depth() : largest_factor;
     Exploration exploration{pilot, plan, Exploration::Factors::by_tail, pilot.run_round(plan, first_round_work)};
@@ -151,10 +149,7 @@ std::vector<SideRoute> scout(Pilot& pilot, Window window, const Profile& declare
         if (!pilot.can_afford(2 * most_round_work, 0.5)) {
             break;
         }
-        Plan plan;
-        plan.method = Method::dpr;
-        plan.window = window;
-        plan.indicator = part;
+        const PathPlan plan{.window = window, .rule = ByLevels{{}, part}};
         if (const std::optional<SideRoute> route = follow(pilot, plan, declared)) {
             routes.push_back(*route);
         }

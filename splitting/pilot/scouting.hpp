@@ -1,5 +1,7 @@
 #pragma once
 
+// Looks for ways to the event that the importance function hardly samples.
+
 #include "splitting/pilot/profile.hpp"
 
 #include <vector>

@@ -66,7 +66,7 @@ private:
     const char* name_ = nullptr;
 };
 
-Chain run_chain(Worker& worker, const Plan& plan, std::uint64_t seed, std::uint64_t spacing) {
+Chain run_chain(Worker& worker, const PathPlan& plan, std::uint64_t seed, std::uint64_t spacing) {
     const Engine::Enter inside{worker.engine()};
     worker.reset(seed);
     worker.engine().clear_measures();
@@ -203,7 +203,7 @@ WarmUp judge(const std::vector<Chain>& runs, const ModelProbe& probe, bool forgi
 
 } // namespace
 
-WarmUp find_warm_up(Pilot& pilot, const Plan& plan) {
+WarmUp find_warm_up(Pilot& pilot, const PathPlan& plan) {
     // A higher precision shows a smaller bias, and pays for a longer look.
     const double precision = pilot.budget().precision.value_or(0.05);
     double work =

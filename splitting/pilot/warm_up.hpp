@@ -1,5 +1,7 @@
 #pragma once
 
+// Finds how long a model must run before it is in its steady state.
+
 #include "splitting/pilot/pilot.hpp"
 
 #include <string>
@@ -20,6 +22,6 @@ struct WarmUp {
 
 /// Finds how long the model takes to forget its initial state, from plain runs that grow until they are many times as
 /// long. `plan`'s rule is only read, for its ordinary factor.
-WarmUp find_warm_up(Pilot& pilot, const Plan& plan);
+WarmUp find_warm_up(Pilot& pilot, const PathPlan& plan);
 
 } // namespace ramify::detail

@@ -1,5 +1,7 @@
 #pragma once
 
+// Adds two vectors of sums.
+
 #include <algorithm>
 #include <cstddef>
 #include <vector>

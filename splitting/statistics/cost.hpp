@@ -1,5 +1,7 @@
 #pragma once
 
+// Counts the work of a run in events, in total and by factor.
+
 #include "splitting/statistics/add_each.hpp"
 
 #include <bit>

@@ -34,21 +34,21 @@ FailedCheck failed_check_of(const Scores& scores) {
     if (scores.exposure() == 0) {
         return FailedCheck::no_hits;
     }
-    const FailedCheck doubt = failed_check_of(scores.statistics());
-    const bool enough = doubt == FailedCheck::none || doubt == FailedCheck::unstable_variance;
+    const FailedCheck failed = failed_check_of(scores.statistics());
+    const bool enough = failed == FailedCheck::none || failed == FailedCheck::unstable_variance;
     return enough && scores.tail_index() >= most_tail_index && !scores.allows_for_tail() ? FailedCheck::heavy_tail
-                                                                                         : doubt;
+                                                                                         : failed;
 }
 
 bool PrecisionRule::is_met(const Scores& scores) {
     if (failed_check_of(scores) != FailedCheck::none) {
-        last_doubted_ = scores.count();
+        last_failed_ = scores.count();
         return false;
     }
     const RatioStatistics statistics = scores.statistics();
     // The root of the variance of the variance is twice the relative error of the standard error.
     const double margin = 1 + std::sqrt(statistics.variance_of_variance);
-    return scores.count() >= 2 * last_doubted_ &&
+    return scores.count() >= 2 * last_failed_ &&
            interval_of(statistics, quantile(confidence_, scores.count())).relative_half_width * margin <= precision_;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// Confidence intervals, the checks that say whether to trust one, and the rule for stopping at a precision.
+
 #include "splitting/statistics/scores.hpp"
 
 #include <cstdint>
@@ -42,11 +44,11 @@ public:
 
     bool is_met(const Scores& scores);
 
-    void fields(auto& io) { io("last_doubted", last_doubted_); }
+    void fields(auto& io) { io("last_doubted", last_failed_); }
 
 private:
     double precision_, confidence_;
-    std::uint64_t last_doubted_ = 0; // the number of replications at the time
+    std::uint64_t last_failed_ = 0; // the number of replications when a check last failed
 };
 
 } // namespace ramify::detail

@@ -1,5 +1,7 @@
 #pragma once
 
+// The allowance in an interval for rises of the factor that are too large and rare for a run to meet.
+
 #include <cstdint>
 #include <vector>
 

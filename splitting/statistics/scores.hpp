@@ -1,5 +1,7 @@
 #pragma once
 
+// Sums of the scores of replications, and the statistics of their ratio.
+
 #include "splitting/statistics/leaps.hpp"
 
 #include <algorithm>

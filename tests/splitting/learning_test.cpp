@@ -1,6 +1,6 @@
 #include "examples/machine_repair.hpp"
 #include "models/builtin/tandem.hpp"
-#include "splitting/paths/plan.hpp"
+#include "splitting/paths/factors.hpp"
 #include "tests/support/exact.hpp"
 #include "tests/support/expectations.hpp"
 

@@ -1,5 +1,7 @@
 #pragma once
 
+// The interface for a splitting rule of your own, and what such a rule sees of a path.
+
 #include <ramify/errors.hpp>
 #include <ramify/reading.hpp>
 

@@ -1,0 +1,134 @@
+#include "splitting/methods/method.hpp"
+
+#include "kernel/text.hpp"
+#include "splitting/methods/fields.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace ramify::detail {
+
+bool Method::calibrate(Pilot& pilot, const WarmStart& warm_start) {
+    WorkerPool& pool = pilot.pool();
+    WarmUp& warm_up = findings_.warm_up;
+    if (has_window(pool) && !settings_.warm_up) {
+        pool.supervisor().begin_phase("finding the warm-up");
+        warm_up = find_warm_up(pilot, paths());
+    } else {
+        warm_up.time = settings_.warm_up.value_or(0);
+        warm_up.drifting.assign(pool.first_worker().probe().observables().size(), false);
+    }
+    warm_up.rest_factor = settings_.rest_factor.value_or(warm_up.rest_factor);
+    if (!warm_up.unsettled.empty()) {
+        return false;
+    }
+    pool.supervisor().begin_phase("calibrating");
+    chosen_ = choose(pilot, warm_start);
+    set_window(pilot);
+    return true;
+}
+
+void Method::lengthen_warm_up(const Pilot& pilot) {
+    findings_.warm_up.time *= 8;
+    set_window(pilot);
+}
+
+void Method::revise(Pilot& pilot, const Summary& run) {
+    findings_.set_aside = run.cost.work();
+    chosen_ = choose_again(pilot, run);
+    set_window(pilot);
+}
+
+// The window is long enough that warming up takes a fifth of the work at most. It is made longer only if that still
+// leaves the many replications that the checks need.
+void Method::set_window(const Pilot& pilot) {
+    chosen_.plan.window = {};
+    if (!has_window(pilot.pool())) {
+        return;
+    }
+    const Time warm_up = findings_.warm_up.time;
+    const double enough = std::clamp(6 / chosen_.amplification, 0.5, 6.0);
+    const double window_work = pilot.plain_work() / pilot_plan().window.length * warm_up * chosen_.amplification;
+    const double affordable = chosen_.work_variance != HUGE_VAL && window_work > 0
+                                  ? pilot.work_to_finish(chosen_.work_variance) / window_work / 2000
+                                  : 0;
+    const Time length = warm_up * std::clamp(affordable, enough, 15 * enough);
+    chosen_.plan.window = {warm_up, settings_.window.value_or(length)};
+}
+
+PathPlan Method::pilot_plan() const {
+    // The pilot warms up for a third of the time, since a little bias does a calibration no harm.
+    const Time warm_up = findings_.warm_up.time;
+    return {.window = {warm_up / 3, std::max(warm_up, settings_.window.value_or(0) / 4)}};
+}
+
+Candidate Method::with_given_rule(Pilot& pilot, PathPlan plan) const {
+    plan.window = pilot_plan().window;
+    plan.rest_factor = findings_.warm_up.rest_factor;
+    const bool needs_window = pilot.pool().problem().steady() && !settings_.window;
+    return needs_window ? rate(plan, pilot.run_round(plan, first_round_work)) : Candidate{plan};
+}
+
+WarmStart Method::warm_start() const {
+    return findings_.fell_short ? WarmStart{} : WarmStart{.chart = findings_.chart};
+}
+
+void Method::require_importance(const Problem& problem, const Catalog& catalog) const {
+    if (problem.importance.empty()) {
+        throw InputError{
+            "method: " + settings_.name +
+            " needs an importance function. Give the model a public member `double importance() const` that "
+            "grows toward the rare event, or set the scenario's importance to an expression over its observables (" +
+            (catalog.observables.empty() ? "it declares none" : joined(names_of(catalog.observables))) + ")."};
+    }
+}
+
+std::string Method::better_importance(bool fell_short) {
+    return fell_short ? "an importance function that grows step by step toward the event"
+                      : "an importance function that takes in more of what leads to the event";
+}
+
+std::string Method::advice(const Problem& /*problem*/, const Scores& /*scores*/, bool fell_short) const {
+    return "Try the method auto, which improves the importance function, or " + better_importance(fell_short) +
+           ", or a larger budget.";
+}
+
+Summary Method::run_batch(Worker& worker, const Batch& batch) const {
+    worker.engine().keeps_logs = traits().is_plain;
+    worker.engine().clear_logs();
+    return run_replications(worker, batch);
+}
+
+Value Method::plan_value() const {
+    Value method = Value::object({{"name", settings_.name}});
+    if (settings_.finite_horizon) {
+        method["finite_horizon"] = *settings_.finite_horizon;
+    } else if (paths().window.length > 0) {
+        method["warm_up"] = paths().window.warm_up;
+        method["window"] = paths().window.length;
+    }
+    if (paths().rest_factor != 1) {
+        method["rest_factor"] = paths().rest_factor;
+    }
+    write_settings(method);
+    return method;
+}
+
+Value Method::saved_plan() const {
+    return saved(chosen_.plan);
+}
+
+void Method::restore_plan(const Value& record) {
+    restore(chosen_.plan, record);
+}
+
+Value Method::saved_state() const {
+    return FieldSaver{saved(findings_)}("chosen", chosen_).object;
+}
+
+void Method::restore_state(Pilot& /*pilot*/, const Value& record) {
+    restore(findings_, record);
+    FieldRestorer{&record}("chosen", chosen_);
+}
+
+} // namespace ramify::detail
