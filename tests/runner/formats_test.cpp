@@ -51,6 +51,27 @@ TEST_CASE_FIXTURE(WithSamples, "shards of format 1 can be merged") {
     expect_value(merged, tandem_last_full(1, {2, 3}, 3));
 }
 
+TEST_CASE_FIXTURE(WithSamples, "every method saves its plan with the number and the keys of format 1") {
+    const Value old_plan = member(json("shard-0.json"), "shard.run.plan");
+    const std::string hit = "ramify run s.json --set measure=last_overflow --method ";
+    for (const auto& [command, method] :
+         std::vector<std::pair<std::string, int>>{{hit + "mc", 1},
+                                                  {hit + "restart", 2},
+                                                  {hit + "multilevel", 3},
+                                                  {hit + "dpr", 4},
+                                                  {hit + "learned", 5},
+                                                  {hit + "fixed-effort", 6},
+                                                  {hit + "ams", 7},
+                                                  {"biased_queue run biased-queue --method importance-sampling", 8},
+                                                  {"own_rule run s.json --method geometric", 9}}) {
+        CAPTURE(command);
+        REQUIRE(run("rm -f new.json; " + command + " --shard 0/2 --replications 4 --json new.json").status == 0);
+        const Value plan = member(json("new.json"), "shard.run.plan");
+        CHECK(plan.keys() == old_plan.keys());
+        CHECK(number(plan, "method") == method);
+    }
+}
+
 TEST_CASE_FIXTURE(WithSamples, "a checkpoint of format 1 goes on") {
     const Value saved = json("checkpoint.json");
     const Value sweep = result_of("ramify sweep tandem --set parameters.capacity=3 --method learned --vary "
