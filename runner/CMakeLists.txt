@@ -17,7 +17,11 @@ ramify_add_library(runner
   io/json.cpp
   run/batch_sums.cpp
   studies/merge.cpp
-  cli/monitor.cpp
+  cli/terminal.cpp
+  io/result_json.cpp
+  run/monitor.cpp
+  studies/experiment.cpp
+  studies/study.cpp
   cli/options.cpp
   cli/outputs.cpp
   report/plot.cpp

@@ -1,12 +1,13 @@
 #include "runner/cli/inspection.hpp"
 
-#include "runner/cli/monitor.hpp"
+#include "runner/cli/terminal.hpp"
 #include "runner/io/files.hpp"
 #include "splitting/paths/clone_check.hpp"
 #include "splitting/paths/rules.hpp"
 
 #include <fmt/core.h>
 
+#include <chrono>
 #include <sstream>
 
 namespace ramify::detail {
@@ -14,7 +15,20 @@ namespace {
 
 constexpr std::uint64_t most_traced_events = 100'000;
 constexpr std::streamoff most_traced_bytes = 32 << 20;
-constexpr double patience_seconds = 30;
+
+/// Gives an inspection half a minute, and shows no progress.
+class TimeLimit final : public Supervisor {
+public:
+    void begin_phase(std::string_view /*name*/) override {}
+    void tick() override {}
+    [[nodiscard]] double time_spent() const override {
+        return (std::chrono::steady_clock::now() - start_) / std::chrono::duration<double>{30};
+    }
+    [[noreturn]] void abort_stuck(const std::string& message) override { exit_stuck(message); }
+
+private:
+    std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
 
 void trace(Worker& worker, std::uint64_t events, std::ostream& out) {
     const Engine::Enter inside{worker.engine()};
@@ -36,8 +50,8 @@ void trace(Worker& worker, std::uint64_t events, std::ostream& out) {
 } // namespace
 
 void write_trace(const Scenario& scenario, const std::string& path) {
-    Monitor monitor{patience_seconds, true};
-    WorkerPool pool{scenario.problem, 1, monitor};
+    TimeLimit limit;
+    WorkerPool pool{scenario.problem, 1, limit};
     std::ostringstream out;
     out << "time\tprocess\tthen\tobservables\n";
     const std::uint64_t events = std::min(scenario.stop.events.value_or(most_traced_events), most_traced_events);
@@ -53,8 +67,8 @@ void write_trace(const Scenario& scenario, const std::string& path) {
 }
 
 std::string check_scenario(const Scenario& scenario) {
-    Monitor monitor{patience_seconds, true};
-    WorkerPool pool{scenario.problem, 1, monitor};
+    TimeLimit limit;
+    WorkerPool pool{scenario.problem, 1, limit};
     make_rule(scenario.method->paths(), pool.first_worker().probe());
     const std::uint64_t events = check_cloneable(pool);
     return fmt::format(

@@ -1,5 +1,7 @@
 #pragma once
 
+// The commands that look at a model without estimating: `check`, and `--trace`.
+
 #include "runner/scenario/scenario.hpp"
 
 #include <string>

@@ -2,6 +2,7 @@
 
 #include "kernel/text.hpp"
 #include "runner/io/version.hpp"
+#include "runner/run/cluster.hpp"
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
@@ -68,7 +69,7 @@ void add_outputs(CLI::App& command, Options& options) {
 CLI::App& add_running_command(CLI::App& app, Options& options, const char* name, const char* about) {
     CLI::App& command = add_scenario_command(app, options, name, about);
     command.add_option("--threads", options.threads, "By default, one for each core")
-        ->check(CLI::Range(1, 4096).description(""))
+        ->check(CLI::Range(1, most_threads).description(""))
         ->type_name("N");
     add_outputs(command, options);
     command.add_option("--trace", options.trace, "First write the events of a short plain run")->type_name("FILE");

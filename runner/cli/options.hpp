@@ -1,5 +1,7 @@
 #pragma once
 
+// Reads the arguments of the command line.
+
 #include "runner/run/schedule.hpp"
 
 #include <optional>

@@ -1,17 +1,48 @@
 #include "runner/cli/outputs.hpp"
 
-#include "runner/io/documents.hpp"
 #include "runner/io/files.hpp"
 #include "runner/io/json.hpp"
 #include "runner/report/csv.hpp"
 #include "runner/report/report.hpp"
+#include "runner/run/result.hpp"
 
 #include <ramify/errors.hpp>
 
+#include <algorithm>
 #include <iostream>
 #include <map>
 
 namespace ramify::detail {
+namespace {
+
+int exit_status_of(const RunResult& result) {
+    return result.stopped_by == StopReason::interrupt ? 130 : falls_short(result) ? 3 : 0;
+}
+
+int exit_status_of(const StudyPoint& point) {
+    using Failure = StudyPoint::Failure;
+    return point.result                          ? exit_status_of(*point.result)
+           : point.failure == Failure::interrupt ? 130
+           : point.failure == Failure::input     ? 2
+                                                 : 1;
+}
+
+int exit_status_of(const SweepResult& sweep) {
+    for (const int worst : {130, 1, 2, 3}) {
+        if (std::ranges::any_of(sweep.points,
+                                [&](const StudyPoint& point) { return exit_status_of(point) == worst; })) {
+            return worst;
+        }
+    }
+    return 0;
+}
+
+int exit_status_of(const SizingResult& sizing) {
+    using enum SizingResult::Outcome;
+    return sizing.outcome == interrupted ? 130 : sizing.outcome == failed ? 1 : sizing.converged ? 0 : 3;
+}
+
+} // namespace
 
 void check_outputs(const Options& options) {
     std::map<std::string, std::string> taken; // what each file already is
@@ -50,24 +81,26 @@ void show(const Options& options, const std::string& text) {
     }
 }
 
-int deliver(const Options& options, const Value& document, const std::string& text) {
+int deliver(const Options& options, const SavedResult& saved, const std::string& text) {
     // The text comes first, and one file does not wait on another, so that a failure costs as little as it can.
     show(options, text);
-    for (const Value& warning : at(document, "warnings").items()) {
-        std::cerr << "warning: " << warning.text() << '\n';
+    for (const std::string& warning : std::visit([](const auto& result) { return result.warnings; }, saved.result)) {
+        std::cerr << "warning: " << warning << '\n';
     }
-    int status = exit_status_of(document);
-    for (const auto& [path, content_of] :
-         {std::pair{options.json, &json_text}, {options.csv, &csv_text}, {options.report, &report_html}}) {
+    int status = std::visit([](const auto& result) { return exit_status_of(result); }, saved.result);
+    const auto write = [&](const std::optional<std::string>& path, const auto& content_of, const auto& source) {
         try {
             if (path) {
-                write_file(*path, content_of(document));
+                write_file(*path, content_of(source));
             }
         } catch (const std::runtime_error& error) {
             std::cerr << "error: " << error.what() << '\n';
             status = 1;
         }
-    }
+    };
+    write(options.json, json_text, saved.document);
+    write(options.csv, csv_text, saved.result);
+    write(options.report, report_html, saved.result);
     if (!std::cout) {
         throw std::runtime_error{"cannot write to standard output"};
     }

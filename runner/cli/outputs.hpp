@@ -1,8 +1,9 @@
 #pragma once
 
-#include "runner/cli/options.hpp"
+// Where a command's results go: the terminal, the files that were asked for, and the exit status.
 
-#include <ramify/value.hpp>
+#include "runner/cli/options.hpp"
+#include "runner/studies/merge.hpp"
 
 namespace ramify::detail {
 
@@ -12,7 +13,7 @@ void check_outputs(const Options& options);
 /// Writes text for people, unless a file has taken standard output.
 void show(const Options& options, const std::string& text);
 
-/// Shows `text` and the document's warnings, and writes its files. Gives the exit status.
-int deliver(const Options& options, const Value& document, const std::string& text);
+/// Shows `text` and the result's warnings, and writes its files. Gives the exit status.
+int deliver(const Options& options, const SavedResult& saved, const std::string& text);
 
 } // namespace ramify::detail

@@ -1,20 +1,21 @@
 #include "kernel/text.hpp"
 #include "runner/cli/inspection.hpp"
-#include "runner/cli/monitor.hpp"
 #include "runner/cli/outputs.hpp"
-#include "runner/io/archive.hpp"
+#include "runner/cli/terminal.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/io/files.hpp"
 #include "runner/io/json.hpp"
 #include "runner/io/spelling.hpp"
 #include "runner/report/result_text.hpp"
-#include "runner/report/wording.hpp"
+#include "runner/run/session.hpp"
 #include "runner/scenario/describe.hpp"
 #include "runner/scenario/schema.hpp"
 #include "runner/studies/merge.hpp"
-#include "runner/studies/sizing.hpp"
+
+#include <ramify/program.hpp>
 
 #include <algorithm>
+#include <cstdlib>
 #include <filesystem>
 #include <iostream>
 
@@ -48,60 +49,69 @@ Value read_input(const Options& options, const Registry& registry) {
     return input;
 }
 
-/// What decides the result, beside the shard.
-Value command_of(const Options& options, const Value& input) {
-    Value command = Value::object({{"name", options.command}, {"scenario", input}});
-    if (options.command != "run") {
-        command["vary"] = options.variations;
-        command[options.command == "size" ? "target" : "together"] =
-            options.command == "size" ? Value{options.target} : Value{options.together};
+/// Makes the library call that the command asks for, and shows what it reports on the way.
+AnyResult call_library(const Options& options, const Value& input, const Registry& registry, Cluster& cluster) {
+    ProgressLine line;
+    RunOptions run_options{.threads = options.threads.value_or(std::min(cluster.default_threads(), most_threads)),
+                           .checkpoint = options.checkpoint.value_or(""),
+                           .should_stop = was_interrupted};
+    if (!options.quiet) {
+        run_options.on_progress = [&](const Progress& progress) { line.show(progress); };
     }
-    return command;
+    run_options.on_warning = [&](const std::string& warning) {
+        line.clear();
+        std::cerr << "warning: " << warning << '\n';
+    };
+    run_options.on_point = [&](const StudyPoint& point) {
+        line.clear();
+        show(options, point_text(point));
+    };
+    const Machines machines{options.shard, &cluster};
+    const Experiment experiment{registry, &machines};
+    if (options.command == "sweep") {
+        return experiment.sweep(input, {options.variations, options.together}, run_options);
+    }
+    if (options.command == "size") {
+        return experiment.size(input, {options.variations.front(), options.target}, run_options);
+    }
+    return experiment.run(input, run_options);
 }
 
-Session open_session(const Options& options, const Value& command, Cluster& cluster) {
-    Value identity = command;
-    identity["shard"] = saved(options.shard);
-    return Session{{options.threads.value_or(cluster.default_threads()), options.quiet, options.shard, &cluster},
-                   options.checkpoint ? Checkpoint{*options.checkpoint, identity} : Checkpoint{}};
+/// Saves the points that a study had, and ends the program, since the model's thread is still running.
+[[noreturn]] void give_up(const Options& options, const StuckError& stuck) {
+    std::cerr << "error: " << stuck.what() << '\n';
+    try {
+        if (stuck.study_so_far) {
+            deliver(options, {*stuck.study_so_far, document_of(*stuck.study_so_far)}, "");
+        }
+    } catch (const std::exception& error) {
+        exit_stuck(error.what());
+    }
+    std::_Exit(1);
 }
 
-int run_study(const Options& options, const Value& input, const Registry& registry, Cluster& cluster) {
+int run_scenario_command(const Options& options, const Registry& registry, Cluster& cluster) {
+    const Value input = read_input(options, registry);
+    if (options.command == "check") {
+        write_file("-", check_scenario(read_scenario(input, registry)));
+        return 0;
+    }
     if (options.command == "size" && options.shard) {
         throw InputError{"size cannot be sharded, since each of its steps depends on the last; run it under mpirun"};
     }
     if (options.trace) {
         write_trace(read_scenario(input, registry), *options.trace);
-    }
-    const Value command = command_of(options, input);
-    Session session = open_session(options, command, cluster);
-    const Study study{registry, session, command, [&](const Value& point) { show(options, point_text(point)); },
-                      [&](const Value& document) { deliver(options, document, ""); }};
-    catch_interrupts();
-    const Value document = options.command == "size" ? run_sizing(study) : run_sweep(study);
-    session.flush();
-    return deliver(options, document, conclusion_text(document));
-}
-
-int run_scenario_command(const Options& options, const Registry& registry, Cluster& cluster) {
-    const Value input = read_input(options, registry);
-    if (options.command == "sweep" || options.command == "size") {
-        return run_study(options, input, registry, cluster);
-    }
-    const Scenario scenario = read_scenario(input, registry);
-    if (options.command == "check") {
-        write_file("-", check_scenario(scenario));
-        return 0;
-    }
-    Session session = open_session(options, command_of(options, input), cluster);
-    session.require_runnable(scenario);
-    if (options.trace) {
-        write_trace(scenario, *options.trace);
+    } else if (options.command == "run") {
+        // The model is first built while Ctrl-C still ends the program, in case its constructor never returns.
+        read_scenario(input, registry);
     }
     catch_interrupts();
-    const Value result = session.run(scenario);
-    session.flush();
-    return deliver(options, result, result_text(result));
+    try {
+        const AnyResult result = call_library(options, input, registry, cluster);
+        return deliver(options, {result, document_of(result)}, closing_text(result));
+    } catch (const StuckError& stuck) {
+        give_up(options, stuck);
+    }
 }
 
 std::string models_text(const Options& options, Registry registry) {
@@ -121,8 +131,8 @@ int lead(const Options& options, const Registry& registry, Cluster& cluster) {
     }
     check_outputs(options);
     if (options.command == "merge") {
-        const Value document = merge_files(options.inputs, registry);
-        const int status = deliver(options, document, document_text(document));
+        const SavedResult merged = merge_files(options.inputs, registry);
+        const int status = deliver(options, merged, whole_text(merged.result));
         return status == 130 ? 3 : status; // it is not this command that was interrupted
     }
     try {
@@ -141,7 +151,7 @@ int dispatch(int argc, const char* const* argv, const Registry& registry, Cluste
     // mpirun ends all ranks once one ends badly, and the leader may still be writing.
     if (options != nullptr) {
         catch_interrupts();
-        cluster.serve(registry, options->threads.value_or(cluster.default_threads()));
+        cluster.serve(registry, options->threads.value_or(cluster.default_threads()), exit_stuck);
     }
     return 0;
 }

@@ -13,28 +13,12 @@
 namespace ramify::detail {
 namespace {
 
-constexpr int format = 1;
 constexpr std::size_t most_document_mib = 1024;
-
-int exit_status_of_run(const Value& result) {
-    if (result.find("error") != nullptr) {
-        return static_cast<int>(at(result, "exit_status").number());
-    }
-    if (at(result, "stopped_by") == "interrupt") {
-        return 130;
-    }
-    // The precision is a matter for the merged shards.
-    const bool is_shard = result.find("shard") != nullptr;
-    const bool precision_asked = !is_shard && at(at(result, "scenario"), "stop").find("precision") != nullptr;
-    const bool cut_short = (at(result, "replications").number() == 0 && at(result, "stopped_by") != "replications") ||
-                           at(result, "stopped_by") == "memory" || result.find("missing_shards") != nullptr;
-    return !is_set(at(result, "converged")) && (precision_asked || cut_short) ? 3 : 0;
-}
 
 } // namespace
 
 Value new_document(std::string_view kind) {
-    return Value::object({{"format", format}, {"version", version}, {"kind", kind}});
+    return Value::object({{"format", document_format}, {"version", version}, {"kind", kind}});
 }
 
 Value read_document(const std::string& path) {
@@ -43,7 +27,7 @@ Value read_document(const std::string& path) {
         if (at(document, "format").kind() != Value::Kind::number) {
             throw InputError{"is not a file that Ramify saved"};
         }
-        if (at(document, "format").number() > format) {
+        if (at(document, "format").number() > document_format) {
             throw InputError{"has format " + value_text(at(document, "format")) +
                              ", which needs a later version of Ramify"};
         }
@@ -92,25 +76,6 @@ std::string first_difference(const Value& saved, const Value& now, const std::st
         found = path + " is " + text(saved) + " there and " + text(now) + " here";
     }
     return found;
-}
-
-int exit_status_of(const Value& document) {
-    if (at(document, "kind") == "size") {
-        const Value& outcome = at(document, "outcome");
-        return outcome == "interrupted"                         ? 130
-               : outcome == "failed"                            ? 1
-               : outcome == "found" || outcome == "whole_range" ? 0
-                                                                : 3;
-    }
-    if (at(document, "kind") != "sweep") {
-        return exit_status_of_run(document);
-    }
-    for (const int worst : {130, 1, 2, 3}) {
-        if (std::ranges::count(at(document, "points").items(), worst, exit_status_of_run) != 0) {
-            return worst;
-        }
-    }
-    return 0;
 }
 
 } // namespace ramify::detail

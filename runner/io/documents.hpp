@@ -9,6 +9,8 @@
 
 namespace ramify::detail {
 
+inline constexpr int document_format = 1;
+
 /// With `format`, `version` and `kind`.
 Value new_document(std::string_view kind);
 
@@ -25,20 +27,9 @@ inline bool is_null(const Value& value) {
     return value.kind() == Value::Kind::null;
 }
 
-inline bool is_set(const Value& flag) {
-    return flag.number() != 0;
-}
-
-inline bool is_study(const Value& document) {
-    return document.find("points") != nullptr;
-}
-
 Value without(const Value& object, std::string_view key);
 
 /// Where `now` departs from `saved`, in words; empty if nowhere. The order of keys does not count.
 std::string first_difference(const Value& saved, const Value& now, const std::string& path = {});
-
-/// The exit status for a result, a sweep or a sizing.
-int exit_status_of(const Value& document);
 
 } // namespace ramify::detail

@@ -1,5 +1,7 @@
 #pragma once
 
+// Brings a text file from the encoding in which it was saved to UTF-8.
+
 #include <string>
 #include <string_view>
 

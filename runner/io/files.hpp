@@ -1,5 +1,7 @@
 #pragma once
 
+// Reads and writes whole files, so that a failure never leaves half of one.
+
 #include <string>
 #include <string_view>
 

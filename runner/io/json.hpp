@@ -1,5 +1,7 @@
 #pragma once
 
+// Converts between strict JSON text and a Value.
+
 #include <ramify/value.hpp>
 
 #include <string>

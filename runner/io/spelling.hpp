@@ -1,5 +1,7 @@
 #pragma once
 
+// Reads a scenario in the looser JSON that people write by hand.
+
 #include <ramify/value.hpp>
 
 #include <string>

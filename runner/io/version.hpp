@@ -1,5 +1,7 @@
 #pragma once
 
+// The version of Ramify, as the build gives it.
+
 #include <string_view>
 
 namespace ramify::detail {

@@ -3,6 +3,7 @@
 #include "kernel/text.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/report/wording.hpp"
+#include "runner/scenario/variation.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -29,7 +30,7 @@ std::string text_cell(std::string text) {
 std::string cell_of(const Value& value) {
     switch (value.kind()) {
     case Value::Kind::null: return {};
-    case Value::Kind::boolean: return is_set(value) ? "TRUE" : "FALSE"; // the spelling that R knows too
+    case Value::Kind::boolean: return value == true ? "TRUE" : "FALSE"; // the spelling that R knows too
     case Value::Kind::number: return std::isfinite(value.number()) ? number_text(value.number()) : "";
     default: return text_cell(plain_text(value));
     }
@@ -58,64 +59,70 @@ std::string table_text(const std::vector<Value>& rows) {
     return is_ascii ? text : "\xEF\xBB\xBF" + text;
 }
 
-void put_estimate(Value& row, const Value& entry, const std::string& prefix = {}) {
-    row[prefix + "estimate"] = at(entry, "estimate");
-    row[prefix + "low"] = item(at(entry, "interval"), 0);
-    row[prefix + "high"] = item(at(entry, "interval"), 1);
-    row[prefix + "trusted"] = is_set(at(entry, "trusted"));
+Value or_null(std::optional<double> number) {
+    return number ? Value{*number} : Value{};
 }
 
-Value row_of(const Value& measure, const Value& above, const Value& entry, Value row = Value::object()) {
+void put_estimate(Value& row, const results::Estimate& entry, const std::string& prefix = {}) {
+    row[prefix + "estimate"] = or_null(entry.estimate);
+    row[prefix + "low"] = entry.interval ? entry.interval->low : Value{};
+    row[prefix + "high"] = entry.interval ? entry.interval->high : Value{};
+    row[prefix + "trusted"] = entry.trusted;
+}
+
+Value row_of(const std::string& measure, std::optional<double> above, const results::Estimate& entry,
+             Value row = Value::object()) {
     row["measure"] = measure;
-    row["above"] = above;
+    row["above"] = or_null(above);
     put_estimate(row, entry);
-    row["relative_half_width"] = at(entry, "relative_half_width");
+    row["relative_half_width"] = or_null(entry.relative_half_width);
     return row;
 }
 
-Value aimed_row(const Value& result, Value row) {
-    const Value& scenario = at(result, "scenario");
-    row = row_of(at(scenario, "measure"), at(scenario, "above"), result, std::move(row));
-    row["method"] = at(at(result, "plan"), "name");
-    for (const char* key : {"converged", "replications", "events", "cpu_seconds", "wall_seconds"}) {
-        row[key] = at(result, key);
-    }
-    std::string warnings = at(result, "error").text();
-    for (const Value& warning : at(result, "warnings").items()) {
-        warnings += (warnings.empty() ? "" : " ") + warning.text();
-    }
-    row["warnings"] = warnings;
+Value aimed_row(const RunResult& result, Value row) {
+    row = row_of(result.scenario.measure, result.scenario.above, result, std::move(row));
+    row["method"] = result.plan ? result.plan->name : "";
+    row["converged"] = result.converged;
+    row["replications"] = result.replications;
+    row["events"] = result.events;
+    row["cpu_seconds"] = result.cpu_seconds;
+    row["wall_seconds"] = result.wall_seconds;
+    row["warnings"] = joined({result.warnings.begin(), result.warnings.end()}, " ");
     return row;
 }
 
-std::vector<Value> result_rows(const Value& result) {
+std::vector<Value> run_rows(const RunResult& result) {
     std::vector<Value> rows{aimed_row(result, Value::object())};
-    const Value& measures = at(result, "measures");
-    for (const std::string& name : measures.keys()) {
-        if (rows.front()["measure"] != name || !is_null(rows.front()["above"])) {
-            rows.push_back(row_of(name, {}, at(measures, name)));
+    for (const results::Measure& measure : result.measures) {
+        if (measure.name != result.scenario.measure || result.scenario.above) {
+            rows.push_back(row_of(measure.name, {}, measure));
         }
     }
-    for (const std::string& name : measures.keys()) {
-        for (const Value& point : at(at(measures, name), "tail").items()) {
-            rows.push_back(row_of(name, at(point, "above"), point));
+    for (const results::Measure& measure : result.measures) {
+        for (const results::TailPoint& point : measure.tail) {
+            rows.push_back(row_of(measure.name, point.above, point));
         }
     }
     return rows;
 }
 
-std::vector<Value> study_rows(const Value& study) {
+std::vector<Value> study_rows(const StudyResult& study, bool is_sizing) {
     std::vector<Value> rows;
-    for (const Value& point : at(study, "points").items()) {
-        Value& row = rows.emplace_back(aimed_row(point, at(point, "values")));
-        for (const std::string& path : at(point, "values").keys()) {
-            row[path] = at(at(point, "values"), path);
+    for (const StudyPoint& point : study.points) {
+        Value& row = rows.emplace_back(aimed_row(result_at(point), point.values));
+        if (!point.result) {
+            row["replications"] = row["events"] = row["cpu_seconds"] = row["wall_seconds"] = Value{};
+            row["warnings"] = point.error;
         }
-        if (!is_null(at(point, "quick"))) {
-            row["quick"] = at(point, "quick");
+        // A varied path such as `method` may have the name of a column, and then takes its place.
+        for (const std::string& path : point.values.keys()) {
+            row[path] = at(point.values, path);
         }
-        for (const std::string& name : at(point, "measures").keys()) {
-            put_estimate(row, at(at(point, "measures"), name), "measures." + name + ".");
+        if (is_sizing) {
+            row["quick"] = point.quick;
+        }
+        for (const results::Measure& measure : result_at(point).measures) {
+            put_estimate(row, measure, "measures." + measure.name + ".");
         }
     }
     return rows;
@@ -123,8 +130,10 @@ std::vector<Value> study_rows(const Value& study) {
 
 } // namespace
 
-std::string csv_text(const Value& document) {
-    return table_text(is_study(document) ? study_rows(document) : result_rows(document));
+std::string csv_text(const AnyResult& result) {
+    const StudyResult* const study = study_in(result);
+    return table_text(study != nullptr ? study_rows(*study, std::holds_alternative<SizingResult>(result))
+                                       : run_rows(std::get<RunResult>(result)));
 }
 
 } // namespace ramify::detail

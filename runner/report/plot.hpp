@@ -1,5 +1,7 @@
 #pragma once
 
+// Draws the report's plots as SVG.
+
 #include <optional>
 #include <string>
 #include <string_view>

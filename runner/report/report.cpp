@@ -5,6 +5,7 @@
 #include "runner/io/json.hpp"
 #include "runner/report/plot.hpp"
 #include "runner/report/wording.hpp"
+#include "runner/scenario/variation.hpp"
 
 #include <fmt/core.h>
 
@@ -57,91 +58,92 @@ std::string table(const Row& header, const std::vector<Row>& rows) {
     return rows.empty() ? "" : "<div class=\"scroll\"><table>\n" + html + "</table></div>";
 }
 
-void add_point(Plot::Series& series, double x, const Value& entry) {
-    const double y = at(entry, "estimate").number();
-    const auto end = [&](std::size_t side) {
-        const Value& value = item(at(entry, "interval"), side);
-        return is_null(value) ? y : value.number();
-    };
-    if (!is_null(at(entry, "estimate"))) {
-        series.points.push_back({x, y, end(0), end(1), at(entry, "trusted") != false});
+void add_point(Plot::Series& series, double x, double y, results::Interval interval, bool trusted) {
+    const auto or_estimate = [&](double end) { return std::isnan(end) ? y : end; };
+    series.points.push_back({x, y, or_estimate(interval.low), or_estimate(interval.high), trusted});
+}
+
+void add_point(Plot::Series& series, double x, const results::Estimate& entry) {
+    if (entry.estimate) {
+        add_point(series, x, *entry.estimate, entry.interval.value_or(results::Interval{NAN, NAN}), entry.trusted);
     }
 }
 
-Plot::Series series_of(const Value& entries, const char* x_key) {
-    Plot::Series series;
-    for (const Value& entry : entries.items()) {
-        add_point(series, at(entry, x_key).number(), entry);
-    }
-    return series;
+std::string with_unit(const std::string& name, const results::Measure& measure) {
+    return measure.unit.empty() ? name : name + " (" + measure.unit + ")";
 }
 
-std::string with_unit(const std::string& name, const Value& measure) {
-    return is_null(at(measure, "unit")) ? name : name + " (" + at(measure, "unit").text() + ")";
-}
-
-std::string result_answer(const Value& result) {
-    if (is_null(at(result, "estimate"))) {
+std::string result_answer(const RunResult& result) {
+    if (!result.estimate) {
         return fmt::format("There is no estimate of {}. That does not mean that it is 0.", aim_text(result));
     }
     std::string text = fmt::format("{} is {}.", aim_text(result), estimate_text(result));
-    if (!is_set(at(result, "trusted"))) {
+    if (!result.trusted) {
         return text + " The warnings say why.";
     }
-    text += fmt::format(" With {:g}% confidence it lies in {}.",
-                        100 * at(at(at(result, "scenario"), "stop"), "confidence").number(), interval_text(result));
-    return text + (is_set(at(result, "converged")) ? "" : " That is wider than was asked for.");
+    text +=
+        fmt::format(" With {:g}% confidence it lies in {}.", 100 * result.scenario.confidence, interval_text(result));
+    return text + (result.converged ? "" : " That is wider than was asked for.");
 }
 
-std::string sweep_answer(const Value& sweep) {
-    std::vector<const Value*> known;
+std::string sweep_answer(const SweepResult& sweep) {
+    std::vector<const StudyPoint*> known;
     std::size_t converged = 0;
-    for (const Value& point : at(sweep, "points").items()) {
-        converged += is_set(at(point, "converged")) ? 1U : 0U;
-        if (is_set(at(point, "trusted"))) {
+    for (const StudyPoint& point : sweep.points) {
+        converged += result_at(point).converged ? 1U : 0U;
+        if (result_at(point).trusted) {
             known.push_back(&point);
         }
     }
-    const std::string count = fmt::format("{} of {} points converged.", converged, at(sweep, "points").items().size());
+    const std::string count = fmt::format("{} of {} points converged.", converged, sweep.points.size());
     if (known.empty()) {
         return "No point has an estimate that can be trusted. " + count;
     }
     const auto [least, greatest] =
-        std::ranges::minmax(known, {}, [](const Value* point) { return at(*point, "estimate").number(); });
+        std::ranges::minmax(known, {}, [](const StudyPoint* point) { return result_at(*point).estimate.value_or(0); });
     return fmt::format("The estimates run from {} at {} to {} at {}. {}", estimate_text(*least),
-                       values_text(at(*least, "values")), estimate_text(*greatest),
-                       values_text(at(*greatest, "values")), count);
+                       values_text(least->values), estimate_text(*greatest), values_text(greatest->values), count);
 }
 
-std::string tails_html(const Value& result) {
-    const Value& measures = at(result, "measures");
+std::string tails_html(const RunResult& result) {
     std::string html;
-    for (const std::string& name : measures.keys()) {
-        const Value& measure = at(measures, name);
-        const std::string figure = figure_html({.x_label = "x: " + with_unit(name, measure),
-                                                .y_label = "P(" + name + " > x)",
-                                                .series = {series_of(at(measure, "tail"), "above")},
+    for (const results::Measure& measure : result.measures) {
+        Plot::Series series;
+        for (const results::TailPoint& point : measure.tail) {
+            add_point(series, point.above, point);
+        }
+        const std::string figure = figure_html({.x_label = "x: " + with_unit(measure.name, measure),
+                                                .y_label = "P(" + measure.name + " > x)",
+                                                .series = {series},
                                                 .linear_x = true});
-        html.insert(at(at(result, "scenario"), "measure") == name ? 0 : html.size(), figure);
+        html.insert(measure.name == result.scenario.measure ? 0 : html.size(), figure);
     }
     return html;
 }
 
-std::string measures_html(const Value& result) {
+std::string measures_html(const RunResult& result) {
     std::vector<Row> rows;
-    for (const std::string& name : at(result, "measures").keys()) {
-        const Value& measure = at(at(result, "measures"), name);
-        rows.push_back({with_unit((is_quantity(measure) ? "mean " : "") + name, measure), estimate_text(measure),
-                        interval_text(measure)});
+    rows.reserve(result.measures.size());
+    for (const results::Measure& measure : result.measures) {
+        rows.push_back({with_unit((is_quantity(measure) ? "mean " : "") + measure.name, measure),
+                        estimate_text(measure), interval_text(measure)});
     }
     return table({"Measure", "Estimate", "Interval"}, rows);
 }
 
-std::string levels_html(const Value& result) {
+std::string convergence_html(const RunResult& result) {
     Plot::Series series;
-    for (const Value& level : at(result, "levels").items()) {
-        const double percent = 100 * at(level, "share_of_work").number();
-        series.points.push_back({std::log10(std::max(1.0, at(level, "factor").number())), percent, 0, percent});
+    for (const results::InterimEstimate& interim : result.convergence) {
+        add_point(series, static_cast<double>(interim.replications), interim.estimate, interim.interval, true);
+    }
+    return figure_html({.x_label = "replications", .y_label = aim_text(result), .series = {series}});
+}
+
+std::string levels_html(const RunResult& result) {
+    Plot::Series series;
+    for (const results::Level& level : result.levels) {
+        const double percent = 100 * level.share_of_work;
+        series.points.push_back({std::log10(std::max(1.0, level.factor)), percent, 0, percent});
     }
     return series.points.size() < 2 ? ""
                                     : figure_html({.x_label = "splitting factor of the level, as a power of 10",
@@ -151,102 +153,92 @@ std::string levels_html(const Value& result) {
                                                    .linear_y = true});
 }
 
-std::string terms_html(const Value& result) {
-    const std::vector<Value>& routes = at(at(result, "plan"), "routes").items();
+std::string terms_html(const std::vector<results::Route>& routes) {
     std::string html;
     for (std::size_t route = 0; route < routes.size(); ++route) {
-        for (const Value& term : at(routes[route], "terms").items()) {
-            Plot::Series series{fmt::format("{}influence {:.2f}",
-                                            routes.size() > 1 ? fmt::format("route {}, ", route + 1) : "",
-                                            at(term, "influence").number())};
-            for (std::size_t knot = 0; knot < at(term, "knots").items().size(); ++knot) {
-                const double factor =
-                    std::exp(item(at(term, "values"), knot).number() - item(at(term, "values"), 0).number());
-                series.points.push_back({item(at(term, "knots"), knot).number(), factor, factor, factor});
+        for (const results::Term& term : routes[route].terms) {
+            Plot::Series series{fmt::format(
+                "{}influence {:.2f}", routes.size() > 1 ? fmt::format("route {}, ", route + 1) : "", term.influence)};
+            for (std::size_t knot = 0; knot < std::min(term.knots.size(), term.values.size()); ++knot) {
+                const double factor = std::exp(term.values[knot] - term.values.front());
+                series.points.push_back({term.knots[knot], factor, factor, factor});
             }
-            html += figure_html(
-                {.x_label = is_null(at(term, "observable")) ? "the importance" : at(term, "observable").text(),
-                 .y_label = "factor",
-                 .series = {series},
-                 .linear_x = true});
+            html += figure_html({.x_label = term.observable.empty() ? "the importance" : term.observable,
+                                 .y_label = "factor",
+                                 .series = {series},
+                                 .linear_x = true});
         }
     }
     return html.empty() ? html : element("p", "The splitting factor is the product of these terms.") + html;
 }
 
-std::string method_html(const Value& result) {
+std::string method_html(const RunResult& result) {
     const std::string gain = gain_text(result);
-    return is_null(at(result, "plan"))
-               ? ""
-               : element("p", fmt::format("{}. It took {}.{}", method_text(result), cost_text(result),
-                                          gain.empty() ? "" : " The gain was " + gain + "."));
+    return result.plan ? element("p", fmt::format("{}. It took {}.{}", method_text(result, *result.plan),
+                                                  cost_text(result), gain.empty() ? "" : " The gain was " + gain + "."))
+                       : "";
 }
 
-std::string result_html(const Value& result, const std::string& suffix = {}) {
-    const std::string convergence = figure_html({.x_label = "replications",
-                                                 .y_label = aim_text(result),
-                                                 .series = {series_of(at(result, "convergence"), "replications")}});
+std::string result_html(const RunResult& result, const std::string& suffix = {}) {
     return section("Tails" + suffix, tails_html(result)) + section("Measures" + suffix, measures_html(result)) +
-           section("Method" + suffix, method_html(result)) + section("Convergence" + suffix, convergence) +
+           section("Method" + suffix, method_html(result)) + section("Convergence" + suffix, convergence_html(result)) +
            section("Work per level" + suffix, levels_html(result)) +
-           section("Learned terms" + suffix, terms_html(result));
+           section("Learned terms" + suffix, result.plan ? terms_html(result.plan->routes) : "");
 }
 
-/// The main path with numbers goes across, and in a grid each combination of the others is a curve.
-Plot study_plot(const Value& study) {
-    const std::vector<Value>& points = at(study, "points").items();
-    const std::vector<Value>& paths = at(study, "varied").items();
-    const auto numeric = std::ranges::find_if(paths, [&](const Value& path) {
-        return std::ranges::all_of(points, [&](const Value& point) {
-            return at(at(point, "values"), path.text()).kind() == Value::Kind::number;
+/// The first varied path that has numbers goes across, and in a grid each combination of the others is a curve.
+Plot study_plot(const StudyResult& study, bool together) {
+    const std::vector<std::string>& paths = study.varied;
+    const auto numeric = std::ranges::find_if(paths, [&](const std::string& path) {
+        return std::ranges::all_of(study.points, [&](const StudyPoint& point) {
+            return at(point.values, path).kind() == Value::Kind::number;
         });
     });
-    const std::string& across = (numeric != paths.end() ? *numeric : item(at(study, "varied"), 0)).text();
+    const std::string across = numeric != paths.end() ? *numeric : paths.empty() ? "" : paths.front();
     const std::string aim = aim_text(first_result(study));
     const bool is_one_aim = std::ranges::all_of(
-        points, [&](const Value& point) { return !is_null(at(point, "error")) || aim_text(point) == aim; });
+        study.points, [&](const StudyPoint& point) { return !point.result || aim_text(*point.result) == aim; });
     Plot plot{.x_label = short_path(across), .y_label = is_one_aim ? aim : "estimate"};
-    for (const Value& point : points) {
-        const Value& value = at(at(point, "values"), across);
+    for (const StudyPoint& point : study.points) {
+        const Value value = at(point.values, across);
         double x = value.number();
         if (numeric == paths.end()) {
             x = static_cast<double>(std::ranges::find(plot.categories, plain_text(value)) - plot.categories.begin());
             plot.categories.resize(std::max(plot.categories.size(), static_cast<std::size_t>(x) + 1),
                                    plain_text(value));
         }
-        const std::string name =
-            is_set(at(at(study, "command"), "together")) ? "" : values_text(without(at(point, "values"), across));
+        const std::string name = together ? "" : values_text(without(point.values, across));
         const auto series = std::ranges::find(plot.series, name, &Plot::Series::name);
-        add_point(series != plot.series.end() ? *series : plot.series.emplace_back(Plot::Series{name}), x, point);
+        add_point(series != plot.series.end() ? *series : plot.series.emplace_back(Plot::Series{name}), x,
+                  result_at(point));
     }
-    plot.target = is_null(at(study, "target")) ? std::nullopt : std::optional{at(study, "target").number()};
     return plot;
 }
 
-std::string study_html(const Value& study) {
+/// The details are those of the point at `answer`, or without one those of the hardest point.
+std::string study_html(const StudyResult& study, const Plot& plot, std::optional<double> answer) {
     Row header;
-    for (const Value& path : at(study, "varied").items()) {
-        header.push_back(short_path(path.text()));
-    }
+    std::ranges::transform(study.varied, std::back_inserter(header), short_path);
     header.insert(header.end(), {"Estimate", "Interval", "Converged", "CPU s"});
     std::vector<Row> rows;
-    // The details are those of the answer, or else of the hardest point.
-    const Value* detailed = &first_result(study);
-    for (const Value& point : at(study, "points").items()) {
+    const StudyPoint* detailed = nullptr;
+    for (const StudyPoint& point : study.points) {
+        const RunResult& result = result_at(point);
         Row& row = rows.emplace_back();
-        std::ranges::transform(at(point, "values").items(), std::back_inserter(row), plain_text);
-        row.insert(row.end(), {estimate_text(point), interval_text(point),
-                               is_set(at(point, "quick"))       ? "quick look"
-                               : is_set(at(point, "converged")) ? "yes"
-                                                                : "NO",
-                               fmt::format("{:.2f}", at(point, "cpu_seconds").number())});
-        const bool is_better = is_null(at(study, "holds_at"))
-                                   ? at(point, "events").number() > at(*detailed, "events").number()
-                                   : item(at(point, "values"), 0) == at(study, "holds_at");
-        detailed = is_better ? &point : detailed;
+        std::ranges::transform(point.values.items(), std::back_inserter(row), plain_text);
+        row.insert(row.end(), {estimate_text(point), interval_text(result),
+                               point.quick        ? "quick look"
+                               : result.converged ? "yes"
+                                                  : "NO",
+                               fmt::format("{:.2f}", result.cpu_seconds)});
+        if (detailed == nullptr ? point.result.has_value()
+            : answer            ? is_at(point, answer)
+                                : result.events > result_at(*detailed).events) {
+            detailed = &point;
+        }
     }
-    return section("Points", figure_html(study_plot(study)) + table(header, rows)) +
-           result_html(*detailed, " at " + values_text(at(*detailed, "values")));
+    return section("Points", figure_html(plot) + table(header, rows)) +
+           (detailed != nullptr ? result_html(result_at(*detailed), " at " + values_text(detailed->values)) : "");
 }
 
 std::string shell_word(const std::string& text) {
@@ -257,30 +249,47 @@ std::string shell_word(const std::string& text) {
     return word + "'";
 }
 
-std::string rerun_html(const Value& document, const Value& scenario) {
-    const Value& command = at(document, "command");
-    std::string line = "ramify " + (is_study(document) ? at(document, "kind").text() : "run") + " scenario.json";
-    for (const Value& variation : at(command, "vary").items()) {
-        line += " --vary " + shell_word(variation.text());
+std::string command_line(const StudyResult& study, const std::string& name) {
+    std::string line = "ramify " + name + " scenario.json";
+    for (const std::string& variation : study.vary) {
+        line += " --vary " + shell_word(variation);
     }
-    line += is_set(at(command, "together")) ? " --together" : "";
-    line += is_null(at(command, "target")) ? "" : " --target " + plain_text(at(command, "target"));
-    return element("p", "Save this as scenario.json, and give the command below it.") +
-           element("pre", json_text(scenario)) + element("pre", line);
+    return line;
 }
 
-} // namespace
+/// What differs between the reports of a run, a sweep and a sizing.
+struct Content {
+    results::Scenario scenario;
+    std::string aim, answer, body_html, command;
+};
 
-std::string report_html(const Value& document) {
-    const Value& scenario = at(is_study(document) ? at(document, "command") : document, "scenario");
-    const std::string title =
-        at(scenario, "model").text() + ": " + aim_text(is_study(document) ? first_result(document) : document);
-    const std::string answer = !is_study(document)              ? result_answer(document)
-                               : at(document, "kind") == "size" ? sizing_text(document)
-                                                                : sweep_answer(document);
+Content content_of(const RunResult& result) {
+    return {result.scenario, aim_text(result), result_answer(result), result_html(result), "ramify run scenario.json"};
+}
+
+Content content_of(const SweepResult& sweep) {
+    return {recorded_scenario(sweep.scenario), aim_text(first_result(sweep)), sweep_answer(sweep),
+            study_html(sweep, study_plot(sweep, sweep.together), std::nullopt),
+            command_line(sweep, "sweep") + (sweep.together ? " --together" : "")};
+}
+
+Content content_of(const SizingResult& sizing) {
+    Plot plot = study_plot(sizing, false);
+    plot.target = sizing.target;
+    return {recorded_scenario(sizing.scenario), aim_text(first_result(sizing)), sizing_text(sizing),
+            study_html(sizing, plot, sizing.holds_at),
+            command_line(sizing, "size") + " --target " + number_text(sizing.target)};
+}
+
+std::string page_html(const auto& result) {
+    const Content content = content_of(result);
+    const results::Scenario& scenario = content.scenario;
+    const std::string title = scenario.model + ": " + content.aim;
+    const std::string rerun = element("p", "Save this as scenario.json, and give the command below it.") +
+                              element("pre", json_text(scenario.as_value)) + element("pre", content.command);
     std::string warnings;
-    for (const Value& warning : at(document, "warnings").items()) {
-        warnings += element("li", warning.text());
+    for (const std::string& warning : result.warnings) {
+        warnings += element("li", warning);
     }
     return fmt::format(R"(<!DOCTYPE html>
 <html lang="en">
@@ -298,12 +307,16 @@ std::string report_html(const Value& document) {
 </html>
 )",
                        element("title", title), style, element("h1", title),
-                       is_null(at(scenario, "description")) ? "" : element("p", at(scenario, "description").text()),
-                       is_set(at(document, "converged")) ? "" : " doubt", escaped(answer),
-                       section("Warnings", warnings.empty() ? "" : "<ul>" + warnings + "</ul>"),
-                       is_study(document) ? study_html(document) : result_html(document),
-                       section("To run it again", rerun_html(document, scenario)),
-                       element("footer", "Ramify " + at(document, "version").text()));
+                       scenario.description ? element("p", *scenario.description) : "",
+                       result.converged ? "" : " doubt", escaped(content.answer),
+                       section("Warnings", warnings.empty() ? "" : "<ul>" + warnings + "</ul>"), content.body_html,
+                       section("To run it again", rerun), element("footer", "Ramify " + result.version));
+}
+
+} // namespace
+
+std::string report_html(const AnyResult& result) {
+    return std::visit([](const auto& typed) { return page_html(typed); }, result);
 }
 
 } // namespace ramify::detail

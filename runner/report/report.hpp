@@ -1,12 +1,14 @@
 #pragma once
 
-#include <ramify/value.hpp>
+// A result as a web page with plots.
+
+#include "runner/io/result_json.hpp"
 
 #include <string>
 
 namespace ramify::detail {
 
 /// A result, a sweep or a sizing as one HTML page, which has no scripts and needs no network.
-std::string report_html(const Value& document);
+std::string report_html(const AnyResult& result);
 
 } // namespace ramify::detail

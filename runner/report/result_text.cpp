@@ -1,7 +1,8 @@
 #include "runner/report/result_text.hpp"
 
-#include "runner/io/documents.hpp"
 #include "runner/report/wording.hpp"
+#include "runner/run/result.hpp"
+#include "runner/scenario/variation.hpp"
 
 #include <fmt/core.h>
 
@@ -14,13 +15,14 @@ namespace {
 constexpr std::size_t most_rows = 12;
 
 /// Evenly spaced rows with both ends, so that a long table stays short.
-std::vector<const Value*> some_rows(const Value& list) {
-    const std::size_t count = list.items().size();
+template <class Row>
+std::vector<Row> some_rows(const std::vector<Row>& list) {
+    const std::size_t count = list.size();
     const std::size_t shown = std::min(count, most_rows);
-    std::vector<const Value*> rows;
+    std::vector<Row> rows;
     rows.reserve(shown);
     for (std::size_t row = 0; row < shown; ++row) {
-        rows.push_back(&list.items()[shown == 1 ? 0 : row * (count - 1) / (shown - 1)]);
+        rows.push_back(list[shown == 1 ? 0 : row * (count - 1) / (shown - 1)]);
     }
     return rows;
 }
@@ -29,70 +31,64 @@ std::string line(std::string_view label, std::string_view text) {
     return fmt::format("  {:<11}{}\n", label, text);
 }
 
-std::string headline(const Value& result) {
-    std::string text =
-        aim_text(result) + (is_null(at(result, "estimate")) ? ": " : " = ") + estimate_text(result) + "\n";
-    if (!is_null(at(result, "interval"))) {
-        text += line("interval", fmt::format("{}, at {:g}% confidence", interval_text(result),
-                                             100 * at(at(at(result, "scenario"), "stop"), "confidence").number()));
-    }
-    if (const Value& shard = at(result, "shard"); !is_null(shard)) {
-        return text + line("shard", plain_text(at(shard, "index")) + "/" + plain_text(at(shard, "count")) +
-                                        "; merge joins the files of --json");
-    }
-    return text + line("converged", is_set(at(result, "converged")) ? "yes" : "NO");
+std::string answer_text(const RunResult& result) {
+    return aim_text(result) + (result.estimate ? " = " : ": ") + estimate_text(result);
 }
 
-std::string route_text(std::string label, const Value& route) {
-    std::vector<Value> terms = at(route, "terms").items();
-    std::ranges::stable_sort(terms, std::greater{}, [](const Value& term) { return at(term, "influence").number(); });
+std::string headline(const RunResult& result) {
+    std::string text = answer_text(result) + "\n";
+    if (result.interval) {
+        text += line("interval",
+                     fmt::format("{}, at {:g}% confidence", interval_text(result), 100 * result.scenario.confidence));
+    }
+    if (result.shard) {
+        return text + line("shard", fmt::format("{}/{}; merge joins the files of --json", result.shard->index,
+                                                result.shard->count));
+    }
+    return text + line("converged", result.converged ? "yes" : "NO");
+}
+
+std::string route_text(std::string label, const results::Route& route) {
+    std::vector<results::Term> terms = route.terms;
+    std::ranges::stable_sort(terms, std::greater{}, &results::Term::influence);
     terms.resize(std::min(terms.size(), most_rows));
     std::string text;
-    for (const Value& term : terms) {
-        const std::vector<Value>& knots = at(term, "knots").items();
-        const std::vector<Value>& values = at(term, "values").items();
-        if (knots.empty() || values.empty()) {
+    for (const results::Term& term : terms) {
+        if (term.knots.empty() || term.values.empty()) {
             continue;
         }
-        text +=
-            line(std::exchange(label, ""),
-                 fmt::format("{}: influence {:.2f}, factor ×{:.2g} from {:.4g} to {:.4g}",
-                             is_null(at(term, "observable")) ? "the importance" : at(term, "observable").text(),
-                             at(term, "influence").number(), std::exp(values.back().number() - values.front().number()),
-                             knots.front().number(), knots.back().number()));
+        text += line(std::exchange(label, ""),
+                     fmt::format("{}: influence {:.2f}, factor ×{:.2g} from {:.4g} to {:.4g}",
+                                 term.observable.empty() ? "the importance" : term.observable, term.influence,
+                                 std::exp(term.values.back() - term.values.front()), term.knots.front(),
+                                 term.knots.back()));
     }
     return text;
 }
 
-std::string plan_text(const Value& result) {
-    const Value& plan = at(result, "plan");
-    if (is_null(plan)) {
+std::string plan_text(const RunResult& result) {
+    if (!result.plan) {
         return {};
     }
-    std::string text = line("method", method_text(result));
-    if (is_set(at(result, "importance_is_proposed"))) {
+    std::string text = line("method", method_text(result, *result.plan));
+    if (result.importance_is_proposed) {
         text +=
             line("importance", "made from the observables, since the model has no public `double importance() const`");
     }
-    const std::vector<Value>& routes = at(plan, "routes").items();
+    const std::vector<results::Route>& routes = result.plan->routes;
     for (std::size_t index = 0; index < std::min(routes.size(), most_rows); ++index) {
         text += route_text(routes.size() == 1 ? "learned" : fmt::format("route {}", index + 1), routes[index]);
     }
     return text;
 }
 
-std::string other_measures_text(const Value& result) {
-    const Value& measures = at(result, "measures");
-    const Value& scenario = at(result, "scenario");
+std::string other_measures_text(const RunResult& result) {
     std::string text;
     std::size_t count = 0;
-    for (std::size_t index = 0; index < measures.keys().size(); ++index) {
-        const Value& measure = measures.items()[index];
-        if ((measures.keys()[index] != at(scenario, "measure").text() || !is_null(at(scenario, "above"))) &&
-            ++count <= 2 * most_rows) {
-            const std::string& unit = at(measure, "unit").text();
-            text += fmt::format("  {}{}{} = {}\n", is_quantity(measure) ? "mean " : "", measures.keys()[index],
-                                unit.empty() ? "" : " (" + unit + ")", estimate_text(measure));
+    for (const results::Measure& measure : result.measures) {
+        if ((measure.name != result.scenario.measure || result.scenario.above) && ++count <= 2 * most_rows) {
+            text += fmt::format("  {}{}{} = {}\n", is_quantity(measure) ? "mean " : "", measure.name,
+                                measure.unit.empty() ? "" : " (" + measure.unit + ")", estimate_text(measure));
         }
     }
     if (count > 2 * most_rows) {
@@ -101,45 +97,40 @@ std::string other_measures_text(const Value& result) {
     return text.empty() ? text : "\nOther measures\n" + text;
 }
 
-std::string tail_text(const Value& result) {
-    const std::string& name = at(at(result, "scenario"), "measure").text();
-    const Value& measure = at(at(result, "measures"), name);
-    if (is_null(at(at(result, "scenario"), "above")) || at(measure, "tail").items().empty()) {
+std::string tail_text(const RunResult& result) {
+    const results::Measure* const measure = aimed_measure(result);
+    if (!result.scenario.above || measure == nullptr || measure->tail.empty()) {
         return {};
     }
-    const Value& trusted = at(measure, "trusted_up_to");
-    std::string text = is_null(trusted) ? "\nTail\n" : fmt::format("\nTail, trusted up to {:g}\n", trusted.number());
-    for (const Value* point : some_rows(at(measure, "tail"))) {
-        text += fmt::format("  P({} > {:g}) = {}", name, at(*point, "above").number(), estimate_text(*point));
-        const bool gains = at(*point, "trusted").number() != 0 && at(*point, "gain").number() > 1 &&
-                           at(at(result, "plan"), "name") != "mc";
-        text += gains ? fmt::format(", gain {:.2g}\n", at(*point, "gain").number()) : "\n";
+    std::string text =
+        measure->trusted_up_to ? fmt::format("\nTail, trusted up to {:g}\n", *measure->trusted_up_to) : "\nTail\n";
+    for (const results::TailPoint& point : some_rows(measure->tail)) {
+        text += fmt::format("  P({} > {:g}) = {}", measure->name, point.above, estimate_text(point));
+        const double gain = point.gain.value_or(0);
+        text += point.trusted && gain > 1 && can_gain(result) ? fmt::format(", gain {:.2g}\n", gain) : "\n";
     }
     return text;
 }
 
 /// For those who chose the method themselves; `auto`'s levels are in the JSON.
-std::string levels_text(const Value& result) {
-    const Value& levels = at(result, "levels");
-    if (levels.items().size() < 2 || result.find("why_this_plan") != nullptr) {
+std::string levels_text(const RunResult& result) {
+    const std::size_t count = result.levels.size();
+    if (count < 2 || !result.why_this_plan.empty()) {
         return {};
     }
-    std::string text = fmt::format(
-        "\nLevels{}\n  {:>10} {:>10} {:>10} {:>6}\n",
-        levels.items().size() > most_rows ? fmt::format(" ({} of {})", most_rows, levels.items().size()) : "",
-        "threshold", "factor", "visits", "work");
-    for (const Value* level : some_rows(levels)) {
-        const Value& threshold = at(*level, "threshold");
+    std::string text = fmt::format("\nLevels{}\n  {:>10} {:>10} {:>10} {:>6}\n",
+                                   count > most_rows ? fmt::format(" ({} of {})", most_rows, count) : "", "threshold",
+                                   "factor", "visits", "work");
+    for (const results::Level& level : some_rows(result.levels)) {
         text += fmt::format("  {:>10} {:>10.3g} {:>10.3g} {:>5.1f}%\n",
-                            is_null(threshold) ? "" : fmt::format("{:g}", threshold.number()),
-                            at(*level, "factor").number(), at(*level, "visits").number(),
-                            100 * at(*level, "share_of_work").number());
+                            level.threshold ? fmt::format("{:g}", *level.threshold) : "", level.factor,
+                            static_cast<double>(level.visits), 100 * level.share_of_work);
     }
     return text;
 }
 
-std::string analysis_text(const Value& result) {
-    const Value& analysis = at(result, "restart_analysis");
+std::string analysis_text(const RunResult& result) {
+    const Value analysis = result.restart_analysis.value_or(Value{});
     std::string text;
     for (std::size_t index = 0; index < analysis.keys().size(); ++index) {
         text += fmt::format("{}{} = {:.3g}", index % 5 == 0 ? "\n  " : ", ", analysis.keys()[index],
@@ -148,33 +139,38 @@ std::string analysis_text(const Value& result) {
     return text.empty() ? text : "\nAnalysis of the threshold" + text + "\n";
 }
 
-} // namespace
-
-std::string result_text(const Value& result) {
+std::string run_text(const RunResult& result) {
     const std::string gain = gain_text(result);
     return headline(result) + plan_text(result) + line("cost", cost_text(result)) +
            (gain.empty() ? "" : line("gain", gain)) + other_measures_text(result) + tail_text(result) +
            levels_text(result) + analysis_text(result);
 }
 
-std::string point_text(const Value& point) {
-    const bool has_run = is_null(at(point, "error"));
-    const bool is_wide = is_set(at(point, "trusted")) && exit_status_of(point) == 3;
-    return fmt::format("{}:  {}{}{}\n", values_text(at(point, "values")),
-                       has_run ? aim_text(point) + (is_null(at(point, "estimate")) ? ": " : " = ") : "",
-                       estimate_text(point), is_wide ? " (not converged)" : "");
+} // namespace
+
+std::string point_text(const StudyPoint& point) {
+    const RunResult& result = result_at(point);
+    const bool is_wide = result.trusted && result.stopped_by != StopReason::interrupt && falls_short(result);
+    return fmt::format("{}:  {}{}\n", values_text(point.values),
+                       point.result ? answer_text(result) : estimate_text(point), is_wide ? " (not converged)" : "");
 }
 
-std::string conclusion_text(const Value& study) {
-    return at(study, "kind") == "size" ? "\n" + sizing_text(study) + "\n" : "";
-}
-
-std::string document_text(const Value& document) {
-    std::string text;
-    for (const Value& point : at(document, "points").items()) {
-        text += point_text(point);
+std::string closing_text(const AnyResult& result) {
+    if (const auto* const run = std::get_if<RunResult>(&result)) {
+        return run_text(*run);
     }
-    return is_study(document) ? text + conclusion_text(document) : result_text(document);
+    const auto* const sizing = std::get_if<SizingResult>(&result);
+    return sizing != nullptr ? "\n" + sizing_text(*sizing) + "\n" : "";
+}
+
+std::string whole_text(const AnyResult& result) {
+    std::string text;
+    if (const StudyResult* const study = study_in(result)) {
+        for (const StudyPoint& point : study->points) {
+            text += point_text(point);
+        }
+    }
+    return text + closing_text(result);
 }
 
 } // namespace ramify::detail

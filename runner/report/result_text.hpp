@@ -1,19 +1,20 @@
 #pragma once
 
-#include <ramify/value.hpp>
+// A result as text for the terminal. The warnings are not in it, since they go to standard error.
+
+#include "runner/io/result_json.hpp"
 
 #include <string>
 
 namespace ramify::detail {
 
-/// A result for people to read. The warnings are not in it; they go to standard error.
-std::string result_text(const Value& result);
+/// The line for one point of a study.
+std::string point_text(const StudyPoint& point);
 
-/// The line for one point of a study, and what follows those lines.
-std::string point_text(const Value& point);
-std::string conclusion_text(const Value& study);
+/// What is left to show once a command has run: all of a run, or what follows the lines of a study's points.
+std::string closing_text(const AnyResult& result);
 
-/// A result, or a whole study.
-std::string document_text(const Value& document);
+/// The lines of the points, if there are any, and the closing text.
+std::string whole_text(const AnyResult& result);
 
 } // namespace ramify::detail

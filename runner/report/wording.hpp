@@ -1,43 +1,48 @@
 #pragma once
 
-// Phrases that the text, the report and the messages share. An entry is a result, a measure or a point of a tail.
+// Phrases that the text, the table and the report share.
 
-#include <ramify/value.hpp>
+#include <ramify/result.hpp>
 
 #include <string>
 
 namespace ramify::detail {
 
-bool is_quantity(const Value& measure);
+bool is_quantity(const results::Measure& measure);
+
+/// The measure that the scenario names; null if the result has none.
+const results::Measure* aimed_measure(const RunResult& result);
 
 /// What a result estimates, as in "P(delay > 6)" or "mean sojourn".
-std::string aim_text(const Value& result);
+std::string aim_text(const RunResult& result);
 
 /// With as many digits as the interval supports, and a remark unless it can be trusted.
-std::string estimate_text(const Value& entry);
+std::string estimate_text(const results::Estimate& entry);
+std::string estimate_text(const RunResult& result);
+std::string estimate_text(const StudyPoint& point);
 
 /// Empty if there is no interval.
-std::string interval_text(const Value& entry);
+std::string interval_text(const results::Estimate& entry);
 
-std::string method_text(const Value& result);
-std::string cost_text(const Value& result);
+std::string method_text(const RunResult& result, const results::Plan& plan);
+std::string cost_text(const RunResult& result);
+
+/// False of plain Monte Carlo, which has no gain over itself.
+bool can_gain(const RunResult& result);
 
 /// Empty where a gain would mean nothing.
-std::string gain_text(const Value& result);
+std::string gain_text(const RunResult& result);
 
-/// A value in full, and a text without quotes.
-std::string plain_text(const Value& value);
+/// An empty result if the point failed.
+const RunResult& result_at(const StudyPoint& point);
 
-/// The values of a study's point, as in "capacity = 30".
-std::string values_text(const Value& values);
+/// The result of the first point that has one; an empty result if none has.
+const RunResult& first_result(const StudyResult& study);
 
-/// A varied path without the "parameters." in front.
-std::string short_path(const std::string& path);
-
-/// The first point of a study that has a result; null if none has.
-const Value& first_result(const Value& study);
+/// True if a sizing's point was run at `value`.
+bool is_at(const StudyPoint& point, std::optional<double> value);
 
 /// The answer of a sizing, and how sure it is.
-std::string sizing_text(const Value& sizing);
+std::string sizing_text(const SizingResult& sizing);
 
 } // namespace ramify::detail

@@ -1,5 +1,7 @@
 #pragma once
 
+// Adds up a run's batches in an order that does not depend on who ran them.
+
 #include "splitting/methods/summary.hpp"
 
 #include <cstdint>

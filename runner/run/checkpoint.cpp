@@ -9,7 +9,6 @@
 
 #include <algorithm>
 #include <filesystem>
-#include <iostream>
 
 namespace ramify::detail {
 namespace {
@@ -80,6 +79,11 @@ void Checkpoint::flush() {
     }
 }
 
+std::optional<std::string> Checkpoint::take_warning() {
+    const std::scoped_lock lock{warning_mutex_};
+    return std::exchange(warning_, std::nullopt);
+}
+
 void Checkpoint::save() {
     const Clock::time_point before = Clock::now();
     seal(content_);
@@ -88,7 +92,8 @@ void Checkpoint::save() {
     } catch (const std::runtime_error& error) {
         // The run is worth more than its insurance.
         if (!std::exchange(has_warned_, true)) {
-            std::cerr << "warning: " << error.what() << "; the run goes on, and the checkpoint stays as it was\n";
+            const std::scoped_lock lock{warning_mutex_};
+            warning_ = std::string{error.what()} + "; the run goes on, and the checkpoint stays as it was";
         }
     }
     is_saved_ = true;

@@ -1,10 +1,13 @@
 #pragma once
 
+// Saves the state of a command as it goes, so that it can be resumed.
+
 #include <ramify/value.hpp>
 
 #include <chrono>
 #include <cstddef>
 #include <functional>
+#include <mutex>
 #include <optional>
 #include <string>
 
@@ -32,6 +35,9 @@ public:
     /// Saves what is not saved yet.
     void flush();
 
+    /// Says once that the file could not be written. This alone may be called while another thread saves.
+    std::optional<std::string> take_warning();
+
 private:
     using Clock = std::chrono::steady_clock;
 
@@ -41,6 +47,8 @@ private:
     Value content_;
     bool is_saved_ = true, has_warned_ = false;
     Clock::time_point start_ = Clock::now(), next_save_ = start_;
+    std::mutex warning_mutex_;
+    std::optional<std::string> warning_;
 };
 
 } // namespace ramify::detail

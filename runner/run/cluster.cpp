@@ -10,9 +10,7 @@
 
 #include <algorithm>
 #include <chrono>
-#include <cstdio>
 #include <cstdlib>
-#include <ctime>
 #include <thread>
 
 namespace ramify::detail {
@@ -61,17 +59,11 @@ std::string receive(Transport& transport, int from, int tag, const std::function
     }
 }
 
-double thread_seconds() {
-    timespec time{};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
-}
-
 /// One lane, on its own rank.
 class RemoteWorker final : public Supervisor {
 public:
-    RemoteWorker(Transport& transport, int tag, const Registry& registry)
-        : transport_(transport), tag_(tag), registry_(registry) {}
+    RemoteWorker(Transport& transport, int tag, const Registry& registry, StuckHandler on_stuck)
+        : transport_(transport), tag_(tag), registry_(registry), on_stuck_(on_stuck) {}
 
     void serve() {
         for (std::string message; (message = receive(transport_, 0, tag_)).front() != end_mark;) {
@@ -90,8 +82,8 @@ public:
     [[nodiscard]] double time_spent() const override { return is_cancelled_ ? HUGE_VAL : 0; }
 
     [[noreturn]] void abort_stuck(const std::string& message) override {
-        std::fputs(("error: " + message + "\n").c_str(), stderr);
-        std::_Exit(1);
+        on_stuck_(message);
+        std::terminate();
     }
 
 private:
@@ -112,8 +104,8 @@ private:
             is_cancelled_ = false;
             std::string report;
             const auto work = [&](Worker& worker, std::uint64_t /*index*/) {
-                const double start = thread_seconds();
-                return Report{plan_->run_batch(worker, batch), thread_seconds() - start};
+                const double start = thread_cpu_seconds();
+                return Report{plan_->run_batch(worker, batch), thread_cpu_seconds() - start};
             };
             // NOLINTNEXTLINE(bugprone-unchecked-optional-access): prepare() made it
             pool_->run(1, 1, work, [&](const Report& done) { return report = packed(done), false; });
@@ -128,6 +120,7 @@ private:
     Transport& transport_;
     int tag_;
     const Registry& registry_;
+    StuckHandler on_stuck_;
     std::string assignment_;
     std::unique_ptr<const Method> plan_;
     std::optional<WorkerPool> pool_;
@@ -155,8 +148,11 @@ Cluster::~Cluster() {
 }
 
 int Cluster::default_threads() const {
-    const int neighbours = transport_ ? count_in_environment("OMPI_COMM_WORLD_LOCAL_SIZE") : 1;
-    const int share = std::max(1, static_cast<int>(std::thread::hardware_concurrency()) / neighbours);
+    return usable_cores(transport_ ? count_in_environment("OMPI_COMM_WORLD_LOCAL_SIZE") : 1);
+}
+
+int usable_cores(int processes) {
+    const int share = std::max(1, static_cast<int>(std::thread::hardware_concurrency()) / processes);
 #ifdef __linux__
     // A batch system or a container may allow fewer cores than the machine has.
     if (cpu_set_t allowed; sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
@@ -166,11 +162,11 @@ int Cluster::default_threads() const {
     return share;
 }
 
-void Cluster::serve(const Registry& registry, int threads) {
+void Cluster::serve(const Registry& registry, int threads, StuckHandler on_stuck) {
     std::vector<std::jthread> remote_workers;
     for (int thread = 1; thread <= threads; ++thread) {
         remote_workers.emplace_back(
-            [&, thread] { RemoteWorker{*transport_, greeting_tag + thread, registry}.serve(); });
+            [&, thread] { RemoteWorker{*transport_, greeting_tag + thread, registry, on_stuck}.serve(); });
     }
     has_served_ = true;
     transport_->send(0, greeting_tag, packed(threads));

@@ -1,5 +1,7 @@
 #pragma once
 
+// Shares a run's batches among the ranks of an MPI job.
+
 #include "runner/run/transport.hpp"
 #include "runner/scenario/scenario.hpp"
 #include "splitting/methods/batch.hpp"
@@ -10,6 +12,14 @@
 #include <vector>
 
 namespace ramify::detail {
+
+inline constexpr int most_threads = 4096;
+
+/// This process's share of the cores that it may use, if `processes` divide the machine.
+int usable_cores(int processes = 1);
+
+/// Must end the program. It is given the message about a model that is stuck in an event.
+using StuckHandler = void (*)(const std::string&);
 
 /// The ranks that mpirun started. Rank 0 leads: it reads, calibrates and writes, and each thread of the other ranks is
 /// a lane to which it hands batches. Without mpirun there is only the leader.
@@ -26,7 +36,7 @@ public:
     [[nodiscard]] int default_threads() const;
 
     /// For the other ranks: runs batches until the leader is done.
-    void serve(const Registry& registry, int threads);
+    void serve(const Registry& registry, int threads, StuckHandler on_stuck);
 
     [[nodiscard]] std::size_t lanes() const { return lanes_.size(); }
 

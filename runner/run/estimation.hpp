@@ -4,25 +4,12 @@
 
 #include "runner/run/batch_sums.hpp"
 
-#include <ramify/value.hpp>
+#include <ramify/result.hpp>
 
 #include <string>
 #include <vector>
 
 namespace ramify::detail {
-
-/// What ended the replications.
-enum class StopReason : std::uint8_t {
-    precision,
-    replications,
-    events,
-    seconds,
-    memory,
-    interrupt,
-    drift,
-    heavy_tail,
-    unsettled
-};
 
 /// A way to the event along one observable, which the declared importance function hardly samples.
 struct NamedRoute {

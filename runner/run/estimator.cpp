@@ -113,7 +113,7 @@ private:
                                              ? ""
                                              : "the observable " + in_quotes(observables[index].name));
         }
-        if (!was_interrupted()) { // else the calibration was cut short, and must be done again
+        if (!monitor_.was_interrupted()) { // else the calibration was cut short, and must be done again
             offer_state(false);
         }
     }
@@ -145,7 +145,7 @@ private:
         run_.importance = pool_.problem().importance;
         bias_parameters_ = pool_.problem().model.bias_parameters;
         run_.wall_seconds = monitor_.wall_seconds();
-        run_.cpu_seconds = monitor_.cpu_seconds() + far_seconds() - far_seconds_before_;
+        run_.cpu_seconds = monitor_.cpu_seconds() + pool_.cpu_seconds() + far_seconds() - far_seconds_before_;
     }
 
     [[nodiscard]] double far_seconds() const { return step_.cluster != nullptr ? step_.cluster->cpu_seconds() : 0; }
@@ -155,8 +155,9 @@ private:
     }
 
     void conclude() {
+        monitor_.tick();
         note_circumstances();
-        if (was_interrupted()) {
+        if (monitor_.was_interrupted()) {
             run_.ended = StopReason::interrupt;
         }
         run_.is_shard = step_.shard.has_value();

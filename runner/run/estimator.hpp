@@ -1,9 +1,11 @@
 #pragma once
 
-#include "runner/cli/monitor.hpp"
+// The course of one run, from the checks of the model to the stop rule.
+
 #include "runner/run/checkpoint.hpp"
 #include "runner/run/cluster.hpp"
 #include "runner/run/estimation.hpp"
+#include "runner/run/monitor.hpp"
 #include "runner/run/schedule.hpp"
 #include "splitting/methods/warm_start.hpp"
 

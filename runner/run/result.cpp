@@ -1,12 +1,13 @@
 #include "runner/run/result.hpp"
 
-#include "runner/io/documents.hpp"
+#include "runner/io/archive.hpp"
+#include "runner/io/result_json.hpp"
+#include "runner/io/version.hpp"
 #include "runner/run/verdict.hpp"
 #include "splitting/methods/saved_format.hpp"
 #include "splitting/statistics/interval.hpp"
 
 #include <algorithm>
-#include <array>
 
 namespace ramify::detail {
 namespace {
@@ -18,36 +19,36 @@ public:
           events_(static_cast<double>(run.summary.cost.events + run.overhead.events)),
           widening_(run.summary.scores.leap_widening()), unbiased_(verdict.unbiased) {}
 
-    /// Adds `estimate`, `interval` and `relative_half_width`, which are null where the data give none.
-    void put(Value& into, const std::optional<RatioStatistics>& statistics, bool is_probability) const {
-        for (const char* key : {"estimate", "interval", "relative_half_width"}) {
-            into[key] = Value{};
-        }
+    /// Leaves empty what the data do not give, and does not judge the interval.
+    [[nodiscard]] results::Estimate of(const std::optional<RatioStatistics>& statistics, bool is_probability) const {
+        results::Estimate entry;
         if (!statistics || statistics->nonzero == 0) {
-            return;
+            return entry;
         }
-        into["estimate"] = statistics->ratio;
+        entry.estimate = statistics->ratio;
         if (const Interval interval = interval_of(*statistics, quantile_); std::isfinite(interval.high)) {
-            into["interval"] = is_probability ? Value::list({std::max(0.0, interval.low), std::min(1.0, interval.high)})
-                                              : Value::list({interval.low, interval.high});
-            into["relative_half_width"] = interval.relative_half_width;
+            entry.interval = is_probability
+                                 ? results::Interval{std::max(0.0, interval.low), std::min(1.0, interval.high)}
+                                 : results::Interval{interval.low, interval.high};
+            entry.relative_half_width = interval.relative_half_width;
         }
+        return entry;
     }
 
-    [[nodiscard]] Value of(const NumeratorSums<double>& top, const DenominatorSums& bottom, bool is_probability,
-                           Value into) const {
+    [[nodiscard]] results::Estimate judged(const NumeratorSums<double>& top, const DenominatorSums& bottom,
+                                           bool is_probability) const {
         const auto statistics = bottom.y != 0 ? std::optional{widened(top, bottom)} : std::nullopt;
-        put(into, statistics, is_probability);
-        into["trusted"] = unbiased_ && statistics && failed_check_of(*statistics) == FailedCheck::none;
-        return into;
+        results::Estimate entry = of(statistics, is_probability);
+        entry.trusted = unbiased_ && statistics && failed_check_of(*statistics) == FailedCheck::none;
+        return entry;
     }
 
     /// Equation 13 of Akyamaç and Townsend, which takes each event of a plain run as an independent trial.
-    [[nodiscard]] Value gain(const NumeratorSums<double>& top, const DenominatorSums& bottom) const {
+    [[nodiscard]] std::optional<double> gain(const NumeratorSums<double>& top, const DenominatorSums& bottom) const {
         const RatioStatistics statistics = widened(top, bottom);
         const double relative_error = statistics.standard_error / statistics.ratio;
         const double gain = (1 - statistics.ratio) / statistics.ratio / (events_ * relative_error * relative_error);
-        return std::isfinite(gain) ? gain : Value{};
+        return std::isfinite(gain) ? std::optional{gain} : std::nullopt;
     }
 
 private:
@@ -62,19 +63,26 @@ private:
     bool unbiased_;
 };
 
-const char* kind_name(MeasureKind kind) {
-    constexpr std::array names{"time_share", "rate", "ratio", "tally", "gauge", "hit_probability"};
-    return names[static_cast<std::size_t>(kind)];
+results::Measure::Kind public_kind(MeasureKind kind) {
+    using Kind = results::Measure::Kind;
+    switch (kind) {
+    case MeasureKind::time_share: return Kind::time_share;
+    case MeasureKind::rate: return Kind::rate;
+    case MeasureKind::ratio: return Kind::ratio;
+    case MeasureKind::tally: return Kind::tally;
+    case MeasureKind::gauge: return Kind::gauge;
+    case MeasureKind::hit: break;
+    }
+    return Kind::hit_probability;
 }
 
 bool is_probability(const MeasureEntry& measure) {
     return measure.kind == MeasureKind::time_share || measure.kind == MeasureKind::hit;
 }
 
-void put_tail(Value& into, const MeasureEntry& measure, const MeasureSums& sums, const Intervals& intervals,
+void put_tail(results::Measure& into, const MeasureEntry& measure, const MeasureSums& sums, const Intervals& intervals,
               double from) {
-    Value tail = Value::list();
-    Value trusted_up_to;
+    into.has_tail = true;
     bool doubted = false;
     std::size_t bin = sums.tail.first();
     double last_weight = 0;
@@ -84,20 +92,17 @@ void put_tail(Value& into, const MeasureEntry& measure, const MeasureSums& sums,
         if (edge < from || point.nonzero == 0 || point.x == std::exchange(last_weight, point.x)) {
             continue;
         }
-        Value entry = intervals.of(point, sums.bottom, true, Value::object({{"above", edge}}));
-        doubted = doubted || entry["trusted"].number() == 0;
-        trusted_up_to = doubted ? trusted_up_to : edge;
-        entry["trusted"] = !doubted;
-        entry["gain"] = intervals.gain(point, sums.bottom);
-        tail.push_back(std::move(entry));
+        results::TailPoint entry{intervals.judged(point, sums.bottom, true), edge, intervals.gain(point, sums.bottom)};
+        doubted = doubted || !entry.trusted;
+        entry.trusted = !doubted;
+        into.trusted_up_to = doubted ? into.trusted_up_to : edge;
+        into.tail.push_back(entry);
     }
-    into["trusted_up_to"] = trusted_up_to;
-    into["tail"] = std::move(tail);
 }
 
-Value measures_value(const Scenario& scenario, const Summary& summary, const Catalog& catalog, const Value& headline,
-                     const Intervals& intervals) {
-    Value measures = Value::object();
+std::vector<results::Measure> measures_of(const Scenario& scenario, const Summary& summary, const Catalog& catalog,
+                                          const results::Estimate& headline, const Intervals& intervals) {
+    std::vector<results::Measure> measures;
     for (std::size_t index = 0; index < catalog.measures.size(); ++index) {
         const MeasureEntry& measure = catalog.measures[index];
         const bool aimed = index == scenario.problem.measure;
@@ -105,18 +110,17 @@ Value measures_value(const Scenario& scenario, const Summary& summary, const Cat
         if (!aimed && !measured) {
             continue;
         }
-        Value entry = Value::object({{"kind", kind_name(measure.kind)}});
-        if (!measure.unit.empty()) {
-            entry["unit"] = measure.unit;
-        }
-        if (measured) {
-            entry = intervals.of(summary.measures[index].top, summary.measures[index].bottom, is_probability(measure),
-                                 entry);
-        }
-        if (aimed && !scenario.problem.model.above) {
-            for (const char* key : {"estimate", "interval", "relative_half_width", "trusted"}) {
-                entry[key] = *headline.find(key);
-            }
+        results::Measure& entry = measures.emplace_back();
+        entry.name = measure.name;
+        entry.kind = public_kind(measure.kind);
+        entry.unit = measure.unit;
+        const bool is_headline = aimed && !scenario.problem.model.above;
+        entry.is_measured = is_headline || measured;
+        if (entry.is_measured) {
+            static_cast<results::Estimate&>(entry) =
+                is_headline ? headline
+                            : intervals.judged(summary.measures[index].top, summary.measures[index].bottom,
+                                               is_probability(measure));
         }
         if (measured && measure.quantity && measure.quantity->has_tail) {
             // A bias may leave out all that cannot pass the threshold.
@@ -124,24 +128,22 @@ Value measures_value(const Scenario& scenario, const Summary& summary, const Cat
             put_tail(entry, measure, summary.measures[index], intervals,
                      is_cut ? scenario.problem.model.above.value_or(-never) : -never);
         }
-        measures[measure.name] = std::move(entry);
     }
     return measures;
 }
 
-Value logs_value(const Summary& summary, const Catalog& catalog) {
-    Value logs = Value::object();
+std::vector<results::Log> logs_of(const Summary& summary, const Catalog& catalog) {
+    std::vector<results::Log> logs;
     for (std::size_t index = 0; index < std::min(summary.logs.size(), catalog.logs.size()); ++index) {
         std::vector<std::string> columns = catalog.logs[index].columns;
         columns.insert(columns.begin(), "replication");
-        logs[catalog.logs[index].name] = Value::object(
-            {{"columns", columns}, {"written", summary.logs[index].written}, {"rows", summary.logs[index].rows}});
+        logs.push_back({catalog.logs[index].name, columns, summary.logs[index].written, summary.logs[index].rows});
     }
     return logs;
 }
 
 /// A learned factor takes hundreds of values, so its rows span a factor of 10 each.
-Value levels_value(const PathPlan& plan, const Summary& summary) {
+std::vector<results::Level> levels_of(const PathPlan& plan, const Summary& summary) {
     const bool by_decade = !plan.has_levels();
     std::vector<LevelUsage::Row> rows;
     double events = 0;
@@ -156,32 +158,31 @@ Value levels_value(const PathPlan& plan, const Summary& summary) {
         }
         rows.back() += row;
     }
-    Value levels = Value::list();
+    std::vector<results::Level> levels;
     for (const LevelUsage::Row& row : rows) {
-        Value level = Value::object();
+        results::Level& level = levels.emplace_back();
         if (!by_decade) {
             const std::vector<double>& factors = plan.levels().factors;
             const auto match = std::ranges::min_element(
                 factors, {}, [&](double factor) { return std::abs(factor / plan.rest_factor - row.factor()); });
             if (match != factors.begin()) {
-                level["threshold"] = plan.levels().thresholds[static_cast<std::size_t>(match - factors.begin()) - 1];
+                level.threshold = plan.levels().thresholds[static_cast<std::size_t>(match - factors.begin()) - 1];
             }
         }
-        level["factor"] = row.factor();
-        level["visits"] = row.visits;
-        level["share_of_work"] = events > 0 ? static_cast<double>(row.events) / events : 0;
-        levels.push_back(std::move(level));
+        level.factor = row.factor();
+        level.visits = row.visits;
+        level.share_of_work = events > 0 ? static_cast<double>(row.events) / events : 0;
     }
     return levels;
 }
 
-Value gain_value(const Scenario& scenario, const Estimation& run) {
+results::Gain gain_of(const Scenario& scenario, const Estimation& run) {
     const Summary& summary = run.summary;
     if (const auto plan = restored_plan(*scenario.method, run.plan); plan && plan->traits().is_plain) {
-        return Value::object({{"value", 1}, {"how", "This run was plain Monte Carlo."}});
+        return {1, "This run was plain Monte Carlo."};
     }
     if (summary.scores.nonzero() < 2 || summary.scores.exposure() == 0) {
-        return Value::object({{"value", Value{}}, {"how", "There were too few hits to tell."}});
+        return {std::nullopt, "There were too few hits to tell."};
     }
     const double sum = summary.scores.sum();
     const auto count = static_cast<double>(summary.scores.count());
@@ -195,43 +196,38 @@ Value gain_value(const Scenario& scenario, const Estimation& run) {
                                    ? "the plain variance is that of the excursions or cycles in this run, taken as "
                                      "independent, which understates it"
                                    : "the plain variance is estimated from the weighted paths of this run";
-    return Value::object(
-        {{"value", plain / ours},
-         {"how", "Cost is counted in events, with snapshots and calibration included; " + source + "."}});
+    return {plain / ours, "Cost is counted in events, with snapshots and calibration included; " + source + "."};
 }
 
-const char* stop_reason_name(StopReason ended) {
-    constexpr std::array names{"precision", "replications", "events",     "seconds",  "memory",
-                               "interrupt", "drift",        "heavy_tail", "unsettled"};
-    return names[static_cast<std::size_t>(ended)];
-}
-
-void put_method(Value& result, const Scenario& scenario, const Estimation& run) {
-    const auto plan = restored_plan(*scenario.method, run.plan);
-    result["plan"] = plan ? plan->plan_value() : Value{};
-    if (!run.choice.empty()) {
-        result["why_this_plan"] = run.choice;
+results::Checks checks_of(const Scores& scores) {
+    if (scores.exposure() == 0) {
+        return {scores.nonzero(), scores.effective_size(), {}, {}, {}};
     }
-    result["levels"] = plan ? levels_value(plan->paths(), run.summary) : Value::list();
-    if (const auto analysis = plan ? plan->analysis(run.summary) : std::nullopt) {
-        result["restart_analysis"] = *analysis;
+    return {scores.nonzero(), scores.effective_size(), scores.statistics().variance_of_variance, scores.tail_index(),
+            scores.leap_allowance()};
+}
+
+void put_method(RunResult& result, const Scenario& scenario, const Estimation& run) {
+    result.why_this_plan = run.choice;
+    if (const auto plan = restored_plan(*scenario.method, run.plan)) {
+        result.plan = recorded_plan(plan->plan_value());
+        result.levels = levels_of(plan->paths(), run.summary);
+        result.restart_analysis = plan->analysis(run.summary);
     }
 }
 
 /// The estimate as the replications doubled.
-Value convergence_value(const Estimation& run, double confidence) {
+std::vector<results::InterimEstimate> convergence_of(const Estimation& run, double confidence) {
     std::vector<RatioStatistics> history = run.batch_sums.history();
     if (const Scores& scores = run.summary.scores;
         scores.exposure() != 0 && (history.empty() || history.back().count < scores.count())) {
         history.push_back(scores.statistics());
     }
-    Value list = Value::list();
+    std::vector<results::InterimEstimate> list;
     for (const RatioStatistics& statistics : history) {
         if (statistics.nonzero > 1) {
             const Interval interval = interval_of(statistics, quantile(confidence, statistics.count));
-            list.push_back(Value::object({{"replications", statistics.count},
-                                          {"estimate", interval.estimate},
-                                          {"interval", Value::list({interval.low, interval.high})}}));
+            list.push_back({statistics.count, interval.estimate, {interval.low, interval.high}});
         }
     }
     return list;
@@ -239,55 +235,63 @@ Value convergence_value(const Estimation& run, double confidence) {
 
 } // namespace
 
-Value result_of(const Scenario& scenario, const Estimation& run, const Catalog& catalog) {
+RunResult result_of(const Scenario& scenario, const Estimation& run, const Catalog& catalog) {
     const Verdict verdict = judge(scenario, run);
     const Scores& scores = run.summary.scores;
     const Intervals intervals{scenario.stop.confidence, run, verdict};
     const auto statistics = scores.exposure() != 0 ? std::optional{scores.statistics()} : std::nullopt;
 
-    Value result = new_document("run");
-    intervals.put(result, statistics,
-                  is_probability(catalog.measures[scenario.problem.measure]) || scenario.problem.model.above);
-    result["converged"] = verdict.converged;
-    result["trusted"] = verdict.trusted;
-    result["warnings"] = verdict.warnings;
+    RunResult result;
+    static_cast<results::Estimate&>(result) = intervals.of(
+        statistics, is_probability(catalog.measures[scenario.problem.measure]) || scenario.problem.model.above);
+    result.version = version;
+    result.converged = verdict.converged;
+    result.trusted = verdict.trusted;
+    result.warnings = verdict.warnings;
     for (const BiasEntry& bias : catalog.biases) {
         if (bias.chosen && !bias.approximation.empty()) {
-            result["approximation"] = bias.approximation;
-            result["warnings"].push_back(
+            result.approximation = bias.approximation;
+            result.warnings.push_back(
                 "This is an approximation, and the interval does not cover its error: " + bias.approximation + ".");
         }
     }
-    result["stopped_by"] = stop_reason_name(run.ended);
-    if (!run.missing_shards.empty()) {
-        result["missing_shards"] = run.missing_shards;
-    }
-    result["checks"] =
-        Value::object({{"hits", scores.nonzero()},
-                       {"effective_sample_size", scores.effective_size()},
-                       {"variance_of_variance", statistics ? Value{statistics->variance_of_variance} : Value{}},
-                       {"tail_index", statistics ? Value{scores.tail_index()} : Value{}},
-                       {"leap_allowance", statistics ? Value{scores.leap_allowance()} : Value{}}});
-    result["replications"] = scores.count();
-    result["events"] = run.summary.cost.events + run.overhead.events;
-    result["calibration_events"] = run.overhead.events;
-    result["simulated_time"] = run.summary.cost.time + run.overhead.time;
-    result["cpu_seconds"] = run.cpu_seconds;
-    result["wall_seconds"] = run.wall_seconds;
-    result["gain"] = gain_value(scenario, run);
-    result["scenario"] = scenario.filled;
+    result.stopped_by = run.ended;
+    result.missing_shards = run.missing_shards;
+    result.checks = checks_of(scores);
+    result.replications = scores.count();
+    result.events = run.summary.cost.events + run.overhead.events;
+    result.calibration_events = run.overhead.events;
+    result.simulated_time = run.summary.cost.time + run.overhead.time;
+    result.cpu_seconds = run.cpu_seconds;
+    result.wall_seconds = run.wall_seconds;
+    result.gain = gain_of(scenario, run);
+    Value filled = scenario.filled;
     if (run.importance != scenario.problem.importance) {
-        result["scenario"]["importance"] = run.importance;
-        result["importance_is_proposed"] = true;
+        filled["importance"] = run.importance;
+        result.importance_is_proposed = true;
     }
+    result.scenario = recorded_scenario(filled);
     put_method(result, scenario, run);
-    result["convergence"] = convergence_value(run, scenario.stop.confidence);
-    Value measures = measures_value(scenario, run.summary, catalog, result, intervals);
-    result["measures"] = std::move(measures);
-    if (!run.summary.logs.empty()) {
-        result["logs"] = logs_value(run.summary, catalog);
-    }
+    result.convergence = convergence_of(run, scenario.stop.confidence);
+    result.measures = measures_of(scenario, run.summary, catalog, result, intervals);
+    result.logs = logs_of(run.summary, catalog);
     return result;
+}
+
+results::Shard shard_of(Shard shard, const Scenario& scenario, const Estimation& run) {
+    Value value = saved(shard);
+    value["scenario"] = scenario.filled;
+    value["run"] = saved(run);
+    seal(value);
+    return recorded_shard(value);
+}
+
+bool falls_short(const RunResult& result) {
+    // The precision is a matter for the merged shards.
+    const bool precision_asked = !result.shard && result.scenario.precision;
+    const bool cut_short = (result.replications == 0 && result.stopped_by != StopReason::replications) ||
+                           result.stopped_by == StopReason::memory || !result.missing_shards.empty();
+    return !result.converged && (precision_asked || cut_short);
 }
 
 } // namespace ramify::detail

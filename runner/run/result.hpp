@@ -1,11 +1,21 @@
 #pragma once
 
+// Turns the sums of a finished run into its typed result.
+
 #include "runner/run/estimation.hpp"
+#include "runner/run/schedule.hpp"
 #include "runner/scenario/scenario.hpp"
+
+#include <ramify/result.hpp>
 
 namespace ramify::detail {
 
-/// A run as it is saved.
-Value result_of(const Scenario& scenario, const Estimation& run, const Catalog& catalog);
+RunResult result_of(const Scenario& scenario, const Estimation& run, const Catalog& catalog);
+
+/// The part of a shard's result from which it is merged.
+results::Shard shard_of(Shard shard, const Scenario& scenario, const Estimation& run);
+
+/// True if the run did not give what was asked of it: it missed its precision, or was cut short.
+bool falls_short(const RunResult& result);
 
 } // namespace ramify::detail

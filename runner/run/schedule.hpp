@@ -1,5 +1,7 @@
 #pragma once
 
+// Which replications make up each batch, and which batches each shard.
+
 #include <cstdint>
 #include <optional>
 

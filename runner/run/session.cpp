@@ -2,14 +2,110 @@
 
 #include "runner/io/archive.hpp"
 #include "runner/io/documents.hpp"
+#include "runner/io/files.hpp"
 #include "runner/run/estimator.hpp"
 #include "runner/run/result.hpp"
-#include "runner/studies/merge.hpp"
 
 #include <algorithm>
 #include <cmath>
+#include <future>
+#include <thread>
 
 namespace ramify::detail {
+namespace {
+
+constexpr std::chrono::milliseconds between_callbacks{20};
+
+std::shared_ptr<Checkpoint> open_checkpoint(const std::string& path, const Value& identity) {
+    if (path.empty()) {
+        return std::make_shared<Checkpoint>();
+    }
+    if (is_stream(path)) {
+        throw InputError{"a checkpoint needs a file that can be read again, not " + path};
+    }
+    require_writable(path);
+    return std::make_shared<Checkpoint>(path, identity);
+}
+
+} // namespace
+
+/// One run. It has a thread of its own and owns all that it uses, so the call can end without it if its model is stuck.
+struct Session::Job {
+    Job(const Session& session, const Scenario& to_run, std::size_t number, WarmStart start, std::string label)
+        : scenario(to_run), threads(session.options_.threads), machines(session.machines_),
+          checkpoint(session.checkpoint_), step(number), warm_start(std::move(start)),
+          monitor(to_run.stop.seconds, std::move(label)) {}
+
+    RunResult run() {
+        WorkerPool pool{scenario.problem, threads, monitor};
+        const Estimation estimation =
+            estimate(scenario, pool, monitor, {machines.shard, machines.cluster, *checkpoint, step}, warm_start);
+        RunResult result = result_of(scenario, estimation, pool.first_worker().engine().catalog());
+        if (machines.shard) {
+            result.shard = shard_of(*machines.shard, scenario, estimation);
+        }
+        return result;
+    }
+
+    Scenario scenario;
+    int threads;
+    Machines machines;
+    std::shared_ptr<Checkpoint> checkpoint;
+    std::size_t step;
+    WarmStart warm_start;
+    Monitor monitor;
+};
+
+Session::Session(RunOptions options, Machines machines, Value command)
+    : options_(std::move(options)), machines_(machines) {
+    if (options_.threads < 0 || options_.threads > most_threads) {
+        throw InputError{"threads must be from 1 to " + std::to_string(most_threads) +
+                         ", or 0 for one for each core, not " + std::to_string(options_.threads)};
+    }
+    options_.threads = options_.threads != 0 ? options_.threads : usable_cores();
+    command["shard"] = saved(machines_.shard);
+    checkpoint_ = open_checkpoint(options_.checkpoint, command);
+}
+
+void Session::call(const auto& callback, const auto&... arguments) {
+    try {
+        if (callback && !callback_error_) {
+            callback(arguments...);
+        }
+    } catch (...) {
+        callback_error_ = std::current_exception();
+        interrupted_ = true;
+    }
+}
+
+void Session::warn(const std::string& message) {
+    call(options_.on_warning, message);
+}
+
+void Session::show_point(const StudyPoint& point) {
+    call(options_.on_point, point);
+}
+
+bool Session::is_interrupted() {
+    if (options_.should_stop && !interrupted_) {
+        call(std::function<void()>{[this] { interrupted_ = options_.should_stop(); }});
+    }
+    return interrupted_;
+}
+
+void Session::pass_on_checkpoint_warning() {
+    if (const std::optional<std::string> warning = checkpoint_->take_warning()) {
+        warn(*warning);
+    }
+}
+
+void Session::close() {
+    checkpoint_->flush();
+    pass_on_checkpoint_warning();
+    if (callback_error_) {
+        std::rethrow_exception(callback_error_);
+    }
+}
 
 WarmStart Session::warm_start_for(const Value& values) const {
     const auto distance = [&](const std::pair<Value, WarmStart>& earlier) {
@@ -26,36 +122,47 @@ WarmStart Session::warm_start_for(const Value& values) const {
     return nearest != warm_starts_.rend() ? nearest->second : WarmStart{};
 }
 
-Value Session::run(const Scenario& scenario, const Value& values, std::string label) {
+RunResult Session::run(const Scenario& scenario, const Value& values, std::string label) {
     const std::size_t step = steps_++;
-    if (const Value* const outcome = checkpoint_.outcome_of(step)) {
+    if (const Value* const outcome = checkpoint_->outcome_of(step)) {
         warm_starts_.emplace_back(values, restored<WarmStart>(at(*outcome, "precedent")));
-        return at(*outcome, "result");
+        return run_result_from(at(*outcome, "result"));
     }
-    Monitor monitor{scenario.stop.seconds, venue_.quiet, std::move(label)};
-    monitor.before_abort = [&](const std::string& message) {
-        checkpoint_.flush();
-        if (before_abort) {
-            before_abort(message);
-        }
-    };
-    WorkerPool pool{scenario.problem, venue_.threads, monitor};
-    WarmStart warm_start = warm_start_for(values);
-    const Estimation run =
-        estimate(scenario, pool, monitor, {venue_.shard, venue_.cluster, checkpoint_, step}, warm_start);
-    Value result = result_of(scenario, run, pool.first_worker().engine().catalog());
-    if (venue_.shard) {
-        result["shard"] = shard_value(*venue_.shard, scenario, run);
+    const auto job = std::make_shared<Job>(*this, scenario, step, warm_start_for(values), std::move(label));
+    RunResult result = supervise(job);
+    if (result.stopped_by != StopReason::interrupt) {
+        checkpoint_->finish(step,
+                            Value::object({{"result", document_of(result)}, {"precedent", saved(job->warm_start)}}));
     }
-    if (run.ended != StopReason::interrupt) {
-        checkpoint_.finish(step, Value::object({{"result", result}, {"precedent", saved(warm_start)}}));
-    }
-    warm_starts_.emplace_back(values, std::move(warm_start));
+    warm_starts_.emplace_back(values, std::move(job->warm_start));
     return result;
 }
 
+RunResult Session::supervise(const std::shared_ptr<Job>& job) {
+    const auto attend = [&] {
+        pass_on_checkpoint_warning();
+        call(options_.on_progress, job->monitor.progress());
+        if (is_interrupted()) {
+            job->monitor.interrupt();
+        }
+    };
+    attend();
+    std::packaged_task<RunResult()> task{[job] { return job->run(); }};
+    std::future<RunResult> result = task.get_future();
+    std::jthread thread{std::move(task)};
+    while (result.wait_for(between_callbacks) != std::future_status::ready && !job->monitor.stuck()) {
+        attend();
+    }
+    if (const std::optional<std::string> message = job->monitor.stuck()) {
+        // If the event ever ends, the thread frees the job and touches nothing else.
+        thread.detach();
+        throw StuckError{*message};
+    }
+    return result.get();
+}
+
 void Session::require_runnable(const Scenario& scenario) const {
-    if (venue_.shard && !scenario.stop.replications && !scenario.stop.events && !scenario.stop.seconds) {
+    if (machines_.shard && !scenario.stop.replications && !scenario.stop.events && !scenario.stop.seconds) {
         throw InputError{"a shard cannot know the precision of all the shards together; add --replications N, which "
                          "they divide, or --seconds S for each"};
     }

@@ -1,5 +1,7 @@
 #pragma once
 
+// The few MPI calls that a cluster needs, behind an interface that can be built without MPI.
+
 #include <memory>
 #include <optional>
 #include <string>

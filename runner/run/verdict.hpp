@@ -1,5 +1,7 @@
 #pragma once
 
+// Decides whether a run's interval can be trusted, and words its warnings.
+
 #include "runner/run/estimation.hpp"
 #include "runner/scenario/scenario.hpp"
 

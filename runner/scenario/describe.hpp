@@ -1,6 +1,8 @@
 #pragma once
 
-#include <ramify/program.hpp>
+// The text of `ramify models`: what each model declares.
+
+#include <ramify/detail/registry.hpp>
 
 #include <string>
 

@@ -1,9 +1,11 @@
 #pragma once
 
+// Reads a scenario, checks it against its model, and changes it by dotted paths.
+
 #include "splitting/methods/method.hpp"
 #include "splitting/paths/problem.hpp"
 
-#include <ramify/program.hpp>
+#include <ramify/detail/registry.hpp>
 
 #include <cstdint>
 #include <memory>

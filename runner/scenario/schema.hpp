@@ -1,6 +1,8 @@
 #pragma once
 
-#include <ramify/program.hpp>
+// Describes scenarios to editors, as a JSON Schema.
+
+#include <ramify/detail/registry.hpp>
 
 namespace ramify::detail {
 

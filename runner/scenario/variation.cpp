@@ -138,4 +138,21 @@ Value varied(Value input, const Value& point) {
     return input;
 }
 
+std::string plain_text(const Value& value) {
+    return value.kind() == Value::Kind::text ? value.text() : value_text(value, SIZE_MAX);
+}
+
+std::string short_path(const std::string& path) {
+    constexpr std::string_view prefix = "parameters.";
+    return path.substr(path.starts_with(prefix) ? prefix.size() : 0);
+}
+
+std::string values_text(const Value& values) {
+    std::string text;
+    for (std::size_t index = 0; index < values.keys().size(); ++index) {
+        text += (index == 0 ? "" : ", ") + short_path(values.keys()[index]) + " = " + plain_text(values.items()[index]);
+    }
+    return text;
+}
+
 } // namespace ramify::detail

@@ -1,5 +1,7 @@
 #pragma once
 
+// The values that a sweep or a sizing gives to paths of a scenario, and how they are shown.
+
 #include <ramify/value.hpp>
 
 #include <cstdint>
@@ -39,5 +41,14 @@ std::vector<Value> points_of(const std::vector<std::string>& variations, bool to
 
 /// `input` with the values of a point.
 Value varied(Value input, const Value& point);
+
+/// A value in full, and a text without quotes.
+std::string plain_text(const Value& value);
+
+/// The values of a study's point, as in "capacity = 30".
+std::string values_text(const Value& values);
+
+/// A varied path without the "parameters." in front.
+std::string short_path(const std::string& path);
 
 } // namespace ramify::detail

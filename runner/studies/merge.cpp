@@ -12,38 +12,46 @@
 namespace ramify::detail {
 namespace {
 
-/// A result, or a sweep, with the name of its file.
+/// One shard of a run, with the name of its file.
 struct Part {
     std::string name;
-    const Value* document;
+    const RunResult* result;
+    const results::Shard* shard;
 
-    [[nodiscard]] const Value& shard() const { return at(*document, "shard"); }
+    [[nodiscard]] const Value& sums() const { return at(shard->as_value, "run"); }
 };
 
-void require_same(const Part& first, const Part& other, const std::string& difference, const std::string& meaning) {
+/// `result` is null for a file that holds a study.
+Part part_of(const std::string& name, const RunResult* result) {
+    if (result == nullptr || !result->shard) {
+        throw InputError{name + " is not a shard; only the results of --shard can be merged"};
+    }
+    if (!is_intact(result->shard->as_value)) {
+        throw InputError{name + " is damaged or was edited; run its shard again"};
+    }
+    return {name, result, &*result->shard};
+}
+
+void require_same(const std::string& first, const std::string& other, const std::string& difference,
+                  const std::string& meaning) {
     if (!difference.empty()) {
-        throw InputError{other.name + " " + meaning + " " + first.name + " (there): " + difference};
+        throw InputError{other + " " + meaning + " " + first + " (there): " + difference};
     }
 }
 
 void check_shard(const Part& first, const Part& part) {
-    if (is_null(part.shard())) {
-        throw InputError{part.name + " is not a shard; only the results of --shard can be merged"};
-    }
-    if (!is_intact(part.shard())) {
-        throw InputError{part.name + " is damaged or was edited; run its shard again"};
-    }
-    const auto compare = [&](const Value& there, const Value& here, const char* key, const char* meaning) {
-        require_same(first, part, first_difference(at(there, key), at(here, key), key), meaning);
+    const auto compare = [&](const char* key, const char* meaning) {
+        require_same(first.name, part.name,
+                     first_difference(at(first.shard->as_value, key), at(part.shard->as_value, key), key), meaning);
     };
-    compare(first.shard(), part.shard(), "scenario", "is from another scenario than");
-    compare(first.shard(), part.shard(), "count", "is one of another number of shards than");
+    compare("scenario", "is from another scenario than");
+    compare("count", "is one of another number of shards than");
 }
 
 /// Shards calibrate alike unless the clock cuts one short, or the model differs.
 void check_calibration(const Part& first, const Part& part) {
     for (const char* key : {"plan", "importance", "overhead"}) {
-        if (!first_difference(at(at(first.shard(), "run"), key), at(at(part.shard(), "run"), key), key).empty()) {
+        if (!first_difference(at(first.sums(), key), at(part.sums(), key), key).empty()) {
             throw InputError{part.name + " was calibrated otherwise than " + first.name +
                              ": the programs differ, or the seconds ran out in calibration. Run the shards with one "
                              "program and more seconds, or give a result's plan as their method."};
@@ -55,7 +63,7 @@ std::map<std::uint64_t, Part> by_index(const std::vector<Part>& parts) {
     std::map<std::uint64_t, Part> shards;
     for (const Part& part : parts) {
         check_shard(parts.front(), part);
-        const auto [place, is_new] = shards.emplace(restored<Shard>(part.shard()).index, part);
+        const auto [place, is_new] = shards.emplace(part.shard->index, part);
         if (!is_new) {
             throw InputError{"shard " + std::to_string(place->first) + " is given twice, in " + place->second.name +
                              " and " + part.name + "; give each once"};
@@ -63,8 +71,7 @@ std::map<std::uint64_t, Part> by_index(const std::vector<Part>& parts) {
     }
     // One that was interrupted before its first replication has nothing to add, and its calibration is unfinished.
     const auto is_empty = [](const auto& shard) {
-        return at(*shard.second.document, "stopped_by") == "interrupt" &&
-               at(*shard.second.document, "replications") == 0;
+        return shard.second.result->stopped_by == StopReason::interrupt && shard.second.result->replications == 0;
     };
     if (!std::ranges::all_of(shards, is_empty)) {
         std::erase_if(shards, is_empty);
@@ -72,13 +79,13 @@ std::map<std::uint64_t, Part> by_index(const std::vector<Part>& parts) {
     return shards;
 }
 
-Value merge_results(const std::vector<Part>& parts, const Registry& registry) {
+RunResult merge_results(const std::vector<Part>& parts, const Registry& registry) {
     const std::map<std::uint64_t, Part> shards = by_index(parts);
     const Part& first = shards.begin()->second;
-    auto run = restored<Estimation>(at(first.shard(), "run"));
+    auto run = restored<Estimation>(first.sums());
     for (auto next = std::next(shards.begin()); next != shards.end(); ++next) {
         check_calibration(first, next->second);
-        const auto other = restored<Estimation>(at(next->second.shard(), "run"));
+        const auto other = restored<Estimation>(next->second.sums());
         run.batch_sums.append(other.batch_sums);
         run.ended = run.ended == StopReason::memory || other.ended == StopReason::memory
                         ? StopReason::memory
@@ -90,74 +97,110 @@ Value merge_results(const std::vector<Part>& parts, const Registry& registry) {
     // This command is not the one that was interrupted.
     run.ended = run.ended == StopReason::interrupt ? StopReason::seconds : run.ended;
     run.summary = run.batch_sums.total();
-    for (std::uint64_t index = 0; index < restored<Shard>(first.shard()).count; ++index) {
+    for (std::uint64_t index = 0; index < first.shard->count; ++index) {
         if (!shards.contains(index)) {
             run.missing_shards.push_back(index);
         }
     }
-    const Scenario scenario = read_scenario(at(first.shard(), "scenario"), registry);
+    const Scenario scenario = read_scenario(at(first.shard->as_value, "scenario"), registry);
     return result_of(scenario, run, Engine{scenario.problem.model}.catalog());
 }
 
-Value merge_sweeps(const std::vector<Part>& parts, const Registry& registry) {
-    const Value& first = *parts.front().document;
-    for (const Part& part : parts) {
-        require_same(parts.front(), part, first_difference(at(first, "command"), at(*part.document, "command")),
+struct File : SavedResult {
+    std::string name;
+};
+
+File read_result(const std::string& path) {
+    Value document = read_document(path);
+    const std::string name = input_name(path);
+    if (!is_result(document)) {
+        throw InputError{name + " is not a result; give files that --json wrote"};
+    }
+    try {
+        return {{result_from(document), std::move(document)}, name};
+    } catch (const InputError& error) {
+        throw InputError{name + ": " + error.what()};
+    }
+}
+
+RunResult merge_runs(const std::vector<File>& files, const Registry& registry) {
+    std::vector<Part> parts;
+    parts.reserve(files.size());
+    for (const File& file : files) {
+        parts.push_back(part_of(file.name, std::get_if<RunResult>(&file.result)));
+    }
+    return merge_results(parts, registry);
+}
+
+/// Nothing if no sweep has a point of that number.
+std::optional<StudyPoint> merge_point(const std::vector<File>& files, std::size_t index, const Registry& registry) {
+    constexpr auto interrupt = StudyPoint::Failure::interrupt;
+    std::vector<const File*> ran;
+    std::optional<StudyPoint> failed;
+    const auto point_in = [&](const File& file) -> const StudyPoint* {
+        const auto* const sweep = std::get_if<SweepResult>(&file.result);
+        return sweep != nullptr && index < sweep->points.size() ? &sweep->points[index] : nullptr;
+    };
+    for (const File& file : files) {
+        const StudyPoint* const point = point_in(file);
+        if (point != nullptr && point->result) {
+            ran.push_back(&file);
+        } else if (point != nullptr && (!failed || point->failure != interrupt)) {
+            failed = *point;
+        }
+    }
+    // A model that fails in some replications has no estimate from the others.
+    if (ran.empty() || (failed && failed->failure != interrupt)) {
+        return failed;
+    }
+    StudyPoint merged;
+    std::vector<Part> parts;
+    for (const File* file : ran) {
+        const StudyPoint& point = *point_in(*file);
+        merged.values = point.values;
+        parts.push_back(part_of(file->name, point.result ? &*point.result : nullptr));
+    }
+    merged.result = merge_results(parts, registry);
+    return merged;
+}
+
+SweepResult merge_sweeps(const std::vector<File>& files, const Registry& registry) {
+    const File& first = files.front();
+    for (const File& file : files) {
+        require_same(first.name, file.name,
+                     first_difference(at(first.document, "command"), at(file.document, "command")),
                      "is from another sweep than");
     }
-    std::size_t count = 0;
-    for (const Part& part : parts) {
-        count = std::max(count, at(*part.document, "points").items().size());
+    SweepResult sweep = std::get<SweepResult>(first.result);
+    sweep.points.clear();
+    while (std::optional<StudyPoint> point = merge_point(files, sweep.points.size(), registry)) {
+        sweep.points.push_back(std::move(*point));
     }
-    std::vector<Value> points;
-    for (std::size_t index = 0; index < count; ++index) {
-        std::vector<Part> ran;
-        Value failed;
-        for (const Part& part : parts) {
-            const Value& point = item(at(*part.document, "points"), index);
-            if (point.find("error") != nullptr) {
-                // A model that fails in some replications has no estimate from the others.
-                failed = is_null(failed) || at(point, "exit_status") != 130 ? point : failed;
-            } else if (!is_null(point)) {
-                ran.push_back({part.name, &point});
-            }
-        }
-        if (ran.empty() || (!is_null(failed) && at(failed, "exit_status") != 130)) {
-            points.push_back(failed);
-        } else {
-            points.push_back(point_of(at(*ran.front().document, "values"), merge_results(ran, registry)));
-        }
+    return concluded(std::move(sweep));
+}
+
+bool has_shard(const AnyResult& result) {
+    if (const auto* const sweep = std::get_if<SweepResult>(&result)) {
+        return std::ranges::any_of(sweep->points,
+                                   [](const StudyPoint& point) { return point.result && point.result->shard; });
     }
-    return sweep_document(at(first, "command"), points);
+    const auto* const run = std::get_if<RunResult>(&result);
+    return run != nullptr && run->shard;
 }
 
 } // namespace
 
-Value shard_value(Shard shard, const Scenario& scenario, const Estimation& run) {
-    Value value = saved(shard);
-    value["scenario"] = scenario.filled;
-    value["run"] = saved(run);
-    seal(value);
-    return value;
-}
-
-Value merge_files(const std::vector<std::string>& paths, const Registry& registry) {
-    std::vector<Value> documents;
-    documents.reserve(paths.size());
-    std::vector<Part> parts;
-    for (const std::string& path : paths) {
-        const Value& document = documents.emplace_back(read_document(path));
-        if (document.find("replications") == nullptr && !is_study(document)) {
-            throw InputError{input_name(path) + " is not a result; give files that --json wrote"};
-        }
-        parts.push_back({input_name(path), &document});
+SavedResult merge_files(const std::vector<std::string>& paths, const Registry& registry) {
+    std::vector<File> files;
+    std::ranges::transform(paths, std::back_inserter(files), read_result);
+    File& first = files.front();
+    if (files.size() == 1 && !has_shard(first.result)) {
+        return {std::move(first.result), std::move(first.document)};
     }
-    const auto is_shard = [](const Value& result) { return result.find("shard") != nullptr; };
-    const Value& first = documents.front();
-    if (documents.size() == 1 && !is_shard(first) && std::ranges::none_of(at(first, "points").items(), is_shard)) {
-        return first;
-    }
-    return at(first, "kind") == "sweep" ? merge_sweeps(parts, registry) : merge_results(parts, registry);
+    const AnyResult merged = std::holds_alternative<SweepResult>(first.result)
+                                 ? AnyResult{merge_sweeps(files, registry)}
+                                 : merge_runs(files, registry);
+    return {merged, document_of(merged)};
 }
 
 } // namespace ramify::detail

@@ -1,18 +1,22 @@
 #pragma once
 
-#include "runner/run/estimation.hpp"
-#include "runner/run/schedule.hpp"
-#include "runner/scenario/scenario.hpp"
+// Joins the saved shards of a run or a sweep into the result that one program would have given.
+
+#include "runner/io/result_json.hpp"
+
+#include <ramify/detail/registry.hpp>
 
 #include <string>
 #include <vector>
 
 namespace ramify::detail {
 
-/// The part of a shard's result from which it is merged.
-Value shard_value(Shard shard, const Scenario& scenario, const Estimation& run);
+struct SavedResult {
+    AnyResult result;
+    Value document;
+};
 
-/// Joins the shards of a run or a sweep. A single file that is no shard comes back as it is. Throws InputError.
-Value merge_files(const std::vector<std::string>& paths, const Registry& registry);
+/// A single file that is no shard comes back with its document as it is, whichever version wrote it. Throws InputError.
+SavedResult merge_files(const std::vector<std::string>& paths, const Registry& registry);
 
 } // namespace ramify::detail

@@ -2,7 +2,6 @@
 
 #include "kernel/text.hpp"
 #include "runner/io/documents.hpp"
-#include "runner/report/wording.hpp"
 #include "runner/scenario/variation.hpp"
 
 #include <algorithm>
@@ -24,9 +23,8 @@ struct Halt : std::exception {};
 
 class Sizing {
 public:
-    explicit Sizing(const Study& study)
-        : study_(study), variation_(item(at(study.command, "vary"), 0).text()),
-          target_(at(study.command, "target").number()) {
+    Sizing(const Study& study, SizingResult asked)
+        : study_(study), sizing_(std::move(asked)), variation_(sizing_.vary.front()), target_(sizing_.target) {
         const std::optional<Span> span = span_from(variation_.values);
         if (!span || span->low >= span->high) {
             throw InputError{"size needs --vary PATH=LOW:HIGH with LOW below HIGH, not " +
@@ -35,7 +33,7 @@ public:
         span_ = *span;
         for (const double end : {span_.low, span_.high}) {
             try {
-                confidence_ = study_.scenario_at(values_of(end)).stop.confidence;
+                sizing_.confidence = study_.scenario_at(values_of(end)).stop.confidence;
             } catch (const InputError& error) {
                 throw InputError{"at " + values_text(values_of(end)) + ": " + error.what()};
             }
@@ -50,17 +48,27 @@ public:
         last_ = std::max<Index>(1, static_cast<Index>(std::ceil(steps - 1e-9)));
     }
 
-    Value run() {
-        study_.session.before_abort = [this](const std::string& /*message*/) { study_.rescue(document("failed")); };
+    SizingResult run() {
         try {
-            return document(search());
+            return concluded(search());
         } catch (const Halt&) {
-            return document(exit_status_of(points_.back()) == 130 ? "interrupted" : "failed");
+            const StudyPoint& last = sizing_.points.back();
+            const bool was_interrupted = last.result || last.failure == StudyPoint::Failure::interrupt;
+            return concluded(was_interrupted ? Outcome::interrupted : Outcome::failed);
+        } catch (StuckError& stuck) {
+            stuck.study_so_far = std::make_shared<AnyResult>(concluded(Outcome::failed));
+            throw;
         }
     }
 
 private:
     using Index = std::int64_t;
+    using Outcome = SizingResult::Outcome;
+
+    /// What the search keeps of the latest run at a value.
+    struct Look : results::Estimate {
+        bool is_unsettled, is_quick;
+    };
 
     [[nodiscard]] Value values_of(double value) const { return Value::object({{variation_.path, value}}); }
 
@@ -93,38 +101,38 @@ private:
             return study_.scenario_at(values);
         };
         const Value values = values_of(value_at(index));
-        Value& point = points_.emplace_back(study_.run_point(values, scenario, values_text(values)));
-        point["quick"] = quick;
-        if (point.find("error") != nullptr || exit_status_of(point) == 130) {
+        const std::optional<RunResult>& result =
+            sizing_.points.emplace_back(study_.run_point(values, scenario, values_text(values), quick)).result;
+        if (!result || result->stopped_by == StopReason::interrupt) {
             throw Halt{};
         }
-        latest_[index] = points_.size() - 1;
+        latest_[index] = {static_cast<const results::Estimate&>(*result), result->stopped_by == StopReason::unsettled,
+                          quick};
     }
 
-    const Value& point_at(Index index) {
+    const Look& look_at(Index index) {
         if (!latest_.contains(index)) {
             measure(index, true);
         }
-        return points_[latest_[index]];
+        return latest_[index];
     }
 
     /// A guess where there is no estimate: without a steady state the model is overloaded, and no hits means rare.
     double estimate_at(Index index) {
-        const Value& point = point_at(index);
-        return at(point, "stopped_by") == "unsettled" ? HUGE_VAL : at(point, "estimate").number();
+        const Look& look = look_at(index);
+        return look.is_unsettled ? HUGE_VAL : look.estimate.value_or(0);
     }
 
     bool is_sure(Index index) {
-        const Value& point = point_at(index);
-        const Value& interval = at(point, "interval");
-        return is_set(at(point, "trusted")) &&
-               (item(interval, 0).number() > target_ || item(interval, 1).number() <= target_);
+        const Look& look = look_at(index);
+        const results::Interval interval = look.interval.value_or(results::Interval{});
+        return look.trusted && (interval.low > target_ || interval.high <= target_);
     }
 
     /// Runs the scenario's own stop rule, if that has not been done. True if it changes the side.
     bool refine(Index index) {
         const bool was_under = estimate_at(index) <= target_;
-        if (is_set(at(point_at(index), "quick"))) {
+        if (look_at(index).is_quick) {
             measure(index, false);
         }
         return was_under != (estimate_at(index) <= target_);
@@ -150,35 +158,34 @@ private:
         }
     }
 
-    const char* search() {
+    Outcome search() {
         const bool low_is_under = seems_under(0);
-        const char* const outcome =
+        const std::optional<Outcome> outcome =
             seems_under(last_) == low_is_under ? settle_range(low_is_under) : settle_crossing(low_is_under);
         // A guess was wrong, so none is taken on trust any more.
         is_careful_ = true;
-        return outcome != nullptr ? outcome : search();
+        return outcome ? *outcome : search();
     }
 
-    /// Both ends are on one side, so the one that is nearer the target decides. Null if it changes sides.
-    const char* settle_range(bool under) {
+    /// Both ends are on one side, so the one that is nearer the target decides. Nothing if it changes sides.
+    std::optional<Outcome> settle_range(bool under) {
         rises_ = estimate_at(0) < estimate_at(last_);
         const Index nearer = rises_ == under ? last_ : 0;
         if (!is_sure(nearer) && refine(nearer)) {
-            return nullptr;
+            return std::nullopt;
         }
         if (!is_sure(nearer)) {
             is_careful_ = true;
-            (under ? holds_ : fails_) = is_null(at(point_at(nearer), "estimate"))
-                                            ? std::nullopt
-                                            : first_sure(nearer, nearer == 0 ? 1 : -1, under);
-            return "undecided";
+            (under ? holds_ : fails_) =
+                !look_at(nearer).estimate ? std::nullopt : first_sure(nearer, nearer == 0 ? 1 : -1, under);
+            return Outcome::undecided;
         }
         (under ? holds_ : fails_) = nearer;
-        return under ? "whole_range" : "none";
+        return under ? Outcome::whole_range : Outcome::none;
     }
 
-    /// Null if one of the two neighbours that bisection ends with changes sides.
-    const char* settle_crossing(bool rises) {
+    /// Nothing if one of the two neighbours that bisection ends with changes sides.
+    std::optional<Outcome> settle_crossing(bool rises) {
         rises_ = rises;
         Index under = rises ? 0 : last_;
         Index over = last_ - under;
@@ -187,48 +194,46 @@ private:
             (seems_under(middle) ? under : over) = middle;
         }
         if (refine(under) || (!is_sure(over) && refine(over))) {
-            return nullptr;
+            return std::nullopt;
         }
         is_careful_ = true;
         // Where even a full run has no hits, rarer values will have none.
-        holds_ = is_null(at(point_at(under), "estimate")) ? std::nullopt : first_sure(under, under - over, true);
+        holds_ = !look_at(under).estimate ? std::nullopt : first_sure(under, under - over, true);
         fails_ = first_sure(over, over - under, false);
-        return holds_ == under && fails_ == over ? "found" : "undecided";
+        return holds_ == under && fails_ == over ? Outcome::found : Outcome::undecided;
     }
 
-    [[nodiscard]] Value document(std::string_view outcome) const {
-        const auto value_of = [this](std::optional<Index> index) { return index ? Value{value_at(*index)} : Value{}; };
-        const bool is_answered = outcome == "found" || outcome == "whole_range";
-        Value sizing = study_document("size", study_.command, points_);
-        sizing["outcome"] = outcome;
-        sizing["converged"] = is_answered;
-        sizing["value"] = is_answered ? value_of(holds_) : Value{};
-        sizing["direction"] = rises_ ? "greatest" : "least";
-        sizing["holds_at"] = value_of(holds_);
-        sizing["fails_at"] = value_of(fails_);
-        sizing["range"] = Value::list({span_.low, span_.high});
-        sizing["target"] = target_;
-        sizing["confidence"] = confidence_;
-        sizing["points"] = points_;
-        return sizing;
+    SizingResult concluded(Outcome outcome) {
+        const auto value_of = [this](std::optional<Index> index) {
+            return index ? std::optional{value_at(*index)} : std::nullopt;
+        };
+        sum_up_points(sizing_);
+        sizing_.outcome = outcome;
+        sizing_.converged = outcome == Outcome::found || outcome == Outcome::whole_range;
+        sizing_.value = sizing_.converged ? value_of(holds_) : std::nullopt;
+        sizing_.direction = rises_ ? SizingResult::Direction::greatest : SizingResult::Direction::least;
+        sizing_.holds_at = value_of(holds_);
+        sizing_.fails_at = value_of(fails_);
+        sizing_.range = {span_.low, span_.high};
+        return std::move(sizing_);
     }
 
     const Study& study_;
+    SizingResult sizing_;
     Variation variation_;
-    double target_, confidence_ = 0;
+    double target_;
     Span span_;
     Index last_ = 0;
 
-    std::vector<Value> points_;
-    std::map<Index, std::size_t> latest_; // in `points_`
+    std::map<Index, Look> latest_;
     bool is_careful_ = false, rises_ = false;
     std::optional<Index> holds_, fails_;
 };
 
 } // namespace
 
-Value run_sizing(const Study& study) {
-    return Sizing{study}.run();
+SizingResult run_sizing(const Study& study, SizingResult sizing) {
+    return Sizing{study, std::move(sizing)}.run();
 }
 
 } // namespace ramify::detail

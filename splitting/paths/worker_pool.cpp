@@ -5,12 +5,19 @@
 #include <algorithm>
 #include <chrono>
 #include <condition_variable>
+#include <ctime>
 #include <exception>
 #include <map>
 #include <mutex>
 #include <thread>
 
 namespace ramify::detail {
+
+double thread_cpu_seconds() {
+    timespec time{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
 
 /// One call of WorkerPool::run.
 class WorkerPool::Dispatch {
@@ -60,6 +67,7 @@ private:
                     cancel();
                 }
             } else if (Clock::now() - last_working > patience) {
+                closed_ = true;
                 report_stuck();
             }
         }
@@ -82,11 +90,14 @@ private:
 
     void work(std::size_t lane) {
         std::unique_lock lock{mutex_};
+        double counted_seconds = 0;
         try {
             while (wait_for_room(lock)) {
                 const std::uint64_t index = started_++;
                 lock.unlock();
                 std::function<bool()> result = job_(lane, index);
+                const double seconds = thread_cpu_seconds();
+                pool_.cpu_seconds_ += seconds - std::exchange(counted_seconds, seconds);
                 lock.lock();
                 waiting_.emplace(index, std::move(result));
                 take_in_order();

@@ -14,6 +14,9 @@
 
 namespace ramify::detail {
 
+/// The processor time that the calling thread has used.
+double thread_cpu_seconds();
+
 /// The thread that waits while the pool works: it keeps the clock and talks to the user.
 class Supervisor {
 public:
@@ -30,7 +33,8 @@ public:
     /// The share of the wall-clock budget that is gone; infinite after an interrupt.
     [[nodiscard]] virtual double time_spent() const = 0;
 
-    /// A process does not return from its event. Its thread cannot be stopped, so this must end the program.
+    /// A process does not return from its event. Its thread cannot be stopped, so this must end the program, or
+    /// throw. The exception leaves the pool only if the event does end, and no result is taken in after it.
     [[noreturn]] virtual void abort_stuck(const std::string& message) = 0;
 };
 
@@ -66,6 +70,9 @@ public:
     [[nodiscard]] const Problem& problem() const { return problem_; }
     [[nodiscard]] Supervisor& supervisor() const { return supervisor_; }
 
+    /// What the pool's threads have spent on the jobs that they have finished.
+    [[nodiscard]] double cpu_seconds() const { return cpu_seconds_; }
+
     /// For reading the model's declarations.
     [[nodiscard]] Worker& first_worker() const { return *workers_.front(); }
 
@@ -78,6 +85,7 @@ private:
 
     Problem problem_;
     Supervisor& supervisor_;
+    std::atomic<double> cpu_seconds_ = 0;
     alignas(64) std::atomic<bool> cancelled_{false};
     std::vector<std::unique_ptr<Worker>> workers_;
 };

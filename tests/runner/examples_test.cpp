@@ -41,6 +41,26 @@ TEST_CASE_FIXTURE(WithScenario, "the call centre example blocks and loses caller
     expect_value(result_of(run + "35"), chain(35).mean([](const State& callers) { return callers[0] == 35 ? 1 : 0; }));
 }
 
+TEST_CASE_FIXTURE(WithScenario, "the example of the library call finds the design that Markov chains find") {
+    const auto least_places = [](int servers, double rate) {
+        for (int places = 5;; ++places) {
+            const MarkovChain chain{{0}, [=](const State& present, const AddMove& add) {
+                                        add(changed(present, 0, 1), present[0] < places ? 8 : 0);
+                                        add(changed(present, 0, -1), std::min(present[0], servers) * rate);
+                                    }};
+            if (chain.mean([=](const State& present) { return present[0] == places ? 1 : 0; }) <= 1e-9) {
+                return std::to_string(places) + " places";
+            }
+        }
+    };
+    const Outcome outcome = run("cheapest_design");
+    CHECK(outcome.status == 0);
+    expect_text(outcome.out, "one fast server: " + least_places(1, 13));
+    expect_text(outcome.out, "two medium servers: " + least_places(2, 8.6));
+    expect_text(outcome.out, "four slow servers: " + least_places(4, 5));
+    expect_text(outcome.out, "The cheapest is two medium servers");
+}
+
 TEST_CASE_FIXTURE(WithScenario, "the starter agrees with plain simulation") {
     const std::string run = "starter run link --precision 0.05 --method ";
     expect_agreement(result_of(run + "mc"), result_of(run + "learned"));

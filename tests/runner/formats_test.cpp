@@ -1,6 +1,7 @@
 // What a release saved must open in every later one. The samples in tests/formats never change.
 #include "models/builtin/tandem.hpp"
 #include "runner/io/archive.hpp"
+#include "runner/io/documents.hpp"
 #include "runner/io/files.hpp"
 #include "runner/io/json.hpp"
 #include "runner/report/result_text.hpp"
@@ -27,10 +28,23 @@ TEST_CASE("a scenario of format 1 runs and gives every key that its saved result
 
 TEST_CASE("a result of format 1 can be shown and its scenario and plan run again") {
     const Value saved = sample("1/result.json");
-    expect_text(detail::result_text(saved), "P(sojourn > 6) = ");
+    expect_text(detail::whole_text(detail::result_from(saved)), "P(sojourn > 6) = ");
     Value scenario = member(saved, "scenario");
     scenario["method"] = member(saved, "plan");
     expect_agreement(saved, run(registry_of<models::Tandem>("tandem"), scenario));
+}
+
+TEST_CASE("the typed result holds all of each document of format 1") {
+    std::vector<Value> documents{member(sample("1/checkpoint.json"), "finished.0.result")};
+    for (const std::string name : {"result", "sweep", "size", "shard-0"}) {
+        documents.push_back(sample("1/" + name + ".json"));
+    }
+    // The first results had neither of these keys.
+    documents[1]["kind"] = "run";
+    documents[1]["convergence"] = Value::list();
+    for (const Value& saved : documents) {
+        CHECK(detail::first_difference(saved, detail::document_of(detail::result_from(saved))) == "");
+    }
 }
 
 struct WithSamples : WithScenario {
@@ -43,6 +57,16 @@ TEST_CASE_FIXTURE(WithSamples, "results and studies of format 1 open whole and c
         expect_text(read("t.csv"), ",TRUE,");
         expect_text(read("t.html"), "<circle");
     }
+}
+
+TEST_CASE_FIXTURE(WithSamples, "a saved result keeps a key that is unknown, and is refused for a word that is") {
+    Value saved = json("result.json");
+    saved["note"] = "mine";
+    write("noted.json", detail::json_text(saved));
+    CHECK(result_of("ramify merge noted.json") == saved);
+    saved["stopped_by"] = "boredom";
+    write("odd.json", detail::json_text(saved));
+    expect_refusal("ramify merge odd.json", "odd.json: has \"boredom\"");
 }
 
 TEST_CASE_FIXTURE(WithSamples, "shards of format 1 can be merged") {

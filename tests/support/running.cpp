@@ -1,8 +1,11 @@
 #include "tests/support/running.hpp"
 
 #include "runner/io/files.hpp"
+#include "runner/io/result_json.hpp"
 #include "runner/io/spelling.hpp"
-#include "runner/run/session.hpp"
+#include "runner/scenario/scenario.hpp"
+
+#include <ramify/experiment.hpp>
 
 #include <cmath>
 #include <stdexcept>
@@ -25,7 +28,7 @@ Value shipped_scenario(const std::string& name, const std::vector<std::string>& 
 }
 
 Value run(const ramify::detail::Registry& registry, const Value& scenario, int threads) {
-    return ramify::detail::Session{{.threads = threads}}.run(ramify::detail::read_scenario(scenario, registry));
+    return ramify::detail::document_of(ramify::Experiment{registry}.run(scenario, {.threads = threads}));
 }
 
 const Value& member(const Value& value, std::string_view path) {

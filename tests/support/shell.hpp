@@ -42,13 +42,15 @@ public:
         return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read(".out"), read(".err")};
     }
 
+    [[nodiscard]] std::string path(const std::string& name) const { return folder_ + "/" + name; }
+
     void write(const std::string& name, const std::string& content) const {
-        std::ofstream{folder_ + "/" + name, std::ios::binary} << content;
+        std::ofstream{path(name), std::ios::binary} << content;
     }
 
     [[nodiscard]] std::string read(const std::string& name) const {
         std::ostringstream content;
-        content << std::ifstream{folder_ + "/" + name, std::ios::binary}.rdbuf();
+        content << std::ifstream{path(name), std::ios::binary}.rdbuf();
         return content.str();
     }
 

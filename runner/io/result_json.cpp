@@ -1,0 +1,294 @@
+// Each type has one `fields` function, which lists its keys in the order in which they are saved. A Writer and a Reader
+// both go through that list, so a new member takes one line.
+
+#include "runner/io/result_json.hpp"
+
+#include "runner/io/json.hpp"
+#include "runner/io/mapping.hpp"
+
+namespace ramify::detail {
+namespace mapping {
+
+template <>
+Value spellings<StopReason>() {
+    return Value::list(
+        {"precision", "replications", "events", "seconds", "memory", "interrupt", "drift", "heavy_tail", "unsettled"});
+}
+
+template <>
+Value spellings<results::Measure::Kind>() {
+    return Value::list({"time_share", "rate", "ratio", "tally", "gauge", "hit_probability"});
+}
+
+template <>
+Value spellings<StudyPoint::Failure>() {
+    return Value::list({0, 1, 2, 130});
+}
+
+template <>
+Value spellings<SizingResult::Outcome>() {
+    return Value::list({"found", "whole_range", "none", "undecided", "failed", "interrupted"});
+}
+
+template <>
+Value spellings<SizingResult::Direction>() {
+    return Value::list({"least", "greatest"});
+}
+
+void header_fields(auto& io, std::string& version, const char* kind) {
+    io.constant("format", document_format);
+    io("version", version);
+    io.constant("kind", kind);
+}
+
+void estimate_fields(auto& io, results::Estimate& entry) {
+    io("estimate", entry.estimate);
+    io("interval", entry.interval);
+    io("relative_half_width", entry.relative_half_width);
+}
+
+void fields(auto& io, results::TailPoint& point) {
+    io("above", point.above);
+    estimate_fields(io, point);
+    io("trusted", point.trusted);
+    io("gain", point.gain);
+}
+
+void fields(auto& io, results::Measure& measure) {
+    io("kind", measure.kind);
+    io.if_any("unit", measure.unit);
+    if (io.marks("estimate", measure.is_measured)) {
+        estimate_fields(io, measure);
+        io("trusted", measure.trusted);
+    }
+    if (io.marks("tail", measure.has_tail)) {
+        io("trusted_up_to", measure.trusted_up_to);
+        io("tail", measure.tail);
+    }
+}
+
+void fields(auto& io, results::Checks& checks) {
+    io("hits", checks.hits);
+    io("effective_sample_size", checks.effective_sample_size);
+    io("variance_of_variance", checks.variance_of_variance);
+    io("tail_index", checks.tail_index);
+    io("leap_allowance", checks.leap_allowance);
+}
+
+void fields(auto& io, results::Gain& gain) {
+    io("value", gain.value);
+    io("how", gain.how);
+}
+
+void fields(auto& io, results::Level& level) {
+    io.if_any("threshold", level.threshold);
+    io("factor", level.factor);
+    io("visits", level.visits);
+    io("share_of_work", level.share_of_work);
+}
+
+void fields(auto& io, results::InterimEstimate& interim) {
+    io("replications", interim.replications);
+    io("estimate", interim.estimate);
+    io("interval", interim.interval);
+}
+
+void fields(auto& io, results::Log& log) {
+    io("columns", log.columns);
+    io("written", log.written);
+    io("rows", log.rows);
+}
+
+// A part that has `as_value` is saved as that, so its fields are only read.
+
+void fields(auto& io, results::Scenario& scenario) {
+    io("model", scenario.model);
+    io("description", scenario.description);
+    io("measure", scenario.measure);
+    io("above", scenario.above);
+    io.group("stop", [&](auto& stop) {
+        stop("precision", scenario.precision);
+        stop("confidence", scenario.confidence);
+    });
+}
+
+void fields(auto& io, results::Term& term) {
+    io("observable", term.observable);
+    io("influence", term.influence);
+    io("knots", term.knots);
+    io("values", term.values);
+}
+
+void fields(auto& io, results::Route& route) {
+    io("terms", route.terms);
+}
+
+void fields(auto& io, results::Plan& plan) {
+    io("name", plan.name);
+    plan.is_plain = plan.name == "mc"; // a saved plan says so in no other way
+    io("finite_horizon", plan.finite_horizon);
+    io("thresholds", plan.thresholds);
+    io("routes", plan.routes);
+    io("bias", plan.bias);
+    io("parameters", plan.parameters);
+}
+
+void fields(auto& io, results::Shard& shard) {
+    io("index", shard.index);
+    io("count", shard.count);
+}
+
+void fields(auto& io, RunResult& result) {
+    header_fields(io, result.version, "run");
+    estimate_fields(io, result);
+    io("converged", result.converged);
+    io("trusted", result.trusted);
+    io("warnings", result.warnings);
+    io.if_any("approximation", result.approximation);
+    io("stopped_by", result.stopped_by);
+    io.if_any("missing_shards", result.missing_shards);
+    io("checks", result.checks);
+    io("replications", result.replications);
+    io("events", result.events);
+    io("calibration_events", result.calibration_events);
+    io("simulated_time", result.simulated_time);
+    io("cpu_seconds", result.cpu_seconds);
+    io("wall_seconds", result.wall_seconds);
+    io("gain", result.gain);
+    io("scenario", result.scenario);
+    io.if_any("importance_is_proposed", result.importance_is_proposed);
+    io("plan", result.plan);
+    io.if_any("why_this_plan", result.why_this_plan);
+    io("levels", result.levels);
+    io.if_any("restart_analysis", result.restart_analysis);
+    io("convergence", result.convergence);
+    io.by_name("measures", result.measures);
+    if (io.has("logs", !result.logs.empty())) {
+        io.by_name("logs", result.logs);
+    }
+    io.if_any("shard", result.shard);
+}
+
+void fields(auto& io, StudyPoint& point) {
+    io("values", point.values);
+    if (io.has("error", !point.result)) {
+        io.constant("estimate", {});
+        io.constant("interval", {});
+        io.constant("converged", false);
+        io("error", point.error);
+        io("exit_status", point.failure);
+    } else {
+        fields(io, point.result ? *point.result : point.result.emplace());
+    }
+    io.if_any("quick", point.quick);
+}
+
+void command_fields(auto& io, StudyResult& study, const char* name) {
+    io.constant("name", name);
+    io("scenario", study.scenario);
+    io("vary", study.vary);
+}
+
+void command_fields(auto& io, SweepResult& sweep) {
+    command_fields(io, sweep, "sweep");
+    io("together", sweep.together);
+}
+
+void command_fields(auto& io, SizingResult& sizing) {
+    command_fields(io, sizing, "size");
+    io("target", sizing.target);
+}
+
+void study_fields(auto& io, auto& study, const char* kind) {
+    header_fields(io, study.version, kind);
+    io.group("command", [&](auto& command) { command_fields(command, study); });
+    io("varied", study.varied);
+    io("warnings", study.warnings);
+}
+
+void fields(auto& io, SweepResult& sweep) {
+    study_fields(io, sweep, "sweep");
+    io("converged", sweep.converged);
+    io("points", sweep.points);
+}
+
+void fields(auto& io, SizingResult& sizing) {
+    study_fields(io, sizing, "size");
+    io("outcome", sizing.outcome);
+    io("converged", sizing.converged);
+    io("value", sizing.value);
+    io("direction", sizing.direction);
+    io("holds_at", sizing.holds_at);
+    io("fails_at", sizing.fails_at);
+    io("range", sizing.range);
+    io("target", sizing.target);
+    io("confidence", sizing.confidence);
+    io("points", sizing.points);
+}
+
+} // namespace mapping
+
+using mapping::read_as;
+using mapping::written;
+
+Value document_of(const RunResult& result) {
+    return written(result);
+}
+
+Value document_of(const SweepResult& result) {
+    return written(result);
+}
+
+Value document_of(const SizingResult& result) {
+    Value document = written(result);
+    // Unlike those of a sweep, a sizing's points have this key when it is false too.
+    for (std::size_t index = 0; index < result.points.size(); ++index) {
+        document["points"].at(index)["quick"] = result.points[index].quick;
+    }
+    return document;
+}
+
+Value document_of(const AnyResult& result) {
+    return std::visit([](const auto& typed) { return document_of(typed); }, result);
+}
+
+RunResult run_result_from(const Value& document) {
+    return read_as<RunResult>(document);
+}
+
+AnyResult result_from(const Value& document) {
+    if (document.find("points") == nullptr) {
+        return run_result_from(document);
+    }
+    return at(document, "kind") == "size" ? AnyResult{read_as<SizingResult>(document)} : read_as<SweepResult>(document);
+}
+
+bool is_result(const Value& document) {
+    return document.find("replications") != nullptr || document.find("points") != nullptr;
+}
+
+results::Scenario recorded_scenario(const Value& value) {
+    return read_as<results::Scenario>(value);
+}
+
+results::Plan recorded_plan(const Value& value) {
+    return read_as<results::Plan>(value);
+}
+
+results::Shard recorded_shard(const Value& value) {
+    return read_as<results::Shard>(value);
+}
+
+} // namespace ramify::detail
+
+std::string ramify::to_json(const RunResult& result) {
+    return detail::json_text(detail::document_of(result));
+}
+
+std::string ramify::to_json(const SweepResult& result) {
+    return detail::json_text(detail::document_of(result));
+}
+
+std::string ramify::to_json(const SizingResult& result) {
+    return detail::json_text(detail::document_of(result));
+}
