@@ -81,7 +81,7 @@ int main() {
         return 1;
     }
 
-    // The search favours a design whose estimate fell low by chance, so the choice is checked with fresh draws.
+    // The search favours a design whose estimate fell low by chance, so its loss is estimated again afresh.
     const Value scenario = Value::object({{"parameters", Value::object({{"places", best->places}})}, {"seed", 2}});
     const RunResult result = Experiment::of<ServerPool>(best->design).run(scenario, options);
     if (result.converged && result.interval) {

@@ -35,6 +35,9 @@ Value spellings<SizingResult::Direction>() {
     return Value::list({"least", "greatest"});
 }
 
+// It is inline so that the mapping finds these functions through its Writer and Reader.
+inline namespace {
+
 void header_fields(auto& io, std::string& version, const char* kind) {
     io.constant("format", document_format);
     io("version", version);
@@ -226,6 +229,7 @@ void fields(auto& io, SizingResult& sizing) {
     io("points", sizing.points);
 }
 
+} // namespace
 } // namespace mapping
 
 using mapping::read_as;

@@ -27,7 +27,7 @@ struct Call {
 
     /// Gives `work(session)`. The session is closed however that ends, and a callback's exception goes before any
     /// other.
-    auto in_session(const RunOptions& options, const Value& command, const auto& work) const {
+    [[nodiscard]] auto in_session(const RunOptions& options, const Value& command, const auto& work) const {
         Session session{options, machines, command};
         decltype(work(session)) result;
         try {
