@@ -1,5 +1,7 @@
 #pragma once
 
+// The fixture of the tests that run the programs from a shell.
+
 #include "runner/io/json.hpp"
 #include "tests/support/expectations.hpp"
 #include "tests/support/shell.hpp"

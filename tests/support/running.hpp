@@ -1,5 +1,7 @@
 #pragma once
 
+// Runs scenarios within the test program, and reads their results.
+
 #include <ramify/program.hpp>
 #include <ramify/value.hpp>
 
