@@ -33,10 +33,9 @@ function(ramify_precompile_headers target)
     <string> <vector> <boost/intrusive/list.hpp> <boost/pool/simple_segregated_storage.hpp> ${ARGN})
 endfunction()
 
-# Public headers are in NAME/include. The others are included from the root, as "NAME/header.hpp".
-function(ramify_add_library name)
+# Public headers are in FOLDER/include. The others are included from the root, as "FOLDER/header.hpp".
+function(ramify_add_archive name)
   add_library(ramify_${name} STATIC ${ARGN})
-  add_library(ramify::${name} ALIAS ramify_${name})
   set_target_properties(ramify_${name} PROPERTIES EXPORT_NAME ${name})
   if(NOT PROJECT_IS_TOP_LEVEL AND NOT RAMIFY_INSTALL)
     set_target_properties(ramify_${name} PROPERTIES EXCLUDE_FROM_ALL ON) # only what the user links is built
@@ -52,6 +51,41 @@ function(ramify_add_library name)
   ramify_precompile_headers(ramify_${name})
 endfunction()
 
+# Adds ramify::NAME, which links into programs and shared objects alike.
+function(ramify_add_library name)
+  ramify_add_archive(${name} ${ARGN})
+  add_library(ramify::${name} ALIAS ramify_${name})
+  set_target_properties(ramify_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(ramify_${name} PRIVATE -fno-semantic-interposition) # so that it is inlined as in a program
+endfunction()
+
+# The same for code that reads the kernel's thread-local pointer on every event. Position-independent code is slower at
+# that even in a program, so there are two archives, and ramify::NAME picks the one that suits what is being linked.
+function(ramify_add_library_pair name)
+  cmake_parse_arguments(PARSE_ARGV 1 the UNITY USES SOURCES)
+  ramify_add_archive(${name} ${the_SOURCES})
+  ramify_add_library(${name}_pic ${the_SOURCES})
+  set_target_properties(ramify_${name} PROPERTIES EXPORT_NAME ${name}_no_pic)
+  set_target_properties(ramify_${name}_pic PROPERTIES EXPORT_COMPILE_COMMANDS OFF) # or clang-tidy would run twice
+  if(NOT RAMIFY_INSTALL)
+    set_target_properties(ramify_${name}_pic PROPERTIES EXCLUDE_FROM_ALL ON)
+  endif()
+  foreach(archive ramify_${name} ramify_${name}_pic)
+    target_link_libraries(${archive} PUBLIC ${the_USES})
+    if(the_UNITY)
+      set_target_properties(${archive} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+    endif()
+  endforeach()
+
+  add_library(ramify_${name}_choice INTERFACE)
+  add_library(ramify::${name} ALIAS ramify_${name}_choice)
+  set_target_properties(ramify_${name}_choice PROPERTIES EXPORT_NAME ${name})
+  set(type $<TARGET_PROPERTY:TYPE>)
+  set(shared $<OR:$<STREQUAL:${type},SHARED_LIBRARY>,$<STREQUAL:${type},MODULE_LIBRARY>>)
+  target_link_libraries(ramify_${name}_choice INTERFACE
+    $<IF:${shared},$<TARGET_NAME:ramify_${name}_pic>,$<TARGET_NAME:ramify_${name}>>)
+endfunction()
+
 add_subdirectory(kernel)
 if(NOT RAMIFY_KERNEL_ONLY)
   if(RAMIFY_MPI)
@@ -65,7 +99,7 @@ if(NOT RAMIFY_KERNEL_ONLY)
   add_library(ramify_ramify INTERFACE)
   add_library(ramify::ramify ALIAS ramify_ramify)
   set_target_properties(ramify_ramify PROPERTIES EXPORT_NAME ramify)
-  target_link_libraries(ramify_ramify INTERFACE ramify::runner ramify::network)
+  target_link_libraries(ramify_ramify INTERFACE ramify::runner ramify::models)
   if(RAMIFY_BUILD_PROGRAMS)
     add_subdirectory(examples)
   endif()

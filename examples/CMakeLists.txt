@@ -9,4 +9,3 @@ foreach(path biased_queue call_centre cheapest_design crowded_backups machine_re
   target_link_libraries(${example} PRIVATE ramify::ramify)
   add_dependencies(ramify_examples ${example})
 endforeach()
-target_link_libraries(own_rule PRIVATE ramify::models)

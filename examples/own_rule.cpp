@@ -1,8 +1,7 @@
 // A splitting rule of one's own, on a built-in model. Try: own_rule run examples/scenarios/tandem.json --method
 // geometric
 
-#include "models/builtin/tandem.hpp"
-
+#include <ramify/models/tandem.hpp>
 #include <ramify/ramify.hpp>
 
 #include <cmath>

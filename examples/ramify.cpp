@@ -1,12 +1,11 @@
-#include "models/builtin/atm_tandem.hpp"
-#include "models/builtin/cbr_jitter.hpp"
-#include "models/builtin/io_switch.hpp"
-#include "models/builtin/network_model.hpp"
-#include "models/builtin/output_switch.hpp"
-#include "models/builtin/tandem.hpp"
-#include "models/builtin/virtual_connection.hpp"
-#include "models/builtin/voice.hpp"
-
+#include <ramify/models/atm_tandem.hpp>
+#include <ramify/models/cbr_jitter.hpp>
+#include <ramify/models/io_switch.hpp>
+#include <ramify/models/network_model.hpp>
+#include <ramify/models/output_switch.hpp>
+#include <ramify/models/tandem.hpp>
+#include <ramify/models/virtual_connection.hpp>
+#include <ramify/models/voice.hpp>
 #include <ramify/program.hpp>
 
 int main(int argc, char** argv) {

@@ -1,6 +1,10 @@
-find_package(Boost 1.74 REQUIRED)
+# CMake 3.30 and later warn if they have to look for Boost themselves, so its own package file comes first.
+find_package(Boost 1.74 QUIET CONFIG)
+if(NOT Boost_FOUND)
+  find_package(Boost 1.74 REQUIRED)
+endif()
 
-ramify_add_library(kernel
+ramify_add_library_pair(kernel USES Boost::headers SOURCES
   arena.cpp
   bias.cpp
   calendar.cpp
@@ -22,4 +26,3 @@ ramify_add_library(kernel
   timer_heap.cpp
   value.cpp
   ziggurat.cpp)
-target_link_libraries(ramify_kernel PUBLIC Boost::headers)

@@ -47,7 +47,7 @@ std::string readable_name(const char* name) {
             return std::string{signature.substr(start, end - start)};
         }
     }
-    return std::string{signature};
+    return std::string{signature.substr(0, signature.find('<'))}; // GCC 13 gives only a name and template arguments
 }
 
 void fail(std::string_view problem) {

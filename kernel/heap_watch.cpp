@@ -7,17 +7,32 @@
 #include <cstdlib>
 #include <cstring>
 #include <new>
+#include <stdexcept>
 
 namespace ramify::detail {
 namespace {
 
-thread_local std::uint64_t allocations_made = 0;
+// Volatile, because a compiler may assume that `operator new` changes no variable.
+thread_local volatile std::uint64_t allocations_made = 0;
+
+/// In a shared object, the standard library may be bound to another `operator new` and `delete` than our own code is. A
+/// block that we saw allocated could then be freed unseen, and we would blame the model for keeping it.
+bool all_allocations_come_here() {
+    const std::uint64_t at_first = allocations_made;
+    void* volatile const block = ::operator new(1);
+    ::operator delete(block);
+    const std::uint64_t after_ours = allocations_made;
+    const std::runtime_error copied{"The standard library allocates room for this text."};
+    return after_ours != at_first && allocations_made != after_ours;
+}
+
+const bool watching = all_allocations_come_here(); // NOLINT(bugprone-throwing-static-initialization,cert-err58-cpp)
 
 void* allocate(std::size_t bytes) noexcept {
-    ++allocations_made;
+    allocations_made = allocations_made + 1;
     void* const block = std::malloc(bytes != 0 ? bytes : 1);
     Core* const kernel = current_core;
-    if (block != nullptr && kernel != nullptr && kernel->heap_watched &&
+    if (watching && block != nullptr && kernel != nullptr && kernel->heap_watched &&
         (kernel->running != nullptr || kernel->building)) {
         kernel->engine->heap_watch().note(*kernel, block, bytes);
     }
@@ -34,10 +49,7 @@ void release(void* block) noexcept {
 } // namespace
 
 bool HeapWatch::works() {
-    const std::uint64_t before = allocations_made;
-    void* volatile const block = ::operator new(1);
-    ::operator delete(block);
-    return allocations_made != before;
+    return watching;
 }
 
 std::uint64_t HeapWatch::allocations() {

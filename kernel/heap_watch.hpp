@@ -15,7 +15,7 @@ struct Core;
 /// The heap blocks that model code has allocated and not freed. A snapshot does not cover them.
 class HeapWatch {
 public:
-    /// False if the program has its own `operator new`, which hides allocations from us.
+    /// False if another `operator new` hides allocations from us: the program's own, or that of a plugin's host.
     static bool works();
 
     /// How often this thread has called `operator new`.

@@ -1,4 +1,5 @@
-ramify_add_library(network
+# One translation unit, so that a packet's way through sources, flows and nodes is inlined.
+ramify_add_library_pair(network UNITY USES ramify::kernel SOURCES
   network/flow.cpp
   network/flow_statistics.cpp
   network/node.cpp
@@ -7,11 +8,8 @@ ramify_add_library(network
   network/source.cpp
   network/source_law.cpp
   network/variable.cpp)
-target_link_libraries(ramify_network PUBLIC ramify::kernel)
-# One translation unit, so that a packet's way through sources, flows and nodes is inlined.
-set_target_properties(ramify_network PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
-ramify_add_library(models
+ramify_add_library_pair(models USES ramify::network SOURCES
   builtin/atm_tandem.cpp
   builtin/bursty_group.cpp
   builtin/cbr_jitter.cpp
@@ -24,5 +22,3 @@ ramify_add_library(models
   builtin/units.cpp
   builtin/virtual_connection.cpp
   builtin/voice.cpp)
-target_link_libraries(ramify_models PUBLIC ramify::network)
-target_include_directories(ramify_models PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)

@@ -3,11 +3,12 @@ include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/ramify)
 
 # The kernel is exported apart, so that its users need none of the other libraries.
-install(TARGETS ramify_kernel EXPORT ramify-kernel)
+install(TARGETS ramify_kernel ramify_kernel_pic ramify_kernel_choice EXPORT ramify-kernel)
 install(EXPORT ramify-kernel NAMESPACE ramify:: DESTINATION ${package_folder})
 install(DIRECTORY ../kernel/include/ TYPE INCLUDE)
 if(NOT RAMIFY_KERNEL_ONLY)
-  install(TARGETS ramify_splitting ramify_runner ramify_network ramify_ramify EXPORT ramify-rest)
+  install(TARGETS ramify_splitting ramify_runner ramify_network ramify_network_pic ramify_network_choice
+    ramify_models ramify_models_pic ramify_models_choice ramify_ramify EXPORT ramify-rest)
   install(EXPORT ramify-rest NAMESPACE ramify:: DESTINATION ${package_folder})
   install(DIRECTORY ../splitting/include/ ../runner/include/ ../models/include/ TYPE INCLUDE)
 endif()
@@ -18,6 +19,8 @@ install(FILES ${CMAKE_CURRENT_BINARY_DIR}/ramify-config.cmake ${CMAKE_CURRENT_BI
   DESTINATION ${package_folder})
 
 if(TARGET ramify)
+  # Whoever has built the program can install, and gets no library that is older than it.
+  add_dependencies(ramify ramify_kernel_pic ramify_network_pic ramify_models_pic)
   install(TARGETS ramify)
   install(FILES ramify.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
   install(FILES completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME ramify)

@@ -43,7 +43,7 @@ target_compile_definitions(ramify_runner PRIVATE RAMIFY_VERSION="${PROJECT_VERSI
 target_link_libraries(ramify_runner
   PUBLIC ramify::splitting
   PRIVATE fmt::fmt $<BUILD_INTERFACE:CLI11::CLI11> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
-ramify_precompile_headers(ramify_runner <fmt/core.h>)
+ramify_precompile_headers(ramify_runner <fmt/format.h>)
 
 if(RAMIFY_HAS_MPI)
   target_sources(ramify_runner PRIVATE run/transport_with_mpi.cpp)

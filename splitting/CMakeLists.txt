@@ -1,4 +1,8 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# Eigen 5 refuses a request for 3.4, though it has all that we use.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "Ramify needs Eigen 3.4 or later, and found ${Eigen3_VERSION}")
+endif()
 find_package(muparser REQUIRED)
 find_package(Threads REQUIRED)
 
@@ -47,3 +51,7 @@ ramify_add_library(splitting
 target_link_libraries(ramify_splitting
   PUBLIC ramify::kernel
   PRIVATE muparser::muparser Threads::Threads $<BUILD_INTERFACE:Eigen3::Eigen>)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 15)
+  # GCC 16 sees an unset vector in the copying of a std::variant, on a path that cannot be taken.
+  target_compile_options(ramify_splitting PRIVATE -Wno-maybe-uninitialized)
+endif()

@@ -1,6 +1,7 @@
 if(NOT RAMIFY_KERNEL_ONLY)
   add_library(ramify_test_support STATIC support/running.cpp)
-  target_link_libraries(ramify_test_support PUBLIC ramify::models ramify::runner)
+  target_link_libraries(ramify_test_support PUBLIC ramify::ramify)
+  target_include_directories(ramify_test_support PUBLIC ${PROJECT_SOURCE_DIR})
   target_compile_definitions(ramify_test_support PUBLIC
     RAMIFY_BINARY_DIR="${PROJECT_BINARY_DIR}"
     RAMIFY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

@@ -1,11 +1,11 @@
-#include "models/builtin/atm_tandem.hpp"
+#include <ramify/models/atm_tandem.hpp>
 
 #include <algorithm>
 
 namespace ramify::models {
 namespace {
 
-BurstyGroup read_background() {
+detail::BurstyGroup read_background() {
     const Parameters from = parameters().group("background", Value::object(), "at each switch");
     return {from, from.get("sources", 7, {.min = 0, .max = 500}), 0.4 / 7};
 }

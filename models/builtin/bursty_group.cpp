@@ -1,8 +1,8 @@
-#include "models/builtin/bursty_group.hpp"
+#include <ramify/models/detail/bursty_group.hpp>
 
 #include <numeric>
 
-namespace ramify::models {
+namespace ramify::detail {
 namespace {
 
 /// The law of how many are on in the next slot.
@@ -41,4 +41,4 @@ BurstyGroup::BurstyGroup(const Parameters& from, int sources, double usual_mean_
     }
 }
 
-} // namespace ramify::models
+} // namespace ramify::detail

@@ -1,4 +1,4 @@
-#include "models/builtin/cbr_jitter.hpp"
+#include <ramify/models/cbr_jitter.hpp>
 
 #include <algorithm>
 #include <numeric>
@@ -6,7 +6,7 @@
 namespace ramify::models {
 namespace {
 
-using Class = PeriodicLink::Class;
+using Class = detail::PeriodicLink::Class;
 
 /// How many slots a burst reaches beyond its first.
 int reach_of(const Class& sources) {

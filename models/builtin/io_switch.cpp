@@ -1,4 +1,4 @@
-#include "models/builtin/io_switch.hpp"
+#include <ramify/models/io_switch.hpp>
 
 #include <algorithm>
 #include <numeric>

@@ -1,4 +1,4 @@
-#include "models/builtin/network_model.hpp"
+#include <ramify/models/network_model.hpp>
 
 #include "models/builtin/network_input.hpp"
 #include "models/builtin/placed.hpp"

@@ -1,4 +1,4 @@
-#include "models/builtin/output_switch.hpp"
+#include <ramify/models/output_switch.hpp>
 
 #include <algorithm>
 #include <numeric>

@@ -1,10 +1,10 @@
-#include "models/builtin/periodic_link.hpp"
+#include <ramify/models/detail/periodic_link.hpp>
 
 #include <algorithm>
 #include <numeric>
 #include <sstream>
 
-namespace ramify::models {
+namespace ramify::detail {
 namespace {
 
 constexpr int longest_period = 1'000'000;
@@ -102,4 +102,4 @@ void PeriodicLink::find_gaps(std::span<const int> cells, std::span<double> gaps)
     }
 }
 
-} // namespace ramify::models
+} // namespace ramify::detail

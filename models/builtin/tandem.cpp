@@ -1,4 +1,4 @@
-#include "models/builtin/tandem.hpp"
+#include <ramify/models/tandem.hpp>
 
 #include <algorithm>
 #include <string>

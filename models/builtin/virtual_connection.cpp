@@ -1,4 +1,4 @@
-#include "models/builtin/virtual_connection.hpp"
+#include <ramify/models/virtual_connection.hpp>
 
 #include "models/builtin/placed.hpp"
 

@@ -1,4 +1,4 @@
-#include "models/builtin/voice.hpp"
+#include <ramify/models/voice.hpp>
 
 namespace ramify::models {
 namespace {

@@ -5,7 +5,7 @@
 #include "splitting/paths/clone_check.hpp"
 #include "splitting/paths/rules.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 #include <sstream>

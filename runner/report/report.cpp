@@ -7,7 +7,7 @@
 #include "runner/report/wording.hpp"
 #include "runner/scenario/variation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

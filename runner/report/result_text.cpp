@@ -4,7 +4,7 @@
 #include "runner/run/result.hpp"
 #include "runner/scenario/variation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -3,7 +3,7 @@
 #include "splitting/methods/saved_format.hpp"
 #include "splitting/statistics/interval.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace ramify::detail {
 namespace {

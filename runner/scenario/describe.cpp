@@ -4,7 +4,7 @@
 #include "kernel/text.hpp"
 #include "runner/io/json.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <set>

@@ -3,7 +3,7 @@
 #include "kernel/text.hpp"
 #include "runner/scenario/scenario.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

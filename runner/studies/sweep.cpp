@@ -2,7 +2,7 @@
 
 #include "runner/scenario/variation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

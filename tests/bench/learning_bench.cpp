@@ -1,6 +1,7 @@
-#include "models/builtin/tandem.hpp"
 #include "tests/bench/comparison.hpp"
 #include "tests/support/running.hpp"
+
+#include <ramify/models/tandem.hpp>
 
 namespace bench {
 namespace {

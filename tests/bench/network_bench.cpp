@@ -1,7 +1,8 @@
-#include "models/builtin/network_model.hpp"
-#include "models/builtin/virtual_connection.hpp"
 #include "tests/bench/comparison.hpp"
 #include "tests/support/running.hpp"
+
+#include <ramify/models/network_model.hpp>
+#include <ramify/models/virtual_connection.hpp>
 
 #include <map>
 

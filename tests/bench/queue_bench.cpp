@@ -1,10 +1,11 @@
 // The M/M/1 queue at load 0.8, with the sojourn time of each customer.
 #include "kernel/heap_watch.hpp"
-#include "models/builtin/tandem.hpp"
 #include "runner/io/json.hpp"
 #include "tests/bench/comparison.hpp"
 #include "tests/support/running.hpp"
 #include "tests/support/shell.hpp"
+
+#include <ramify/models/tandem.hpp>
 
 #include <array>
 #include <cstdio>

@@ -1,7 +1,8 @@
 // The share of time that the last queue of the tandem 3; 2, 6 is full at 25.
-#include "models/builtin/tandem.hpp"
 #include "tests/bench/comparison.hpp"
 #include "tests/support/running.hpp"
+
+#include <ramify/models/tandem.hpp>
 
 #include <cmath>
 

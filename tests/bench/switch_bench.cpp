@@ -1,7 +1,8 @@
 // Two switches of Akyamaç and Townsend's system 1.
-#include "models/builtin/atm_tandem.hpp"
 #include "tests/bench/comparison.hpp"
 #include "tests/support/running.hpp"
+
+#include <ramify/models/atm_tandem.hpp>
 
 #include <array>
 

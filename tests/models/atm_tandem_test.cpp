@@ -1,6 +1,7 @@
-#include "models/builtin/atm_tandem.hpp"
 #include "tests/support/expectations.hpp"
 #include "tests/support/markov_chain.hpp"
+
+#include <ramify/models/atm_tandem.hpp>
 
 namespace {
 

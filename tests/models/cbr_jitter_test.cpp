@@ -1,5 +1,6 @@
-#include "models/builtin/cbr_jitter.hpp"
 #include "tests/support/expectations.hpp"
+
+#include <ramify/models/cbr_jitter.hpp>
 
 #include <map>
 #include <numeric>

@@ -1,7 +1,8 @@
-#include "models/builtin/network_model.hpp"
-#include "models/builtin/voice.hpp"
 #include "tests/support/expectations.hpp"
 #include "tests/support/markov_chain.hpp"
+
+#include <ramify/models/network_model.hpp>
+#include <ramify/models/voice.hpp>
 
 namespace {
 

@@ -1,7 +1,8 @@
-#include "models/builtin/io_switch.hpp"
-#include "models/builtin/output_switch.hpp"
 #include "tests/support/exact.hpp"
 #include "tests/support/expectations.hpp"
+
+#include <ramify/models/io_switch.hpp>
+#include <ramify/models/output_switch.hpp>
 
 namespace {
 

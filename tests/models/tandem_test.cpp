@@ -1,6 +1,7 @@
-#include "models/builtin/tandem.hpp"
 #include "tests/support/exact.hpp"
 #include "tests/support/expectations.hpp"
+
+#include <ramify/models/tandem.hpp>
 
 namespace {
 

@@ -1,6 +1,7 @@
-#include "models/builtin/virtual_connection.hpp"
 #include "tests/support/expectations.hpp"
 #include "tests/support/markov_chain.hpp"
+
+#include <ramify/models/virtual_connection.hpp>
 
 namespace {
 

@@ -17,5 +17,6 @@ endif()
 target_link_libraries(runner_tests PRIVATE ramify_test_support)
 add_dependencies(runner_tests ramify_examples)
 
+find_package(Python3 REQUIRED)
 add_test(NAME "the manual's code, commands and links hold"
-  COMMAND python3 ${PROJECT_SOURCE_DIR}/tests/check_docs.py ${PROJECT_BINARY_DIR})
+  COMMAND Python3::Interpreter ${PROJECT_SOURCE_DIR}/tests/check_docs.py ${PROJECT_BINARY_DIR})

@@ -1,5 +1,4 @@
 // What a release saved must open in every later one. The samples in tests/formats never change.
-#include "models/builtin/tandem.hpp"
 #include "runner/io/archive.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/io/files.hpp"
@@ -7,6 +6,8 @@
 #include "runner/report/result_text.hpp"
 #include "tests/runner/with_scenario.hpp"
 #include "tests/support/exact.hpp"
+
+#include <ramify/models/tandem.hpp>
 
 namespace {
 

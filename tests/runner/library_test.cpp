@@ -1,8 +1,8 @@
 // The library call, as a user's program makes it.
-#include "models/builtin/tandem.hpp"
 #include "tests/runner/with_scenario.hpp"
 
 #include <ramify/experiment.hpp>
+#include <ramify/models/tandem.hpp>
 #include <ramify/ramify.hpp>
 
 #include <fcntl.h>

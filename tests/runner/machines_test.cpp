@@ -78,7 +78,15 @@ TEST_CASE_FIXTURE(Sharing, "merge refuses what does not belong together and says
 
 #ifdef RAMIFY_HAS_MPI
 
+bool can_start_ranks(const Shell& shell) {
+    return find_or_skip(shell, "the mpirun of Open MPI 4, which can keep to loopback", {mpirun.c_str()}, "true")
+        .has_value();
+}
+
 TEST_CASE_FIXTURE(Sharing, "three ranks give the bits of one thread") {
+    if (!can_start_ranks(*this)) {
+        return;
+    }
     for (const std::string& command : fixed_commands()) {
         CAPTURE(command);
         CHECK(without_seconds(result_of(mpirun + command)) == without_seconds(result_of(command + " --threads 1")));
@@ -86,7 +94,7 @@ TEST_CASE_FIXTURE(Sharing, "three ranks give the bits of one thread") {
 }
 
 TEST_CASE_FIXTURE(Sharing, "ranks share the work and stop on the pooled precision") {
-    if (!find_or_skip(*this, "GNU time", {"/usr/bin/time"}, "--version")) {
+    if (!can_start_ranks(*this) || !find_or_skip(*this, "GNU time", {"/usr/bin/time"}, "--version")) {
         return;
     }
     const std::string command = "ramify run s.json --precision 0.02 --threads 1";
@@ -98,6 +106,9 @@ TEST_CASE_FIXTURE(Sharing, "ranks share the work and stop on the pooled precisio
 }
 
 TEST_CASE_FIXTURE(Sharing, "under mpirun a mistake is told once and ends all ranks") {
+    if (!can_start_ranks(*this)) {
+        return;
+    }
     for (const auto& [options, part] : {std::pair{"--seed -1", "seed must be"}, {"--fast", "--fast"}}) {
         const Outcome outcome = run(mpirun + "ramify run s.json " + options);
         CHECK(outcome.status == 2);
@@ -110,7 +121,7 @@ TEST_CASE_FIXTURE(Sharing, "under mpirun a mistake is told once and ends all ran
 #else
 
 TEST_CASE("ranks share a run under mpirun") {
-    skip_without("Open MPI, with its headers");
+    skip_without("a build with Open MPI");
 }
 
 TEST_CASE_FIXTURE(Sharing, "a program without MPI refuses to be one of several ranks") {

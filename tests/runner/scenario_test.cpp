@@ -1,7 +1,8 @@
-#include "models/builtin/tandem.hpp"
 #include "runner/io/json.hpp"
 #include "runner/scenario/scenario.hpp"
 #include "tests/support/expectations.hpp"
+
+#include <ramify/models/tandem.hpp>
 
 #include <cmath>
 

@@ -1,8 +1,9 @@
 #include "examples/machine_repair.hpp"
-#include "models/builtin/tandem.hpp"
 #include "splitting/paths/factors.hpp"
 #include "tests/support/exact.hpp"
 #include "tests/support/expectations.hpp"
+
+#include <ramify/models/tandem.hpp>
 
 #include <cmath>
 

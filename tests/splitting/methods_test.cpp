@@ -1,7 +1,8 @@
-#include "models/builtin/tandem.hpp"
 #include "tests/support/batch_queue.hpp"
 #include "tests/support/exact.hpp"
 #include "tests/support/expectations.hpp"
+
+#include <ramify/models/tandem.hpp>
 
 #include <cmath>
 

@@ -1,12 +1,13 @@
 #include "examples/biased_queue.hpp"
 #include "examples/machine_repair.hpp"
-#include "models/builtin/atm_tandem.hpp"
-#include "models/builtin/output_switch.hpp"
-#include "models/builtin/tandem.hpp"
 #include "tests/support/exact.hpp"
 #include "tests/support/leaping_queue.hpp"
 #include "tests/support/running.hpp"
 #include "tests/validate/studies.hpp"
+
+#include <ramify/models/atm_tandem.hpp>
+#include <ramify/models/output_switch.hpp>
+#include <ramify/models/tandem.hpp>
 
 #include <algorithm>
 #include <atomic>

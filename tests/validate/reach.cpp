@@ -1,6 +1,7 @@
-#include "models/builtin/atm_tandem.hpp"
 #include "tests/support/running.hpp"
 #include "tests/validate/studies.hpp"
+
+#include <ramify/models/atm_tandem.hpp>
 
 #include <array>
 #include <cstdio>

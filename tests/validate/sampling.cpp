@@ -1,8 +1,9 @@
-#include "models/builtin/cbr_jitter.hpp"
-#include "models/builtin/io_switch.hpp"
-#include "models/builtin/output_switch.hpp"
 #include "tests/support/running.hpp"
 #include "tests/validate/studies.hpp"
+
+#include <ramify/models/cbr_jitter.hpp>
+#include <ramify/models/io_switch.hpp>
+#include <ramify/models/output_switch.hpp>
 
 #include <cstdio>
 

@@ -79,6 +79,12 @@ Owned<T> make_owned(Arguments&&... arguments) {
     return Owned<T>(std::construct_at(Allocator<T>{}.allocate(1), std::forward<Arguments>(arguments)...));
 }
 
+// GCC 13 and later would warn each caller that the result refers to the argument, which it does not.
+#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 13
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wdangling-reference"
+#endif
+
 /// Keeps a copy of a table that never changes outside the arena, where it costs snapshots nothing. It may hold
 /// standard containers. Call it while the model is constructed; the copy lives as long as the model.
 template <class T>
@@ -88,5 +94,9 @@ const T& constant(const T& value) {
     detail::keep_constant(kept);
     return *kept;
 }
+
+#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 13
+#pragma GCC diagnostic pop
+#endif
 
 } // namespace ramify

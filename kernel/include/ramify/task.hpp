@@ -43,6 +43,13 @@ constexpr bool handle_may_be_offset = true;
 constexpr bool handle_may_be_offset = false;
 #endif
 
+// Without optimisation, GCC 13 cannot give a coroutine's source location to its promise.
+#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ == 13
+#define RAMIFY_CALLER_NAME __builtin_FUNCTION()
+#else
+#define RAMIFY_CALLER_NAME std::source_location::current().function_name()
+#endif
+
 struct PromiseBase {
     Frame caller; // empty for the root of a process
     bool threw = false;
@@ -121,14 +128,13 @@ public:
             (check(arguments), ...);
         }
 
-        [[gnu::always_inline]] Task
-        get_return_object(std::source_location coroutine = std::source_location::current()) {
+        [[gnu::always_inline]] Task get_return_object(const char* name = RAMIFY_CALLER_NAME) {
             const auto handle = std::coroutine_handle<promise_type>::from_promise(*this);
-            if (detail::closures_are_hidden && std::strstr(coroutine.function_name(), "operator()") != nullptr) {
+            if (detail::closures_are_hidden && std::strstr(name, "operator()") != nullptr) {
                 detail::check_closure(handle.address());
             }
             void* const start = detail::handle_may_be_offset ? detail::current_core->newest_frame : handle.address();
-            return Task{{handle, start}, this, coroutine.function_name()};
+            return Task{{handle, start}, this, name};
         }
 
     private:
@@ -194,3 +200,5 @@ private:
 using Process = Task<>;
 
 } // namespace ramify
+
+#undef RAMIFY_CALLER_NAME

@@ -63,8 +63,10 @@ struct alignas(64) Core {
     Handover handover = Handover::none;
     bool unawaited = false; // a wait or a task was made and not awaited yet
     bool on_main_path = true;
-    bool building = false;    // model code is running outside any process, as its constructor does
-    bool heap_watched = true; // false while the kernel allocates on behalf of model code
+    bool building = false; // model code is running outside any process, as its constructor does
+    // False while the kernel allocates on behalf of model code. It is volatile because only `operator new` reads it,
+    // and GCC 15 and later assume that this reads nothing.
+    volatile bool heap_watched = true;
     std::uint32_t heap_blocks = 0;
     void* newest_frame = nullptr;
     std::size_t newest_frame_bytes = 0;

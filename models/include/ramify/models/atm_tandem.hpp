@@ -2,9 +2,8 @@
 
 // The built-in model `atm-tandem`: the delay of tagged cells through switches in series.
 
-#include "models/builtin/bursty_group.hpp"
-
 #include <ramify/kernel.hpp>
+#include <ramify/models/detail/bursty_group.hpp>
 
 namespace ramify::models {
 
@@ -53,8 +52,8 @@ private:
     double slots_a_cell_ = 1 / service_rate_;
     Time longest_wait_ = std::ceil(buffer_ * slots_a_cell_) + (service_rate_ == 1 ? 0 : 1);
     Time above_ = aim().above.value_or(0);
-    const BurstyGroup& tagged_ = constant(BurstyGroup{parameters().group("tagged"), 1, 0.1});
-    const BurstyGroup& background_;
+    const detail::BurstyGroup& tagged_ = constant(detail::BurstyGroup{parameters().group("tagged"), 1, 0.1});
+    const detail::BurstyGroup& background_;
     int tagged_on_ = 0;
     Lead lead_;
     Tally delay_{"delay", {.unit = "slots", .step = 1, .about = "of a tagged cell, through all switches"}};

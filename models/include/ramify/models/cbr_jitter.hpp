@@ -2,7 +2,7 @@
 
 // The built-in model `cbr-jitter`: the jitter of a constant-rate source among periodic ones.
 
-#include "models/builtin/periodic_link.hpp"
+#include <ramify/models/detail/periodic_link.hpp>
 
 namespace ramify::models {
 
@@ -16,14 +16,14 @@ private:
     void declare_bias(double above);
     Process run_periods();
     void draw_starts(const Bias* bias);
-    void draw_crowded_starts(const PeriodicLink::Class& crowd, const Bias& bias);
-    void find_allowed(const PeriodicLink::Class& crowd, int still_to_come);
+    void draw_crowded_starts(const detail::PeriodicLink::Class& crowd, const Bias& bias);
+    void find_allowed(const detail::PeriodicLink::Class& crowd, int still_to_come);
     /// The most cells that one source has in `slots` successive slots, if these hold one burst at most.
-    static int most_cells(const PeriodicLink::Class& sources, int slots) {
+    static int most_cells(const detail::PeriodicLink::Class& sources, int slots) {
         return std::min(sources.burst, (slots - 1) / sources.spacing + 1);
     }
 
-    const PeriodicLink& link_ = constant(PeriodicLink{});
+    const detail::PeriodicLink& link_ = constant(detail::PeriodicLink{});
     Vector<int> cells_ = Vector<int>(static_cast<std::size_t>(link_.super_period));
     Vector<double> gaps_ = Vector<double>(static_cast<std::size_t>(link_.super_period / link_.target_period));
     bool period_ended_ = true;
@@ -32,8 +32,8 @@ private:
         {.unit = "target periods", .step = 0.25, .about = "between the departures of two successive target cells"}};
 
     std::optional<Bias> bias_;
-    const PeriodicLink::Class* crowd_ = nullptr; // the class whose starts are biased
-    double enough_near_ = 1;                     // the chance that enough of its bursts reach the first target period
+    const detail::PeriodicLink::Class* crowd_ = nullptr; // the class whose starts are biased
+    double enough_near_ = 1; // the chance that enough of its bursts reach the first target period
     Discrete near_count_{1}, biased_near_count_{1}; // how many do, given that
     const std::vector<int>* needed_ = nullptr;      // cells in the last 1, 2, ... slots of a period, for a long gap
     Vector<Range> allowed_;

@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <vector>
 
-namespace ramify::models {
+namespace ramify::detail {
 
 /// A link shared by periodic sources, in whole numbers so that equal times compare equal.
 struct PeriodicLink {
@@ -31,4 +31,4 @@ struct PeriodicLink {
     std::int64_t slot_work = 0, cell_work = 0; // a slot and a service, in one unit of time
 };
 
-} // namespace ramify::models
+} // namespace ramify::detail

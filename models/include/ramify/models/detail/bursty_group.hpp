@@ -6,7 +6,7 @@
 
 #include <vector>
 
-namespace ramify::models {
+namespace ramify::detail {
 
 /// The law of identical interrupted Bernoulli sources. Their state is how many are on, so a slot takes one draw.
 class BurstyGroup {
@@ -39,4 +39,4 @@ private:
     bool always_sends_;
 };
 
-} // namespace ramify::models
+} // namespace ramify::detail
