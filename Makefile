@@ -6,33 +6,37 @@ JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 BUILD_PACKAGES := cmake ninja-build g++ libboost-dev libcli11-dev libeigen3-dev libfmt-dev libmuparser-dev \
                   nlohmann-json3-dev
 MPI_PACKAGES := libopenmpi-dev openmpi-bin
-UNIT_PACKAGES := $(BUILD_PACKAGES) doctest-dev librapidcheck-dev
-TEST_PACKAGES := $(UNIT_PACKAGES) $(MPI_PACKAGES) bsdutils time chromium python3-jsonschema python3-pandas r-base-core
+TEST_PACKAGES := $(BUILD_PACKAGES) doctest-dev librapidcheck-dev python3
+# A test that needs one of these is skipped without it.
+OPTIONAL_TEST_PACKAGES := $(MPI_PACKAGES) bsdutils time chromium python3-jsonschema python3-pandas r-base-core
 DEB_PACKAGES := $(BUILD_PACKAGES) dpkg-dev file
-BENCH_PACKAGES := $(BUILD_PACKAGES) libbenchmark-dev time
+BENCH_PACKAGES := $(BUILD_PACKAGES) libbenchmark-dev
 PEER_PACKAGES := libsystemc-dev libns3-dev python3-simpy3
-LINT_PACKAGES := $(UNIT_PACKAGES) $(MPI_PACKAGES) libbenchmark-dev clang-22 clang-format-19 clang-tidy-22 \
+LINT_PACKAGES := $(TEST_PACKAGES) $(MPI_PACKAGES) libbenchmark-dev clang-22 clang-format-19 clang-tidy-22 \
                  shellcheck flake8 mypy
-PORTABILITY_PACKAGES := $(UNIT_PACKAGES) clang-19
+PORTABILITY_PACKAGES := $(TEST_PACKAGES) clang-19
 
-configure = tools/install-packages $(1) && cmake --preset release --log-level=WARNING $(2) $(CMAKE_FLAGS)
+configure = tools/configure "$(1)" $(2) $(CMAKE_FLAGS)
 compile = cmake --build --preset release --parallel $(JOBS) --target $(1)
 
-.PHONY: run build test package test-package portability bench validate lint format
+.PHONY: run build test test-all package test-package portability toolchains bench validate lint format
 .NOTPARALLEL:
 
 run: build
 	build/ramify run "$(SCENARIO)"
 
-# Whoever has mpirun will expect the program to work under it.
 build:
-	@$(call configure,$(BUILD_PACKAGES) $(if $(shell command -v mpirun.openmpi),$(MPI_PACKAGES)))
+	@$(call configure,$(BUILD_PACKAGES))
 	@$(call compile,ramify)
 
 test:
 	@$(call configure,$(TEST_PACKAGES),-DRAMIFY_BUILD_TESTS=ON)
 	@$(call compile,all)
-	ctest --preset release --parallel $(JOBS)
+	tools/run-tests release $(JOBS)
+
+test-all:
+	@tools/install-packages $(OPTIONAL_TEST_PACKAGES)
+	@$(MAKE) --no-print-directory test NO_SKIPS=1
 
 package: build
 	@tools/install-packages $(DEB_PACKAGES)
@@ -51,7 +55,14 @@ portability:
 	    ctest --preset $$preset --parallel $(JOBS); \
 	done
 
+toolchains:
+	@tools/install-packages clang-19
+	@$(call configure,$(BUILD_PACKAGES))
+	@$(call compile,own_network)
+	tests/toolchains/run $(JOBS)
+
 bench:
+	@tools/install-packages time
 	@tools/install-packages $(PEER_PACKAGES) || echo "The peers could not be installed."
 	@$(call configure,$(BENCH_PACKAGES),-DRAMIFY_BUILD_BENCHMARKS=ON)
 	@$(call compile,ramify_bench)
