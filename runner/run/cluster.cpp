@@ -102,7 +102,9 @@ private:
                 prepare();
             }
             is_cancelled_ = false;
-            std::string report;
+            Report unstarted; // the answer if a cancellation comes before the worker's thread has begun the batch
+            unstarted.summary.completion = Completion::cancelled;
+            std::string report = packed(unstarted);
             const auto work = [&](Worker& worker, std::uint64_t /*index*/) {
                 const double start = thread_cpu_seconds();
                 return Report{plan_->run_batch(worker, batch), thread_cpu_seconds() - start};
