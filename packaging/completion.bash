@@ -7,7 +7,8 @@ _ramify() {
     elif [[ $word == -* ]]; then
         choices=$("$program" "${COMP_WORDS[1]}" --help 2>/dev/null | grep -o -e '--[a-z]\+')
     elif [[ $previous == --method ]]; then
-        choices=$("$program" run --help | sed -n 's/.*--method NAME//p' | sed 's/,\| or / /g')
+        # The list may be wrapped over several lines, and ends at the next option.
+        choices=$("$program" run --help | tr '\n' ' ' | sed 's/.*--method NAME//; s/ --.*//; s/,\| or / /g')
     elif [[ $previous == models ]]; then
         choices=$("$program" models | cut -d ' ' -f 1)
     fi

@@ -81,7 +81,7 @@ CLI::App& add_running_command(CLI::App& app, Options& options, const char* name,
             "--shard", [&](const std::string& text) { options.shard = shard_from(text); },
             "Run part I of N, counted from 0, for merge to join")
         ->type_name("I/N")
-        ->group(name == std::string_view{"size"} ? "" : "Options");
+        ->group(name == std::string_view{"size"} ? "" : command.option_defaults()->get_group());
     return command;
 }
 

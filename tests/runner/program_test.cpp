@@ -44,7 +44,7 @@ TEST_CASE_FIXTURE(WithScenario, "bad input exits with 2 and names the file") {
              {"run s.json --json no/folder.json", "cannot write no/folder.json"},
              {"run s.json --json s.json", "is the scenario"},
              {"models tandom", "Did you mean"},
-             {"", "Usage"}}) {
+             {"", "ramify [OPTIONS]"}}) {
         expect_refusal("ramify " + command, part);
     }
 }

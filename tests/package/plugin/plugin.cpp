@@ -29,7 +29,7 @@ struct Talker {
         spawn(talk());
     }
 
-    Process talk() {
+    [[nodiscard]] Process talk() const {
         std::vector<Time> hoard;
         for (;;) {
             co_await hold(Exponential{1});
