@@ -22,6 +22,7 @@ ramify_add_library_pair(kernel USES Boost::headers SOURCES
   simulation.cpp
   state_copy.cpp
   stratified_redraw.cpp
+  tails.cpp
   text.cpp
   timer_heap.cpp
   value.cpp

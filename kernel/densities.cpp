@@ -1,6 +1,8 @@
-// The densities and tails that importance sampling needs.
+// The densities and tails that importance sampling and forcing need.
+#include <ramify/detail/law.hpp>
 #include <ramify/distributions.hpp>
 
+#include <boost/math/special_functions/beta.hpp>
 #include <boost/math/special_functions/gamma.hpp>
 
 #include <algorithm>
@@ -9,7 +11,9 @@
 namespace ramify {
 namespace {
 
-using InDoubles = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+using InDoubles =
+    boost::math::policies::policy<boost::math::policies::promote_double<false>,
+                                  boost::math::policies::overflow_error<boost::math::policies::ignore_error>>;
 
 // std::lgamma writes to a global, which threads would share.
 double log_gamma(double x) {
@@ -25,7 +29,40 @@ bool holds(Range range, double x) {
     return x >= range.low && x <= range.high;
 }
 
+/// The logarithm of the chance `above`. Near 1 it comes from the chance `below()`, which keeps the lower tail exact.
+double log_of_upper(double above, auto below) {
+    return above < 0.9 ? std::log(above) : std::log1p(-below());
+}
+
 } // namespace
+
+double detail::log_survival_of(const Bernoulli& law, double x) {
+    return x < 0 ? 0 : x < 1 ? std::log(law.mean()) : -HUGE_VAL;
+}
+
+double detail::log_survival_of(const UniformInteger& law, double x) {
+    return Uniform{law.support().low - 1, law.support().high}.log_survival(std::floor(x));
+}
+
+double detail::log_survival_of(const Binomial& law, double x) {
+    const auto [least, trials] = law.support();
+    if (x < least || x >= trials) {
+        return x < least ? 0 : -HUGE_VAL;
+    }
+    const double count = std::floor(x);
+    const double chance = law.mean() / trials;
+    return log_of_upper(boost::math::ibeta(count + 1, trials - count, chance, InDoubles{}),
+                        [&] { return boost::math::ibetac(count + 1, trials - count, chance, InDoubles{}); });
+}
+
+double detail::log_survival_of(const Poisson& law, double x) {
+    if (x < 0) {
+        return 0;
+    }
+    const double count = std::floor(x);
+    return log_of_upper(boost::math::gamma_p(count + 1, law.mean(), InDoubles{}),
+                        [&] { return boost::math::gamma_q(count + 1, law.mean(), InDoubles{}); });
+}
 
 double Exponential::log_density(double x) const {
     if (mean_ == 0 || mean_ == HUGE_VAL) {
@@ -54,7 +91,10 @@ double Uniform::log_density(double x) const {
 }
 
 double Uniform::log_survival(double x) const {
-    return std::log(std::clamp((high_ - x) / (high_ - low_), 0.0, 1.0));
+    if (x < low_ || x >= high_) {
+        return x < low_ ? 0 : -HUGE_VAL;
+    }
+    return log_of_upper((high_ - x) / (high_ - low_), [&] { return (x - low_) / (high_ - low_); });
 }
 
 double UniformInteger::log_density(double x) const {
@@ -93,7 +133,11 @@ double Gamma::log_density(double x) const {
 }
 
 double Gamma::log_survival(double x) const {
-    return x > 0 ? std::log(boost::math::gamma_q(shape_, x * rate_, InDoubles{})) : 0;
+    if (x <= 0) {
+        return 0;
+    }
+    return log_of_upper(boost::math::gamma_q(shape_, x * rate_, InDoubles{}),
+                        [&] { return boost::math::gamma_p(shape_, x * rate_, InDoubles{}); });
 }
 
 double Weibull::log_density(double x) const {
@@ -109,7 +153,8 @@ double Normal::log_density(double x) const {
 }
 
 double Normal::log_survival(double x) const {
-    return std::log(std::erfc((x - mean_) / (deviation_ * std::numbers::sqrt2)) / 2);
+    const double distance = x == mean_ && deviation_ == 0 ? HUGE_VAL : (x - mean_) / (deviation_ * std::numbers::sqrt2);
+    return log_of_upper(std::erfc(distance) / 2, [&] { return std::erfc(-distance) / 2; });
 }
 
 double Pareto::log_density(double x) const {

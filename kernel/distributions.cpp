@@ -12,6 +12,7 @@
 #include <algorithm>
 #include <mutex>
 #include <numbers>
+#include <numeric>
 #include <set>
 #include <vector>
 
@@ -69,7 +70,27 @@ int invert_from_zero(Generator& generator, double none, Ratio ratio) {
     }
 }
 
+/// For each outcome, minus the logarithm of the chance of it or a rarer one. Ties are broken by the order. The
+/// greatest of a possible outcome comes last.
+std::vector<double> surprises_by_rank(std::span<const double> weights, double total) {
+    std::vector<std::size_t> rarest_first(weights.size());
+    std::iota(rarest_first.begin(), rarest_first.end(), 0);
+    std::ranges::sort(rarest_first, {}, [&](std::size_t outcome) { return std::pair{weights[outcome], outcome}; });
+    std::vector<double> surprises(weights.size() + 1);
+    double tail = 0;
+    for (const std::size_t outcome : rarest_first) {
+        tail += weights[outcome];
+        surprises[outcome] = std::max(0.0, -std::log(tail / total));
+        surprises.back() = std::max(surprises.back(), tail > 0 ? surprises[outcome] : 0);
+    }
+    return surprises;
+}
+
 } // namespace
+
+std::span<const double> detail::surprises_of(const Discrete& law) {
+    return {law.cumulative_.data() + 2 * law.cumulative_.size(), law.cumulative_.size() + 1};
+}
 
 Geometric::Geometric(double success)
     : scale_(1 / std::abs(std::log1p(-probability_of(success, "a Geometric's probability must be from 0 to 1")))) {}
@@ -124,8 +145,9 @@ Discrete::Discrete(std::span<const double> weights) {
     for (const double weight : weights) {
         cumulative.push_back(std::log(weight / total));
     }
+    std::ranges::copy(surprises_by_rank(weights, total), std::back_inserter(cumulative));
     // Shared tables keep the distribution a plain value that is safe in snapshots and in temporaries.
-    constexpr std::size_t most_weights = std::size_t{1} << 22U;
+    constexpr std::size_t most_weights = std::size_t{3} << 21U;
     static std::mutex mutex;
     static std::set<std::vector<double>> tables;
     static std::size_t stored = 0;

@@ -207,6 +207,9 @@ void ProcessRef::cancel() const {
     if (record_ == detail::core().running) {
         detail::fail("a process cannot cancel itself; end it with co_return");
     }
+    if (detail::ForcingHook* const hook = detail::core().forcing_hook) {
+        hook->cancelled(*record_);
+    }
     detail::end_process(detail::core(), *record_);
 }
 

@@ -12,7 +12,7 @@ void redraw_by_age(ProcessRecord& process, Generator& generator, Time now) {
     const Time age = std::max(0.0, now - process.since - margin);
     const Time present = process.due - process.since;
     for (int attempt = 0; attempt < 32; ++attempt) {
-        const Time duration = process.redraw(process.distribution, generator, age, present);
+        const Time duration = process.timer_type->redraw(*process.timer, generator, age, present);
         if (duration == present) {
             return;
         }

@@ -9,15 +9,16 @@ namespace ramify::detail {
 
 /// The distribution of the process's timer if that is exponential, the commonest, which needs no age; or null.
 inline const Exponential* exponential_of(const ProcessRecord& process) {
-    return process.redraw == &redraw_duration<Exponential> ? static_cast<const Exponential*>(process.distribution)
-                                                           : nullptr;
+    return process.timer_type == &timer_type_of<Exponential>
+               ? &static_cast<const Drawn<Exponential>*>(process.timer)->distribution
+               : nullptr;
 }
 
 void redraw_by_age(ProcessRecord& process, Generator& generator, Time now);
 
 /// Draws what remains of a pending timer, if it has a distribution. The caller must put the calendar in order.
 [[gnu::always_inline]] inline Time redrawn(ProcessRecord& process, Generator& generator, Time now) {
-    if (process.redraw != nullptr && process.due > now) {
+    if (process.timer_type != nullptr && process.due > now) {
         if (const Exponential* const duration = exponential_of(process)) {
             return process.due = now + (*duration)(generator);
         }

@@ -33,20 +33,31 @@ ramify_add_library(splitting
   methods/tuning.cpp
   paths/clone_check.cpp
   paths/expression.cpp
+  paths/forcer.cpp
+  paths/forcing_counts.cpp
+  paths/mode_tracker.cpp
   paths/model_probe.cpp
   paths/rules.cpp
+  paths/site_table.cpp
   paths/worker_pool.cpp
+  pilot/adaptation.cpp
+  pilot/forcing_fit.cpp
+  pilot/found_ways.cpp
   pilot/learner.cpp
-  pilot/learning.cpp
+  pilot/mode_factors.cpp
+  pilot/mode_tree.cpp
   pilot/pilot.cpp
   pilot/pilot_recorder.cpp
   pilot/profile.cpp
   pilot/proposal.cpp
   pilot/regression.cpp
-  pilot/scouting.cpp
+  pilot/site_boosts.cpp
+  pilot/slow_timers.cpp
   pilot/warm_up.cpp
+  pilot/way.cpp
+  statistics/extremes.cpp
   statistics/interval.cpp
-  statistics/leaps.cpp
+  statistics/ratio.cpp
   statistics/scores.cpp)
 target_link_libraries(ramify_splitting
   PUBLIC ramify::kernel

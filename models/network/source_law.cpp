@@ -89,12 +89,8 @@ Source::Law::Law(const Pattern& pattern, const SourceOptions& given, std::string
     }
     first = Discrete{shares};
     const double all_shares = std::accumulate(shares.begin(), shares.end(), 0.0);
-    if (pattern.size() == 2 && pattern[1].stay >= 30 * pattern[0].stay && followers(pattern, 1)[1] == 0) {
-        // About as many as make the copies at the alarms cost what the long phase does.
-        alarms_per_rise = 4 * std::sqrt(pattern[1].stay / pattern[0].stay);
-    }
     for (const Phase& phase : pattern) {
-        const Time stay = alarms_per_rise != 0 && !states.empty() ? HUGE_VAL : phase.stay;
+        const Time stay = phase.stay;
         State state;
         const std::vector<double> sizes(phase.batch.begin() + 1, phase.batch.end());
         const double total = std::accumulate(phase.batch.begin(), phase.batch.end(), 0.0);
@@ -115,7 +111,7 @@ Source::Law::Law(const Pattern& pattern, const SourceOptions& given, std::string
         state.batch = filled > 0 ? Discrete{sizes} : state.batch;
         const double large = sizes.empty() ? 0 : std::accumulate(sizes.begin() + 1, sizes.end(), 0.0) / total;
         state.large_batch = large > 0 ? Discrete{std::span{sizes}.subspan(1)} : state.large_batch;
-        state.single_chance = large > 0 ? 1 - (1 - state.change_chance) * large / filled : 1;
+        state.large_chance = large > 0 ? std::min(1.0, large / filled) : 0;
         state.is_one_burst = large == 0 && pattern.size() > 1;
         state.index = states.size();
         state.stay = phase.stay;

@@ -18,7 +18,7 @@ struct Source::Law {
         Geometric slots{0};       // until the phase ends or, without beats, it sends
         Exponential wait{0};      // the same without slots
         double change_chance = 0; // given that something happens at a time when it could send
-        double single_chance = 1; // the same for that or one packet
+        double large_chance = 0;  // of more than one packet, given that it sends
         Discrete batch{1};        // the size less one, given that there is a packet
         Discrete large_batch{1};  // the size less two, given that there are more
         bool is_one_burst = false;
@@ -29,8 +29,7 @@ struct Source::Law {
 
     SourceOptions options;
     std::vector<State> states;
-    Discrete first{1};          // the phase at time 0
-    double alarms_per_rise = 0; // if not 0, the second phase ends only by Source::watch()
+    Discrete first{1}; // the phase at time 0
 
     double packet_rate = 0; // of one source
 };

@@ -132,6 +132,7 @@ void fields(auto& io, results::Plan& plan) {
     io("finite_horizon", plan.finite_horizon);
     io("thresholds", plan.thresholds);
     io("routes", plan.routes);
+    io("forcing", plan.forcing);
     io("bias", plan.bias);
     io("parameters", plan.parameters);
 }
@@ -163,6 +164,7 @@ void fields(auto& io, RunResult& result) {
     io("plan", result.plan);
     io.if_any("why_this_plan", result.why_this_plan);
     io("levels", result.levels);
+    io.if_any("unforced_sites", result.unforced_sites);
     io.if_any("restart_analysis", result.restart_analysis);
     io("convergence", result.convergence);
     io.by_name("measures", result.measures);

@@ -75,6 +75,9 @@ std::string plan_text(const RunResult& result) {
         text +=
             line("importance", "made from the observables, since the model has no public `double importance() const`");
     }
+    for (std::size_t index = 0; index < std::min(result.unforced_sites.size(), most_rows); ++index) {
+        text += line(index == 0 ? "not forced" : "", result.unforced_sites[index]);
+    }
     const std::vector<results::Route>& routes = result.plan->routes;
     for (std::size_t index = 0; index < std::min(routes.size(), most_rows); ++index) {
         text += route_text(routes.size() == 1 ? "learned" : fmt::format("route {}", index + 1), routes[index]);

@@ -94,7 +94,7 @@ std::string interval_text(const results::Estimate& entry) {
 }
 
 std::string method_text(const RunResult& result, const results::Plan& plan) {
-    std::string method = plan.name;
+    std::string method = plan.name + (plan.forcing ? ", with forcing" : "");
     if (plan.thresholds) {
         const std::size_t count = plan.thresholds->size();
         method += fmt::format(", {} threshold{}", count, count == 1 ? "" : "s");

@@ -3,6 +3,7 @@
 // What a run found, as checkpoints and shards hold it.
 
 #include "runner/run/batch_sums.hpp"
+#include "splitting/pilot/way.hpp"
 
 #include <ramify/result.hpp>
 
@@ -10,17 +11,6 @@
 #include <vector>
 
 namespace ramify::detail {
-
-/// A way to the event along one observable, which the declared importance function hardly samples.
-struct NamedRoute {
-    std::string observable;
-    double estimate, undersampled, declared_hits;
-
-    void fields(auto& io) {
-        io("observable", observable)("estimate", estimate)("undersampled", undersampled)("declared_hits",
-                                                                                         declared_hits);
-    }
-};
 
 /// A finished run, before it is put into words.
 struct Estimation {
@@ -35,7 +25,7 @@ struct Estimation {
     bool model_changed = false;             // since the checkpoint from which the run went on
     double plain_trial_events = 0;          // for a method that runs no plain trial itself
     std::vector<std::string> drift_signals; // in words, as in Summary::drifts; empty for one that may drift
-    std::vector<NamedRoute> side_routes;
+    WayFindings found;
     std::string unsettled; // what still moved in the pilot, if there is no plan
     double cpu_seconds = 0, wall_seconds = 0;
 
@@ -45,8 +35,9 @@ struct Estimation {
     void fields(auto& io) {
         io("plan", plan)("choice", choice)("importance", importance)("ledger", batch_sums)("overhead", overhead)(
             "ended", ended)("fell_short", fell_short)("model_changed", model_changed)(
-            "plain_trial_events", plain_trial_events)("drift_signals", drift_signals)("side_routes", side_routes)(
-            "unsettled", unsettled)("cpu_seconds", cpu_seconds)("wall_seconds", wall_seconds);
+            "plain_trial_events", plain_trial_events)("drift_signals", drift_signals)("unsettled", unsettled)(
+            "cpu_seconds", cpu_seconds)("wall_seconds", wall_seconds);
+        found.fields(io);
     }
 };
 

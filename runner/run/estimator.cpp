@@ -20,17 +20,17 @@ constexpr double seconds_if_unlimited = 600;
 constexpr double batch_work = 1e5;
 
 RunBudget budget_of(const StopRule& stop) {
-    double work = events_per_second * stop.seconds.value_or(seconds_if_unlimited);
-    if (stop.events) {
-        work = std::min(stop.seconds ? work : HUGE_VAL, static_cast<double>(*stop.events));
-    }
-    return {stop.precision, quantile(stop.confidence, 1000), work};
+    const double work_in_time =
+        events_per_second * stop.seconds.value_or(stop.events ? HUGE_VAL : seconds_if_unlimited);
+    const double events = stop.events ? static_cast<double>(*stop.events) : HUGE_VAL;
+    return {stop.precision, quantile(stop.confidence, 1000), std::min(work_in_time, events), events, work_in_time};
 }
 
 /// What a short run of the plan took. A resumed run that finds another amount of work has another model.
 struct Fingerprint {
-    /// Raise it whenever copies come to draw or cost otherwise. Checkpoints without a fingerprint are of revision 1.
-    static constexpr int present_revision = 4;
+    /// Raise it whenever copies or built-in models come to draw or cost otherwise. Checkpoints without a fingerprint
+    /// are of revision 1.
+    static constexpr int present_revision = 5;
 
     double work = 0;
     int revision = present_revision;
@@ -137,7 +137,7 @@ private:
             return; // the short run may have been cut short
         }
         const Fingerprint before = std::exchange(fingerprint_, present).value_or(Fingerprint{replication_work_, 1});
-        const bool comparable = before.revision == present.revision || plan.traits().is_plain;
+        const bool comparable = before.revision == present.revision;
         run_.model_changed = run_.model_changed || (comparable && before.work != present.work);
     }
 
@@ -165,11 +165,7 @@ private:
         run_.choice = method_->findings().choice;
         run_.fell_short = method_->findings().fell_short;
         run_.unsettled = method_->findings().warm_up.unsettled;
-        const std::vector<NamedReading>& observables = pool_.first_worker().probe().observables();
-        for (const SideRoute& route : method_->findings().side_routes) {
-            run_.side_routes.push_back({observables.at(route.indicator.observable.value_or(0)).name, route.estimate,
-                                        route.undersampled, route.declared_hits});
-        }
+        run_.found = method_->findings();
     }
 
     [[nodiscard]] PrecisionRule new_precision_rule() const { return {stop_.precision.value_or(0), stop_.confidence}; }

@@ -12,54 +12,52 @@
 namespace ramify::detail {
 namespace {
 
+std::optional<RatioStatistics> statistics_of(const Scores& scores) {
+    return scores.exposure() != 0 ? std::optional{scores.statistics()} : std::nullopt;
+}
+
 class Intervals {
 public:
     Intervals(double confidence, const Estimation& run, const Verdict& verdict)
         : quantile_(quantile(confidence, run.summary.scores.count())),
-          events_(static_cast<double>(run.summary.cost.events + run.overhead.events)),
-          widening_(run.summary.scores.leap_widening()), unbiased_(verdict.unbiased) {}
+          events_(static_cast<double>(run.summary.cost.events + run.overhead.events)), unbiased_(verdict.unbiased) {}
 
     /// Leaves empty what the data do not give, and does not judge the interval.
-    [[nodiscard]] results::Estimate of(const std::optional<RatioStatistics>& statistics, bool is_probability) const {
+    [[nodiscard]] results::Estimate of(const std::optional<RatioStatistics>& statistics, Bounds bounds) const {
         results::Estimate entry;
         if (!statistics || statistics->nonzero == 0) {
             return entry;
         }
         entry.estimate = statistics->ratio;
-        if (const Interval interval = interval_of(*statistics, quantile_); std::isfinite(interval.high)) {
-            entry.interval = is_probability
-                                 ? results::Interval{std::max(0.0, interval.low), std::min(1.0, interval.high)}
-                                 : results::Interval{interval.low, interval.high};
+        if (const Interval interval = interval_of(*statistics, quantile_, bounds);
+            std::isfinite(statistics->standard_error)) {
+            entry.interval = {interval.low, interval.high};
             entry.relative_half_width = interval.relative_half_width;
         }
         return entry;
     }
 
-    [[nodiscard]] results::Estimate judged(const NumeratorSums<double>& top, const DenominatorSums& bottom,
-                                           bool is_probability) const {
-        const auto statistics = bottom.y != 0 ? std::optional{widened(top, bottom)} : std::nullopt;
-        results::Estimate entry = of(statistics, is_probability);
-        entry.trusted = unbiased_ && statistics && failed_check_of(*statistics) == FailedCheck::none;
+    [[nodiscard]] results::Estimate judged(const Scores& scores, Bounds bounds) const {
+        results::Estimate entry = of(statistics_of(scores), bounds);
+        entry.trusted = unbiased_ && failed_check_of(scores) == FailedCheck::none;
         return entry;
     }
 
-    /// Equation 13 of Akyamaç and Townsend, which takes each event of a plain run as an independent trial.
-    [[nodiscard]] std::optional<double> gain(const NumeratorSums<double>& top, const DenominatorSums& bottom) const {
-        const RatioStatistics statistics = widened(top, bottom);
-        const double relative_error = statistics.standard_error / statistics.ratio;
-        const double gain = (1 - statistics.ratio) / statistics.ratio / (events_ * relative_error * relative_error);
-        return std::isfinite(gain) ? std::optional{gain} : std::nullopt;
+    [[nodiscard]] results::TailPoint tail_point(double edge, const RatioStatistics& statistics) const {
+        results::TailPoint point{of(statistics, probability_bounds), edge, gain(statistics)};
+        point.trusted = unbiased_ && failed_check_of(statistics) == FailedCheck::none;
+        return point;
     }
 
 private:
-    /// Leaps are scored for the aimed measure alone, and the others come from the same paths.
-    [[nodiscard]] RatioStatistics widened(const NumeratorSums<double>& top, const DenominatorSums& bottom) const {
-        RatioStatistics statistics = ratio_statistics(top, bottom);
-        statistics.standard_error *= widening_;
-        return statistics;
+    /// Equation 13 of Akyamaç and Townsend, which takes each event of a plain run as an independent trial.
+    [[nodiscard]] std::optional<double> gain(const RatioStatistics& statistics) const {
+        const double relative_error = statistics.standard_error / statistics.ratio;
+        const double gain = (1 - statistics.ratio) / statistics.ratio / (events_ * relative_error * relative_error);
+        return std::isfinite(gain) && std::isfinite(relative_error) ? std::optional{gain} : std::nullopt;
     }
 
-    double quantile_, events_, widening_;
+    double quantile_, events_;
     bool unbiased_;
 };
 
@@ -76,8 +74,9 @@ results::Measure::Kind public_kind(MeasureKind kind) {
     return Kind::hit_probability;
 }
 
-bool is_probability(const MeasureEntry& measure) {
-    return measure.kind == MeasureKind::time_share || measure.kind == MeasureKind::hit;
+Bounds bounds_of(const MeasureEntry& measure, const Scores& scores) {
+    const bool is_probability = measure.kind == MeasureKind::time_share || measure.kind == MeasureKind::hit;
+    return is_probability ? probability_bounds : bounds_of(scores);
 }
 
 void put_tail(results::Measure& into, const MeasureEntry& measure, const MeasureSums& sums, const Intervals& intervals,
@@ -92,10 +91,11 @@ void put_tail(results::Measure& into, const MeasureEntry& measure, const Measure
         if (edge < from || point.nonzero == 0 || point.x == std::exchange(last_weight, point.x)) {
             continue;
         }
-        results::TailPoint entry{intervals.judged(point, sums.bottom, true), edge, intervals.gain(point, sums.bottom)};
-        doubted = doubted || !entry.trusted;
-        entry.trusted = !doubted;
-        into.trusted_up_to = doubted ? into.trusted_up_to : edge;
+        results::TailPoint entry = intervals.tail_point(edge, ratio_statistics(point, sums.scores.denominators()));
+        // Near 1 it is the values under the point that are rare, which says nothing about the points further out.
+        doubted = doubted || (!entry.trusted && entry.estimate < 0.5);
+        entry.trusted = entry.trusted && !doubted;
+        into.trusted_up_to = entry.trusted ? edge : into.trusted_up_to;
         into.tail.push_back(entry);
     }
 }
@@ -119,8 +119,8 @@ std::vector<results::Measure> measures_of(const Scenario& scenario, const Summar
         if (entry.is_measured) {
             static_cast<results::Estimate&>(entry) =
                 is_headline ? headline
-                            : intervals.judged(summary.measures[index].top, summary.measures[index].bottom,
-                                               is_probability(measure));
+                            : intervals.judged(summary.measures[index].scores,
+                                               bounds_of(measure, summary.measures[index].scores));
         }
         if (measured && measure.quantity && measure.quantity->has_tail) {
             // A bias may leave out all that cannot pass the threshold.
@@ -204,11 +204,12 @@ results::Checks checks_of(const Scores& scores) {
         return {scores.nonzero(), scores.effective_size(), {}, {}, {}};
     }
     return {scores.nonzero(), scores.effective_size(), scores.statistics().variance_of_variance, scores.tail_index(),
-            scores.leap_allowance()};
+            0};
 }
 
 void put_method(RunResult& result, const Scenario& scenario, const Estimation& run) {
     result.why_this_plan = run.choice;
+    result.unforced_sites = run.found.unforced_sites;
     if (const auto plan = restored_plan(*scenario.method, run.plan)) {
         result.plan = recorded_plan(plan->plan_value());
         result.levels = levels_of(plan->paths(), run.summary);
@@ -217,7 +218,7 @@ void put_method(RunResult& result, const Scenario& scenario, const Estimation& r
 }
 
 /// The estimate as the replications doubled.
-std::vector<results::InterimEstimate> convergence_of(const Estimation& run, double confidence) {
+std::vector<results::InterimEstimate> convergence_of(const Estimation& run, double confidence, Bounds bounds) {
     std::vector<RatioStatistics> history = run.batch_sums.history();
     if (const Scores& scores = run.summary.scores;
         scores.exposure() != 0 && (history.empty() || history.back().count < scores.count())) {
@@ -226,7 +227,7 @@ std::vector<results::InterimEstimate> convergence_of(const Estimation& run, doub
     std::vector<results::InterimEstimate> list;
     for (const RatioStatistics& statistics : history) {
         if (statistics.nonzero > 1) {
-            const Interval interval = interval_of(statistics, quantile(confidence, statistics.count));
+            const Interval interval = interval_of(statistics, quantile(confidence, statistics.count), bounds);
             list.push_back({statistics.count, interval.estimate, {interval.low, interval.high}});
         }
     }
@@ -239,11 +240,11 @@ RunResult result_of(const Scenario& scenario, const Estimation& run, const Catal
     const Verdict verdict = judge(scenario, run);
     const Scores& scores = run.summary.scores;
     const Intervals intervals{scenario.stop.confidence, run, verdict};
-    const auto statistics = scores.exposure() != 0 ? std::optional{scores.statistics()} : std::nullopt;
+    const Bounds bounds = scenario.problem.model.above ? probability_bounds
+                                                       : bounds_of(catalog.measures[scenario.problem.measure], scores);
 
     RunResult result;
-    static_cast<results::Estimate&>(result) = intervals.of(
-        statistics, is_probability(catalog.measures[scenario.problem.measure]) || scenario.problem.model.above);
+    static_cast<results::Estimate&>(result) = intervals.of(statistics_of(scores), bounds);
     result.version = version;
     result.converged = verdict.converged;
     result.trusted = verdict.trusted;
@@ -272,7 +273,7 @@ RunResult result_of(const Scenario& scenario, const Estimation& run, const Catal
     }
     result.scenario = recorded_scenario(filled);
     put_method(result, scenario, run);
-    result.convergence = convergence_of(run, scenario.stop.confidence);
+    result.convergence = convergence_of(run, scenario.stop.confidence, bounds);
     result.measures = measures_of(scenario, run.summary, catalog, result, intervals);
     result.logs = logs_of(run.summary, catalog);
     return result;

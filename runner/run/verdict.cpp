@@ -27,8 +27,8 @@ std::string failed_check_text(FailedCheck failed, const Estimation& run) {
     case FailedCheck::heavy_tail:
         return fmt::format(
             "The scores are heavy-tailed (tail index {:.2f}; the limit is {}), so the interval cannot be "
-            "trusted and the estimate is likely too low.",
-            scores.tail_index(), most_tail_index);
+            "trusted and the estimate is likely too {}.",
+            scores.tail_index(), most_tail_index, scores.statistics().skewness < 0 ? "high" : "low");
     default:
         return fmt::format(
             "A few replications decide the variance (variance of the variance {:.2f}; the limit is {}), so "
@@ -57,28 +57,46 @@ std::string drop_text(const Scenario& scenario, const Estimation& run) {
     return {};
 }
 
-/// A route matters if it could move the estimate by much of its interval, and the run cannot have met it often.
-std::string neglect_text(const Scenario& scenario, const Estimation& run, const Traits& traits) {
+/// A way matters if it could move the estimate by a standard error, and the run cannot have met it often.
+std::string neglect_text(const Estimation& run, const Method& plan) {
     const Scores& scores = run.summary.scores;
-    for (const NamedRoute& route : run.side_routes) {
-        const double share = std::abs(route.estimate * scores.exposure() / scores.sum());
-        // A learned factor starts with every route, but may have lost one. The pilot's estimates are rough.
-        if (scores.nonzero() != 0 && traits.follows_side_routes && share > 10) {
-            return fmt::format(
-                "In the pilot, the observable \"{}\" on its own led to the event with about {:.1g}, far more than this "
-                "run found, so the estimate is likely too low. Try that observable as the importance.",
-                route.observable, route.estimate);
-        }
-        const bool keeps_declared = !traits.follows_side_routes && !traits.is_plain;
-        if (scores.nonzero() != 0 && keeps_declared && share > std::sqrt(scores.relative_variance()) / 2 &&
-            route.declared_hits * scores.exposure() < 10) {
-            return fmt::format(
-                "The observable \"{}\" on its own leads to the event, with about {:.1g}, and the importance "
-                "function samples that way {:.1g} times too seldom, so the estimate is likely too low. {}",
-                route.observable, route.estimate, route.undersampled, advice(scenario, run));
-        }
+    std::vector<Way> ways = run.found.ways;
+    if (plan.paths().has_levels()) {
+        std::ranges::transform(run.found.side_routes, std::back_inserter(ways), &SideRoute::way);
     }
-    return {};
+    const Way way = undersampled(ways, {std::abs(scores.exposure()), static_cast<double>(run.summary.cost.events),
+                                        static_cast<double>(scores.count())});
+    if (way.estimate == HUGE_VAL) {
+        return fmt::format(
+            "After a rare outcome of {}, the event is much likelier, for longer than a run can follow. The "
+            "estimate is likely too low. Try a larger budget, or estimate the measure in that state on its own.",
+            way.site);
+    }
+    if (way.estimate == 0 || scores.exposure() == 0) {
+        return {};
+    }
+    const RatioStatistics statistics = scores.statistics();
+    const Interval interval = interval_of(statistics, quantile(0.95, scores.count()));
+    if (way.estimate <=
+        (plan.traits().biases_draws ? 2 * std::abs(statistics.ratio) : (interval.high - interval.low) / 4)) {
+        return {};
+    }
+    return fmt::format(
+        "A rare outcome of {}, leads to the event, with about {:.1g}, and this run can hardly have met it, so the "
+        "estimate is likely too low. {}",
+        way.site, way.estimate,
+        plan.paths().forcing ? "Try a larger budget."
+                             : "The methods auto and learned force such outcomes, in a model with an importance "
+                               "function or an observable.");
+}
+
+std::string slow_timer_text(const Estimation& run) {
+    return run.found.slow_timer.empty()
+               ? ""
+               : fmt::format(
+                     "A replication is over before the end of {}, so what comes after it is missing from the estimate. "
+                     "Raise method.warm_up, or leave it to the pilot.",
+                     run.found.slow_timer);
 }
 
 std::string missing_text(const std::vector<std::uint64_t>& shards) {
@@ -105,12 +123,6 @@ std::string shortfall_text(const StopRule& stop, const Estimation& run, double r
     const std::string cause = run.ended == StopReason::interrupt ? "The run was interrupted"
                                                                  : fmt::format("The budget (stop.{}) ended", limit);
     const double asked = stop.precision.value_or(reached);
-    if (run.summary.scores.has_rare_leaps()) {
-        return fmt::format(
-            "{} at ±{:.3g}%, short of the ±{:.3g}% asked for. The importance leaps, and the allowance for "
-            "rare leaps shrinks slowly as a run grows. Try a function that rises in smaller steps, or a larger budget.",
-            cause, 100 * reached, 100 * asked);
-    }
     return fmt::format("{} at ±{:.3g}%, short of the ±{:.3g}% asked for, which takes about {:.2g} times as long.",
                        cause, 100 * reached, 100 * asked, std::max(1.1, std::pow(reached / asked, 2)));
 }
@@ -135,7 +147,7 @@ Verdict judge(const Scenario& scenario, const Estimation& run) {
     if (const FailedCheck failed = failed_check_of(scores); failed != FailedCheck::none) {
         verdict.warnings.push_back(failed_check_text(failed, run) + " " + advice(scenario, run));
     }
-    for (const std::string& text : {drop_text(scenario, run), neglect_text(scenario, run, traits)}) {
+    for (const std::string& text : {drop_text(scenario, run), neglect_text(run, *plan), slow_timer_text(run)}) {
         if (!text.empty()) {
             verdict.warnings.push_back(text);
         }
@@ -158,7 +170,8 @@ Verdict judge(const Scenario& scenario, const Estimation& run) {
     if (!run.missing_shards.empty()) {
         verdict.warnings.push_back(missing_text(run.missing_shards));
     }
-    verdict.unbiased = drifting.empty() && !run.model_changed && drop_text(scenario, run).empty();
+    verdict.unbiased = drifting.empty() && !run.model_changed && drop_text(scenario, run).empty() &&
+                       neglect_text(run, *plan).empty() && run.found.slow_timer.empty();
     verdict.trusted = verdict.converged = verdict.warnings.empty();
     if (verdict.trusted && scenario.stop.precision) {
         const double reached =

@@ -60,42 +60,68 @@ private:
         const bool plain_hits = plain.scores.nonzero() >= enough_hits;
         const bool hits_always = plain.scores.nonzero() > plain.scores.count() * 9 / 10;
         if (plain_hits && (hits_always || pilot.work_to_finish(measured_plain.work_variance) < typical_pilot_work)) {
-            findings_.choice = "the event is not rare";
-            return measured_plain;
-        }
-        if (!pilot.pool().first_worker().probe().has_importance()) {
-            if (!ensure_importance(pilot)) {
-                findings_.choice = "the model has no importance function and no observables";
+            const ForcingFit search = search_ways(pilot, pilot_plan(), findings_.warm_up.slow_from, HUGE_VAL);
+            if (!search.is_needed(measured_plain.work_variance)) {
+                findings_.choice = "the event is not rare";
+                findings_.ways = search.ways(ForcingFit::Sampled::by_rule);
+                note_sites(search);
                 return measured_plain;
             }
+        }
+        const ModelProbe* probe = &pilot.pool().first_worker().probe();
+        if (!probe->has_importance()) {
+            ensure_importance(pilot);
+            probe = &pilot.pool().first_worker().probe();
             plain = pilot.run_round(pilot_plan(), first_round_work);
         }
-        Candidate best = learned_or_declared(pilot, warm_start, plain);
-        if ((plain_hits ? measured_plain.work_variance : best.plain_work_variance) < best.work_variance &&
-            best.work_variance != HUGE_VAL) {
-            findings_.choice = "splitting gained nothing in the pilot";
+        const Adaptation adaptation = adapt(pilot, adaptation_options(pilot, warm_start), plain);
+        Candidate best = learned_or_declared(pilot, adaptation);
+        const auto go_plain = [&] {
+            findings_.ways = adaptation.forcing().ways(ForcingFit::Sampled::otherwise);
             return measured_plain;
+        };
+        if (!probe->has_importance()) {
+            findings_.choice = "the model has no importance function and no observables";
+            const bool forcing_helps = best.plan.forcing && adaptation.reached_target();
+            return forcing_helps ? best : go_plain();
+        }
+        if (!best.plan.forcing && best.is_rated() &&
+            (plain_hits ? measured_plain.work_variance : best.plain_work_variance) < best.work_variance) {
+            findings_.choice = "splitting gained nothing in the pilot";
+            return go_plain();
         }
         return best;
     }
 
-    Candidate learned_or_declared(Pilot& pilot, const WarmStart& warm_start, const Round& plain) {
-        Levels levels;
-        Candidate learned = learn(pilot, warm_start, plain, levels);
+    Candidate learned_or_declared(const Pilot& pilot, const Adaptation& adaptation) {
         // A poor function hides its variance in scores that a pilot does not meet, so it must win by a wide margin. A
         // good one leaves learning little to gain and is cheaper to read, so it need only come close.
-        Candidate declared = learning().start();
-        if (!inherited_ && findings_.side_routes.empty() &&
-            declared.work_variance <= learned.work_variance * (started_nearly_right() ? 2 : 1.0 / 3) &&
-            declared.work_variance != HUGE_VAL && declared.estimate > learned.estimate / 2) {
+        Candidate declared = adaptation.declared();
+        Candidate learned = learned_by(adaptation);
+        const double margin = adaptation.first_correction() < tolerable_correction ? 2 : 1.0 / 3;
+        const RunLength short_run{.events = pilot.work_to_finish(learned.work_variance) / least_samples};
+        const bool needs_levels = !declared.plan.forcing && adaptation.began_with_declared() &&
+                                  undersampled(findings_.ways, short_run).estimate > notable_share * declared.estimate;
+        if (!needs_levels && (!declared.is_rated() || declared.work_variance > margin * learned.work_variance ||
+                              declared.estimate <= learned.estimate / 2)) {
+            const bool has_improved = adaptation.learned().is_rated() &&
+                                      learned.work_variance < declared.work_variance &&
+                                      adaptation.began_with_declared();
+            findings_.choice =
+                has_improved ? "learning improved the importance function"
+                             : "the pilot could not show the importance function to be as good as the learned factor";
+            return learned;
+        }
+        findings_.choice = needs_levels ? "only the importance function is known to reach every way"
+                                        : "learning did not improve the importance function";
+        if (!declared.plan.forcing) {
+            findings_.ways.clear(); // the search has found that the levels sample them
             // The lag of a learned factor fades with time. Hysteresis stays, so the levels get a smaller slack.
+            Levels levels = adaptation.exploration().levels();
             add_slack(levels, std::max(1.0, 0.75 * learned.plan.learned().slack));
             declared.plan.rule = ByLevels{levels};
-            findings_.choice = "learning did not improve the importance function";
-            return declared;
         }
-        findings_.choice = "learning improved the importance function";
-        return learned;
+        return declared;
     }
 
     Candidate choose_again(Pilot& pilot, const Summary& run) override {

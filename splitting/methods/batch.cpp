@@ -10,8 +10,7 @@ void record_measures(Engine& engine, Summary& summary) {
     auto next = summary.measures.begin();
     for (const MeasureEntry& measure : engine.catalog().measures) {
         MeasureSums& target = *next++;
-        target.top.add(sums[measure.numerator], sums[measure.denominator]);
-        target.bottom.add(sums[measure.denominator]);
+        target.scores.add(sums[measure.numerator], sums[measure.denominator]);
         if (measure.quantity) {
             target.tail.add(measure.quantity->histogram, sums[measure.denominator]);
         }

@@ -64,11 +64,9 @@ public:
 
     // Only the main paths sample what the importance function cannot see, and lower factors give them most of the
     // work. That costs precision, so it is tried once, and only if the run is near the precision that was asked for.
-    // Leaps occur under any factors, and to start again after each large one would leave them out of the estimate.
     [[nodiscard]] bool should_revise(const Pilot& pilot, const Summary& run) const override {
         const double work = run.cost.work();
-        return !is_given() && findings_.set_aside == 0 && !run.scores.has_rare_leaps() && pilot.can_afford(work) &&
-               work > 10 * typical_pilot_work &&
+        return !is_given() && findings_.set_aside == 0 && pilot.can_afford(work) && work > 10 * typical_pilot_work &&
                pilot.work_to_finish(work * run.scores.relative_variance()) < std::min(4 * work, pilot.budget().work);
     }
 

@@ -94,6 +94,7 @@ public:
 
     [[nodiscard]] Traits traits() const override {
         return {.runs_plain_trials = false,
+                .biases_draws = true,
                 .shortfall = "In the pilot, a part of the bias gave too few hits of like weight, so its share of the "
                              "estimate may be missing. The bias may be too strong or too weak. Try leaving its "
                              "parameters to the pilot, another bias, or a larger budget."};
@@ -119,6 +120,8 @@ private:
         findings_.fell_short = !tuning.is_sound;
         return {.plan = {}, .amplification = tuning.amplification};
     }
+
+    [[nodiscard]] ForcingFit::Sampled sampling_of_ways() const override { return ForcingFit::Sampled::otherwise; }
 
     Candidate choose_again(Pilot& pilot, const Summary& /*run*/) override {
         soften_bias(pilot.pool(), given_parameters_, parameters_);

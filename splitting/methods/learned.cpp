@@ -5,7 +5,6 @@
 #include "splitting/methods/lists_of_numbers.hpp"
 #include "splitting/methods/make_method.hpp"
 #include "splitting/methods/placement.hpp"
-#include "splitting/methods/saved_format.hpp"
 #include "splitting/pilot/proposal.hpp"
 
 #include <algorithm>
@@ -14,8 +13,8 @@
 namespace ramify::detail {
 namespace {
 
-constexpr double least_learning_work = 3e5;
-constexpr double nearly_right_correction = 0.5;
+/// The tails of the observables need more samples than a first round has.
+constexpr double work_for_a_proposal = 3e5;
 
 LogLinearBranch read_branch(const Parameters& from) {
     const Spec logarithm{.min = -700, .max = 700};
@@ -53,10 +52,12 @@ void LearnedMethod::read_settings(ParameterNode& node) {
     for (const Parameters& branch : from.groups("routes")) {
         rule.factor.branches.push_back(read_branch(branch));
     }
+    is_given_ = !rule.factor.branches.empty();
     rule.factor.ceiling = from.optional<double>("ceiling", {.min = 1, .max = largest_factor}).value_or(largest_factor);
     given_slack_ = from.optional<double>("slack", {.min = 1, .max = 1e6});
     rule.slack = given_slack_.value_or(1);
-    rule.half_life = from.optional<double>("half_life", {.min = 2}).value_or(HUGE_VAL);
+    rule.half_life = given_half_life_ = from.optional<double>("half_life", {.min = 2}).value_or(HUGE_VAL);
+    given_forcing_ = from.optional<bool>("forcing");
 }
 
 void LearnedMethod::write_settings(Value& method) const {
@@ -66,101 +67,92 @@ void LearnedMethod::write_settings(Value& method) const {
     if (rule.half_life != HUGE_VAL) {
         method["half_life"] = rule.half_life;
     }
+    if (paths().forcing) {
+        method["forcing"] = true;
+    }
     for (const LogLinearBranch& branch : rule.factor.branches) {
         method["routes"].push_back(branch_value(branch));
     }
 }
 
 void LearnedMethod::check(const Problem& problem, const Catalog& catalog) const {
-    // Otherwise the pilot proposes a function.
-    if (is_given() || catalog.observables.empty()) {
+    // Otherwise the pilot proposes a function, or forcing does without one.
+    if ((is_given() || catalog.observables.empty()) && given_forcing_ != true) {
         require_importance(problem, catalog);
     }
 }
 
 Candidate LearnedMethod::choose(Pilot& pilot, const WarmStart& warm_start) {
-    if (is_given()) {
-        return with_given_rule(pilot, paths());
+    if (!is_given()) {
+        ensure_importance(pilot);
+        return learned_by(
+            adapt(pilot, adaptation_options(pilot, warm_start), pilot.run_round(pilot_plan(), first_round_work)));
     }
-    if (!ensure_importance(pilot)) {
-        return {};
+    PathPlan plan = paths();
+    if (may_force()) {
+        plan.window = pilot_plan().window;
+        plan.rest_factor = findings_.warm_up.rest_factor;
+        const ForcingFit search = search_ways(pilot, plan, findings_.warm_up.slow_from, HUGE_VAL);
+        plan.forcing = search.plan();
+        findings_.ways = search.ways(ForcingFit::Sampled::by_forcing);
+        note_sites(search);
     }
-    Levels declared;
-    return learn(pilot, warm_start, pilot.run_round(pilot_plan(), first_round_work), declared);
+    return with_given_rule(pilot, plan);
 }
 
-bool LearnedMethod::ensure_importance(Pilot& pilot) const {
+void LearnedMethod::ensure_importance(Pilot& pilot) const {
     const ModelProbe& probe = pilot.pool().first_worker().probe();
-    if (probe.has_importance()) {
-        return true;
+    if (probe.has_importance() || probe.observables().empty()) {
+        return;
     }
-    const Round plain = pilot.run_round(pilot_plan(), least_learning_work, true);
+    const Round plain = pilot.run_round(pilot_plan(), work_for_a_proposal, true);
     const std::string proposal = propose_importance(plain, probe, unusable_observables(pilot, findings_.warm_up));
     if (!proposal.empty()) {
         pilot.pool().set_importance(proposal);
     }
-    return !proposal.empty();
 }
 
-Candidate LearnedMethod::learn(Pilot& pilot, const WarmStart& warm_start, const Round& plain, Levels& declared) {
-    PathPlan plan = pilot_plan();
-    Exploration exploration{pilot, plan, Exploration::Factors::lowered_by_tail, plain};
-    // A function that needs ever larger rounds is poor, and learning on the way gets further.
-    const double most_round_work = 8 * exploration.round_work();
-    exploration.start_from(warm_start.chart);
-    exploration.explore(most_round_work);
-    findings_.chart = exploration.chart();
-    declared = exploration.levels();
+AdaptationOptions LearnedMethod::adaptation_options(const Pilot& pilot, const WarmStart& warm_start) const {
+    return {.window = pilot_plan().window,
+            .slow_from = findings_.warm_up.slow_from,
+            .unusable = unusable_observables(pilot, findings_.warm_up),
+            .slack = given_slack_,
+            .half_life = given_half_life_,
+            .forces = given_forcing_,
+            .chart = warm_start.chart,
+            .learner = warm_start.learner};
+}
 
-    // A path that hovers at a threshold is split again and again. With slack there are fewer copies, which live longer.
-    const double copy_work = exploration.work_per_copy();
-    plan.rule =
-        ByLearnedFactor{.factor = {},
-                        .slack = given_slack_.value_or(std::round(std::clamp(0.6 * copy_work, 1.0, 8.0))),
-                        .half_life = std::min(paths().learned().half_life, std::round(std::max(2.0, 1.5 * copy_work)))};
+Adaptation LearnedMethod::adapt(Pilot& pilot, AdaptationOptions options, const Round& plain) {
+    Adaptation adaptation{pilot, std::move(options), plain};
+    adaptation.run();
+    learner_ = adaptation.learner();
+    was_poor_ = adaptation.first_correction() >= tolerable_correction;
+    findings_.chart = adaptation.exploration().chart();
+    findings_.fell_short = !adaptation.reached_target();
+    const bool forces = adaptation.learned().plan.forcing.has_value();
+    // The search vouches only for the levels that it ran under. Learning may lose sight of a way that they sample.
+    findings_.ways =
+        adaptation.forcing().ways(forces ? ForcingFit::Sampled::by_forcing : ForcingFit::Sampled::otherwise);
+    note_sites(adaptation.forcing());
+    return adaptation;
+}
 
-    pilot.pool().supervisor().begin_phase("learning");
-    const std::vector<bool> unusable = unusable_observables(pilot, findings_.warm_up);
-    Learner learner{pilot.pool().first_worker().probe(), unusable};
-    learner.add_branch({}, declared);
-    const bool covered = exploration.profile().covers_target();
-    findings_.side_routes = scout(pilot, plan.window, exploration.profile(), unusable);
-    for (const SideRoute& side : findings_.side_routes) {
-        learner.add_branch(side.indicator, side.levels);
-    }
-    const double round_work = std::max(least_learning_work, exploration.round_work());
-    if (warm_start.learner && warm_start.learner->is_like(learner) && pilot.can_afford(round_work)) {
-        if (const auto learned =
-                learning_.emplace(pilot, *warm_start.learner, plan, never).learn_on_trial(round_work)) {
-            inherited_ = true;
-            return *learned;
-        }
-    }
-    learning_.emplace(pilot, std::move(learner), plan,
-                      covered || !findings_.side_routes.empty() ? never : exploration.profile().frontier());
-    Candidate learned = learning_->learn(round_work);
-    findings_.fell_short = !learning_->reached_target();
+Candidate LearnedMethod::learned_by(const Adaptation& adaptation) {
+    Candidate learned = adaptation.learned().is_rated() ? adaptation.learned() : adaptation.declared();
+    learned.plan = adaptation.learned().plan;
     return learned;
-}
-
-Learning& LearnedMethod::learning() {
-    return learning_.value(); // NOLINT(bugprone-unchecked-optional-access): learn() made it
-}
-
-bool LearnedMethod::started_nearly_right() const {
-    return learning_ && learning_->first_correction() < nearly_right_correction;
 }
 
 bool LearnedMethod::should_revise(const Pilot& pilot, const Summary& run) const {
     const double patience = std::max({10 * typical_pilot_work, 2 * pilot.spent().work(), 4 * findings_.set_aside});
-    return learning_ && run.cost.work() > patience && pilot.can_afford(3 * run.cost.work());
+    return learner_ && run.cost.work() > patience && pilot.can_afford(3 * run.cost.work());
 }
 
 Candidate LearnedMethod::choose_again(Pilot& pilot, const Summary& run) {
-    pilot.pool().supervisor().begin_phase("learning more");
-    Candidate learned = learning().learn(run.cost.work() / 4);
-    findings_.fell_short = !learning().reached_target();
-    return learned;
+    AdaptationOptions options = adaptation_options(pilot, {.chart = findings_.chart, .learner = learner_});
+    options.least_work = run.cost.work() / 4;
+    return learned_by(adapt(pilot, std::move(options), pilot.run_round(pilot_plan(), first_round_work)));
 }
 
 std::unique_ptr<const Method> LearnedMethod::plan() const {
@@ -175,8 +167,8 @@ std::unique_ptr<const Method> LearnedMethod::plan_of(std::string_view name) cons
 
 WarmStart LearnedMethod::warm_start() const {
     // A poor function is best mended on the way up, which a jump to the end of its chart would skip.
-    if (learning_ && !findings_.fell_short && (inherited_ || !started_nearly_right())) {
-        return {.learner = learning_->learner()};
+    if (learner_ && !findings_.fell_short && was_poor_) {
+        return {.learner = learner_};
     }
     return Method::warm_start();
 }
@@ -191,21 +183,17 @@ std::string LearnedMethod::advice(const Problem& problem, const Scores& /*scores
 
 Value LearnedMethod::saved_state() const {
     Value state = Method::saved_state();
-    if (learning_) {
-        Value rounds = saved(*learning_);
-        for (Value* const keys : {&rounds["plan"], &rounds["start"]["plan"]}) {
-            *keys = plan_record("learned", *keys);
-        }
+    if (learner_) {
         state["learns"] = true;
-        state["learning"] = std::move(rounds);
+        state["learning"] = FieldSaver{}("learner", learner_)("was_poor", was_poor_).object;
     }
     return state;
 }
 
 void LearnedMethod::restore_state(Pilot& pilot, const Value& record) {
     Method::restore_state(pilot, record);
-    if (const Value* const rounds = record.find("learning")) {
-        restore(learning_.emplace(pilot), *rounds);
+    if (const Value* const learning = record.find("learning")) {
+        FieldRestorer{learning}("learner", learner_)("was_poor", was_poor_);
     }
 }
 

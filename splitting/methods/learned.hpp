@@ -1,9 +1,10 @@
 #pragma once
 
-// The method `learned`: a factor that the pilot fits to the importance and the observables. `auto` builds on it.
+// The method `learned`: a factor that the pilot fits to the importance and the observables, with forcing
+// where that is needed. `auto` builds on it.
 
 #include "splitting/methods/method.hpp"
-#include "splitting/pilot/learning.hpp"
+#include "splitting/pilot/adaptation.hpp"
 
 #include <optional>
 
@@ -21,7 +22,6 @@ public:
     [[nodiscard]] std::unique_ptr<const Method> plan() const override;
     [[nodiscard]] WarmStart warm_start() const override;
     [[nodiscard]] std::string advice(const Problem& problem, const Scores& scores, bool fell_short) const override;
-    [[nodiscard]] Traits traits() const override { return {.follows_side_routes = true}; }
 
     [[nodiscard]] Value saved_state() const override;
     void restore_state(Pilot& pilot, const Value& record) override;
@@ -31,26 +31,31 @@ protected:
     Candidate choose_again(Pilot& pilot, const Summary& run) override;
     void write_settings(Value& method) const override;
 
-    /// Proposes an importance function if there is none. False if there are no observables to make one from.
-    bool ensure_importance(Pilot& pilot) const;
+    /// Proposes an importance function if there is none, and there are observables to make one from.
+    void ensure_importance(Pilot& pilot) const;
 
-    /// Learns from the `plain` round on. It starts from factors for the declared function, which it puts in `declared`.
-    Candidate learn(Pilot& pilot, const WarmStart& warm_start, const Round& plain, Levels& declared);
+    [[nodiscard]] bool may_force() const override { return given_forcing_.value_or(!is_given()); }
 
-    /// These need `learn` to have been called.
-    Learning& learning();
-    [[nodiscard]] bool started_nearly_right() const;
+    [[nodiscard]] AdaptationOptions adaptation_options(const Pilot& pilot, const WarmStart& warm_start) const;
+
+    /// Runs the pilot from the `plain` round on, and keeps what it found.
+    Adaptation adapt(Pilot& pilot, AdaptationOptions options, const Round& plain);
+
+    /// The learned factor, with the best rating that there is for it.
+    static Candidate learned_by(const Adaptation& adaptation);
 
     /// The chosen paths as a plan of the method `name`.
     [[nodiscard]] std::unique_ptr<const Method> plan_of(std::string_view name) const;
 
-    bool inherited_ = false; // learning went on from the warm start, not from the declared function
-
 private:
-    [[nodiscard]] bool is_given() const { return !paths().learned().factor.branches.empty(); }
+    [[nodiscard]] bool is_given() const { return is_given_; }
 
+    bool is_given_ = false;
     std::optional<double> given_slack_;
-    std::optional<Learning> learning_;
+    double given_half_life_ = HUGE_VAL;
+    std::optional<bool> given_forcing_;
+    std::optional<Learner> learner_; // where learning ended
+    bool was_poor_ = true;           // the function that it began with
 };
 
 } // namespace ramify::detail

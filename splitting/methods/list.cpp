@@ -35,6 +35,10 @@ CommonSettings read_common(const Parameters& from) {
     settings.window = from.optional<double>("window", {.above = 0});
     settings.finite_horizon = from.optional<double>("finite_horizon", {.above = 0});
     settings.rest_factor = from.optional<double>("rest_factor", {.min = 1});
+    settings.delay = from.optional<double>("delay", {.min = 0});
+    if (settings.delay && !settings.warm_up) {
+        from.reject("delay", "is the time at which a given warm_up begins, so give that too");
+    }
     if (settings.warm_up == 0 && !settings.window) {
         from.reject("window", "is needed when warm_up is 0, since it is otherwise a multiple of the warm-up");
     }

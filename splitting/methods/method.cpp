@@ -2,6 +2,7 @@
 
 #include "kernel/text.hpp"
 #include "splitting/methods/fields.hpp"
+#include "splitting/pilot/adaptation.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -9,23 +10,63 @@
 namespace ramify::detail {
 
 bool Method::calibrate(Pilot& pilot, const WarmStart& warm_start) {
+    // A warm-up that leaves slow timers to forcing is found again if they turn out not to be forceable.
+    for (const bool leaves_slow_timers : {may_force(), false}) {
+        if (!settle(pilot, leaves_slow_timers)) {
+            return false;
+        }
+        pilot.pool().supervisor().begin_phase("calibrating");
+        chosen_ = choose(pilot, warm_start);
+        if (!may_force()) {
+            account_for_ways(pilot);
+        }
+        if (findings_.slow_timer.empty() || settings_.warm_up) {
+            break;
+        }
+    }
+    set_window(pilot);
+    return true;
+}
+
+bool Method::settle(Pilot& pilot, bool may_force) {
     WorkerPool& pool = pilot.pool();
     WarmUp& warm_up = findings_.warm_up;
     if (has_window(pool) && !settings_.warm_up) {
         pool.supervisor().begin_phase("finding the warm-up");
-        warm_up = find_warm_up(pilot, paths());
+        warm_up = find_warm_up(pilot, paths(), may_force);
     } else {
         warm_up.time = settings_.warm_up.value_or(0);
+        warm_up.delay = settings_.delay.value_or(0);
+        warm_up.slow_from = has_window(pool) ? warm_up.time + settings_.window.value_or(warm_up.time) : never;
         warm_up.drifting.assign(pool.first_worker().probe().observables().size(), false);
     }
     warm_up.rest_factor = settings_.rest_factor.value_or(warm_up.rest_factor);
-    if (!warm_up.unsettled.empty()) {
-        return false;
+    return warm_up.unsettled.empty();
+}
+
+/// Tries the rare outcomes that the plan does not force, so that the verdict can tell whether the run has met them.
+void Method::account_for_ways(Pilot& pilot) {
+    PathPlan plan = paths();
+    plan.window = pilot_plan().window;
+    if (const Cost& cycles = pilot.spent(); pilot.pool().problem().steady() && !has_window(pilot.pool())) {
+        // A model that regenerates needs no warm-up, and the pilot's cycles tell how long its events take.
+        constexpr double window_events = 1000;
+        if (cycles.events == 0) {
+            return;
+        }
+        plan.window = {0, window_events * cycles.time / static_cast<double>(cycles.events)};
     }
-    pool.supervisor().begin_phase("calibrating");
-    chosen_ = choose(pilot, warm_start);
-    set_window(pilot);
-    return true;
+    // A small share of the run finds a way. To measure it well is for the methods that force.
+    const double most_work = std::min(8 * first_round_work, pilot.budget().work / 100);
+    const ForcingFit search = search_ways(pilot, plan, findings_.warm_up.slow_from, most_work);
+    findings_.ways = search.ways(sampling_of_ways());
+    note_sites(search);
+}
+
+void Method::note_sites(const ForcingFit& search) {
+    findings_.unforced_sites = search.unforced_sites();
+    const Site* const slow = search.unfollowed_slow_timer();
+    findings_.slow_timer = slow != nullptr ? slow->text() : "";
 }
 
 void Method::lengthen_warm_up(const Pilot& pilot) {
@@ -53,13 +94,15 @@ void Method::set_window(const Pilot& pilot) {
                                   ? pilot.work_to_finish(chosen_.work_variance) / window_work / 2000
                                   : 0;
     const Time length = warm_up * std::clamp(affordable, enough, 15 * enough);
-    chosen_.plan.window = {warm_up, settings_.window.value_or(length)};
+    const Time delay = findings_.warm_up.delay;
+    chosen_.plan.window = {warm_up, settings_.window.value_or(std::max(length, delay / 2)), delay};
 }
 
 PathPlan Method::pilot_plan() const {
     // The pilot warms up for a third of the time, since a little bias does a calibration no harm.
     const Time warm_up = findings_.warm_up.time;
-    return {.window = {warm_up / 3, std::max(warm_up, settings_.window.value_or(0) / 4)}};
+    const Time delay = findings_.warm_up.delay;
+    return {.window = {warm_up / 3, std::max({warm_up, delay / 2, settings_.window.value_or(0) / 4}), delay}};
 }
 
 Candidate Method::with_given_rule(Pilot& pilot, PathPlan plan) const {
@@ -106,6 +149,9 @@ Value Method::plan_value() const {
     } else if (paths().window.length > 0) {
         method["warm_up"] = paths().window.warm_up;
         method["window"] = paths().window.length;
+    }
+    if (paths().window.delay != 0) {
+        method["delay"] = paths().window.delay;
     }
     if (paths().rest_factor != 1) {
         method["rest_factor"] = paths().rest_factor;

@@ -5,7 +5,7 @@
 #include "kernel/parameter_node.hpp"
 #include "splitting/methods/batch.hpp"
 #include "splitting/methods/warm_start.hpp"
-#include "splitting/pilot/scouting.hpp"
+#include "splitting/pilot/forcing_fit.hpp"
 #include "splitting/pilot/warm_up.hpp"
 
 #include <memory>
@@ -22,31 +22,31 @@ inline constexpr double typical_pilot_work = 2e6;
 /// The keys of a scenario's `method` that every method has.
 struct CommonSettings {
     std::string name;
-    std::optional<Time> warm_up, window, finite_horizon;
+    std::optional<Time> warm_up, window, finite_horizon, delay;
     std::optional<double> rest_factor;
 };
 
 /// What calibration found out about the model.
-struct Findings {
+struct Findings : WayFindings {
     WarmUp warm_up;
-    std::string choice;                 // why this plan was taken, if there were several
-    std::vector<SideRoute> side_routes; // ways to the event that the declared function hardly samples
+    std::string choice; // why this plan was taken, if there were several
     Exploration::Chart chart;
     bool fell_short = false; // the pilot looked for the target and did not reach it
     double set_aside = 0;    // the work of the last run that gave way to a revised plan
 
     void fields(auto& io) {
-        io("warm_up", warm_up)("choice", choice)("side_routes", side_routes)("chart", chart);
+        io("warm_up", warm_up)("choice", choice)("chart", chart);
         io("fell_short", fell_short)("set_aside", set_aside);
+        WayFindings::fields(io);
     }
 };
 
 /// What the runner must know of a plan to judge its results.
 struct Traits {
-    bool is_plain = false;            // it is plain Monte Carlo, so it keeps the model's logs and has a gain of 1
-    bool runs_plain_trials = true;    // for a hit probability, its main paths show what a plain trial costs
-    bool follows_side_routes = false; // its factor takes in the side routes that the pilot found
-    std::string_view shortfall{};     // a warning, if a pilot that fell short casts doubt on the run as well
+    bool is_plain = false;         // it is plain Monte Carlo, so it keeps the model's logs and has a gain of 1
+    bool runs_plain_trials = true; // for a hit probability, its main paths show what a plain trial costs
+    bool biases_draws = false;     // it may sample a rare outcome often, in a way that the pilot does not see
+    std::string_view shortfall{};  // a warning, if a pilot that fell short casts doubt on the run as well
 };
 
 /// One way to estimate a measure. A scenario holds its method as it was read, and each run calibrates a clone of that.
@@ -129,6 +129,15 @@ protected:
     /// Chooses anew, after `should_revise` was true.
     virtual Candidate choose_again(Pilot& /*pilot*/, const Summary& /*run*/) { return chosen_; }
 
+    /// True if `choose` looks for the ways to the event itself, since it can force them.
+    [[nodiscard]] virtual bool may_force() const { return false; }
+
+    /// How the plan's runs meet rare outcomes, if it does not force them.
+    [[nodiscard]] virtual ForcingFit::Sampled sampling_of_ways() const { return ForcingFit::Sampled::by_rule; }
+
+    /// Keeps what a search for the ways has found, apart from the ways.
+    void note_sites(const ForcingFit& search);
+
     /// True if a replication is a warm-up and a window.
     [[nodiscard]] virtual bool has_window(const WorkerPool& pool) const { return pool.problem().steady(); }
 
@@ -155,6 +164,8 @@ protected:
     Candidate chosen_; // before calibration, its plan has as much of a rule as can be run
 
 private:
+    bool settle(Pilot& pilot, bool may_force);
+    void account_for_ways(Pilot& pilot);
     void set_window(const Pilot& pilot);
 };
 

@@ -39,8 +39,6 @@ Exploration explore_to_target(Pilot& pilot, const PathPlan& plain, Exploration::
     if (const double work = std::max(exploration.round_work(), worthwhile); pilot.can_afford(work)) {
         exploration.run_round(work);
     }
-    findings.side_routes =
-        scout(pilot, plain.window, exploration.profile(), unusable_observables(pilot, findings.warm_up));
     return exploration;
 }
 

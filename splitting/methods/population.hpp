@@ -91,6 +91,8 @@ public:
 protected:
     [[nodiscard]] virtual std::unique_ptr<Population> new_population(Worker& worker, std::size_t size) const = 0;
 
+    [[nodiscard]] ForcingFit::Sampled sampling_of_ways() const override { return ForcingFit::Sampled::otherwise; }
+
     /// Unless the size is given, makes it large enough that one replication's estimate is roughly normal. It is no
     /// larger, because the checks need many replications.
     void choose_size(Pilot& pilot);

@@ -33,7 +33,7 @@ protected:
 private:
     void read(std::vector<double>& values) const {
         if (steady_) {
-            values.assign(1, probe_.has_importance() ? probe_.path().importance() : 0);
+            values.assign(1, probe_.importance());
             for (const NamedReading& observable : probe_.observables()) {
                 values.push_back(observable.read());
             }
@@ -79,11 +79,8 @@ Summary replicate(Worker& worker, Runner& runner, const Batch& batch, Record rec
 template <class Observer>
 Summary run_controller(Worker& worker, const PathPlan& plan, const Batch& batch, Observer& observer) {
     Controller controller{worker, plan, observer};
-    Summary sums = replicate(worker, controller, batch, [&](const Replication& replication, Summary& summary) {
-        observer.record(replication, summary);
-    });
-    sums.scores.add(controller.leaps());
-    return sums;
+    return replicate(worker, controller, batch,
+                     [&](const Replication& replication, Summary& summary) { observer.record(replication, summary); });
 }
 
 } // namespace ramify::detail

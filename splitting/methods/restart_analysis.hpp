@@ -3,7 +3,7 @@
 // The analysis of RESTART with one threshold, which gives the gain and the best settings from one run's sums.
 
 #include "splitting/statistics/cost.hpp"
-#include "splitting/statistics/scores.hpp"
+#include "splitting/statistics/ratio.hpp"
 
 #include <ramify/detail/record.hpp>
 #include <ramify/value.hpp>

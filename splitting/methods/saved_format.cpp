@@ -19,7 +19,7 @@ void overwrite(Value& object, const Value& members) {
 Value plan_record(std::string_view name, const Value& keys) {
     FieldSaver record;
     record("method", saved_number(name))("window", Window{})("rest_factor", 1);
-    record("levels", Levels{})("indicator", Indicator{});
+    record("levels", Levels{});
     record("learned", LearnedFactor{})("slack", 1)("half_life", HUGE_VAL);
     record("particles", 0)("cycles", 0);
     record("bias", std::string{})("bias_parameters", Value::object())("shares", Value::list());

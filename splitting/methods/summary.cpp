@@ -44,6 +44,13 @@ TailSums& TailSums::operator+=(const TailSums& other) {
     return *this;
 }
 
+void TailSums::estimate_missing(const DenominatorSums& bottom) {
+    for (NumeratorSums<double>& point : points_) {
+        estimate_missing_products(point, bottom);
+    }
+    estimate_missing_products(below_, bottom);
+}
+
 void LogRows::add(const LogEntry& log, std::uint64_t replication) {
     const auto width = static_cast<std::ptrdiff_t>(log.columns.size());
     for (auto cell = log.cells.begin(); cell != log.cells.end() && rows.size() < most_log_rows; cell += width) {
@@ -71,6 +78,18 @@ Summary& Summary::operator+=(const Summary& other) {
     completion = other.completion;
     dropped_events += other.dropped_events;
     return *this;
+}
+
+void Summary::estimate_missing() {
+    if (scores.lacks_products()) {
+        scores.estimate_missing();
+    }
+    for (MeasureSums& measure : measures) {
+        if (measure.scores.lacks_products()) {
+            measure.scores.estimate_missing();
+            measure.tail.estimate_missing(measure.scores.denominators());
+        }
+    }
 }
 
 } // namespace ramify::detail

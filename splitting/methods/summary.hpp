@@ -20,6 +20,9 @@ public:
     void add(Histogram& histogram, double total);
     TailSums& operator+=(const TailSums& other);
 
+    /// Estimates the sums that an older file lacks.
+    void estimate_missing(const DenominatorSums& bottom);
+
     [[nodiscard]] std::size_t first() const { return first_; }
     [[nodiscard]] const std::vector<NumeratorSums<double>>& points() const { return points_; }
 
@@ -34,18 +37,19 @@ private:
 };
 
 struct MeasureSums {
-    NumeratorSums<double> top;
-    DenominatorSums bottom;
+    Scores scores{Scores::extremes_if_not_aimed};
     TailSums tail;
 
     MeasureSums& operator+=(const MeasureSums& other) {
-        top += other.top;
-        bottom += other.bottom;
+        scores += other.scores;
         tail += other.tail;
         return *this;
     }
 
-    void fields(auto& io) { io("top", top)("bottom", bottom)("tail", tail); }
+    void fields(auto& io) {
+        scores.fields(io);
+        io("tail", tail);
+    }
 };
 
 /// Differences between the end and the start of the window. In the steady state they average 0.
@@ -97,7 +101,12 @@ struct Summary {
     void fields(auto& io) {
         io("scores", scores)("plain_square", plain_square)("measures", measures)("drifts", drifts)("logs", logs)(
             "restart", restart)("cost", cost)("usage", usage)("fate", completion)("dropped_events", dropped_events);
+        estimate_missing();
     }
+
+private:
+    /// Changes nothing unless these were just restored from an older file.
+    void estimate_missing();
 };
 
 } // namespace ramify::detail

@@ -11,6 +11,8 @@ constexpr int grid_points = 9;
 constexpr int zooms = 3;
 /// A smaller effective sample size says nothing about the variance.
 constexpr double enough_size = 10;
+/// However few its hits, an unbiased estimate is this many times too high only once in as many runs.
+constexpr double most_luck = 1000;
 
 struct TrialRun {
     Scores scores;
@@ -57,7 +59,9 @@ std::size_t best_of(const std::vector<TrialRun>& runs) {
     const auto margin = [](const TrialRun& run) { return 1 + 2 * std::sqrt(run.scores.relative_variance()); };
     double at_least = 0;
     for (const TrialRun& run : runs) {
-        at_least = run.is_credible() ? std::max(at_least, run.estimate() / margin(run)) : at_least;
+        if (run.scores.nonzero() != 0) {
+            at_least = std::max(at_least, run.estimate() / (run.is_credible() ? margin(run) : most_luck));
+        }
     }
     const auto work_variance = [&](const TrialRun& run) {
         return run.is_credible() && run.estimate() * margin(run) >= at_least

@@ -87,7 +87,7 @@ private:
         // A large model is read in full only now and then.
         const bool in_full = last || engine_.catalog().slots + probe.observables().size() < 100;
         if (with_readings) {
-            add(probe.has_importance() ? probe.path().importance() : 0);
+            add(probe.importance());
             if (!worker_.problem().hit) {
                 probe.score_time(kernel_, 1);
             }

@@ -3,13 +3,15 @@
 // The splitting algorithm: it runs a main path and its copies depth first, and tells an observer what they do.
 
 #include "kernel/stratified_redraw.hpp"
+#include "splitting/paths/forcer.hpp"
 #include "splitting/paths/rules.hpp"
+#include "splitting/paths/snapshot_stack.hpp"
 #include "splitting/paths/worker.hpp"
 #include "splitting/statistics/cost.hpp"
-#include "splitting/statistics/leaps.hpp"
 
 #include <algorithm>
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace ramify::detail {
@@ -29,6 +31,8 @@ struct NullObserver {
     void passed(Time /*elapsed*/, double /*score*/, double /*weight*/) {}
     void begin_copy() {}
     void end_copy() {}
+    /// The model is back in the state before an instant, which a forced copy or its maker is about to run.
+    void go_back() {}
     /// The main path's factor is back at 1, so none of its copies is alive.
     void rest() {}
 };
@@ -37,14 +41,19 @@ struct NullObserver {
 ///
 /// A path scores with weight 1/factor, and ends when the factor falls below its ticket. When the factor rises from a
 /// to b, it gets b/a - 1 copies on average, with tickets spread evenly over (a, b]. The main path's ticket is 0.
+/// Under forcing, the factor also rises within an instant, at a boosted outcome, and the copies are those in which the
+/// Forcer makes that outcome happen.
 template <class Observer>
 class Controller {
 public:
-    Controller(Worker& worker, const PathPlan& plan, Observer& observer)
+    /// `counts` is for a pilot that forces.
+    Controller(Worker& worker, const PathPlan& plan, Observer& observer, ForcingCounts* counts = nullptr)
         : worker_(worker), engine_(worker.engine()), kernel_(engine_.core()), probe_(worker.probe()),
-          observer_(observer), rule_(make_rule(plan, probe_)),
-          levels_(plan.rest_factor == 1 ? dynamic_cast<const LevelRule*>(rule_.get()) : nullptr), window_(plan.window),
-          rest_factor_(plan.rest_factor), hit_(worker.problem().hit), steady_(worker.problem().steady()) {}
+          snapshots_(worker.snapshots()), observer_(observer), rule_(make_rule(plan, probe_)),
+          levels_(plan.rest_factor == 1 ? dynamic_cast<const LevelRule*>(rule_.get()) : nullptr),
+          forcer_(plan.forcing ? std::make_unique<Forcer>(worker, *plan.forcing, counts) : nullptr),
+          window_(plan.window), rest_factor_(plan.rest_factor), hit_(worker.problem().hit),
+          steady_(worker.problem().steady()), counts_(counts != nullptr) {}
 
     /// Gives up once the replication has run `most_events`.
     Replication run(std::uint64_t seed, std::uint64_t most_events) {
@@ -54,8 +63,8 @@ public:
         worker_.allow(most_events);
         result_ = {};
         path_ = {};
-        forks_.clear();
-        const Time start = steady_ ? warm_up() : 0;
+        const Time start = steady_ ? window_.draw_start(kernel_.generator) : 0;
+        forcer_ ? warm_up_with_marks(seed, start) : warm_up(start);
         cost_.warm_up_events += kernel_.events - first_event;
         if (result_.completion == Completion::finished) {
             measure_from(start);
@@ -68,31 +77,57 @@ public:
 
     [[nodiscard]] const Cost& cost() const { return cost_; }
     [[nodiscard]] const LevelUsage& usage() const { return usage_; }
-    [[nodiscard]] const Leaps& leaps() const { return leaps_; }
+
+    /// Null unless the plan forces.
+    [[nodiscard]] Forcer* forcer() const { return forcer_.get(); }
 
 private:
     struct PathState {
         double factor = 1;
+        double visit_factor = 1; // the same, but for the boosts within an instant
         double ticket = 0;
         double excursion_score = 0; // unweighted, since the factor was last 1
+        double rule_factor = 1;     // at the end of the last instant; only forcing keeps it
         bool armed = false;
     };
 
-    /// A state from which copies are still to run, and after them the path that reached it.
-    struct Fork {
-        Fork(Core& kernel, double turn) : timers(kernel, turn) {}
+    /// A path as it was, to which the controller goes back after each of its copies.
+    template <bool Forced>
+    class Fork {
+    public:
+        explicit Fork(Controller& owner)
+            : owner_(owner), snapshot_(owner.snapshots_, owner.engine_), path_(owner.path_),
+              memory_(owner.probe_.path().memory), weight_(owner.kernel_.weight) {
+            owner.cost_.copy_work += work_of_copying(snapshot_.bytes(), 0);
+            if constexpr (Forced) {
+                forcer_ = owner.forcer_->state();
+            }
+            if (!snapshot_.is_saved()) [[unlikely]] {
+                owner.result_.completion = Completion::out_of_memory;
+            }
+        }
 
-        std::size_t offset = 0; // in lines
-        std::size_t bytes = 0;
-        PathState path;
-        double memory = 0, weight = 0;
-        double next_ticket = 0, ticket_step = 0;
-        Time time = 0;
-        std::uint64_t events = 0;
-        double copy_work = 0;
-        double score = 0; // of the replication, before the copies
-        StratifiedRedraw timers;
+        [[nodiscard]] std::size_t bytes() const { return snapshot_.bytes(); }
+
+        void restore() const {
+            snapshot_.restore(owner_.engine_);
+            owner_.path_ = path_;
+            owner_.probe_.path().memory = memory_;
+            owner_.kernel_.weight = weight_;
+            if constexpr (Forced) {
+                owner_.forcer_->set_state(forcer_);
+            }
+        }
+
+    private:
+        Controller& owner_;
+        SnapshotStack::Entry snapshot_;
+        PathState path_;
+        double memory_, weight_;
+        [[no_unique_address]] std::conditional_t<Forced, Forcer::State, std::monostate> forcer_;
     };
+
+    [[nodiscard]] bool goes_on() const { return result_.completion == Completion::finished; }
 
     bool out_of_budget() {
         if (const Completion completion = worker_.status(); completion != Completion::finished) [[unlikely]] {
@@ -114,20 +149,44 @@ private:
         return std::max(1.0, rest_factor_ == 1 ? factor : factor / rest_factor_);
     }
 
-    /// Runs plainly until the window opens, and gives the time at which it was due to.
+    /// Runs plainly until the window opens, which it is due to at `start`.
     ///
     /// The window opens and closes at the first instant after its due time with a factor of 1. Every excursion is then
     /// counted whole or not at all, which in the steady state is exact; cutting at fixed times would leave the rare
     /// states early in the window to paths that no run ever sees.
-    Time warm_up() {
-        const Time start = window_.draw_start(kernel_.generator);
-        while (!out_of_budget()) {
-            worker_.run_toward(rule_ ? start / 2 : start);
-            if (kernel_.state.now >= start / 2 && read_factor() == 1 && kernel_.state.now >= start) {
+    void warm_up(Time start) {
+        const Time half_way = (window_.delay + start) / 2;
+        while (steady_ && !out_of_budget()) {
+            worker_.run_toward(rule_ ? half_way : start);
+            if (kernel_.state.now >= half_way && read_factor() == 1 && kernel_.state.now >= start) {
                 break;
             }
         }
-        return start;
+    }
+
+    /// The same where marks, too, keep the window shut.
+    void warm_up_with_marks(std::uint64_t seed, Time start) {
+        while (kernel_.state.now < window_.delay && !out_of_budget()) {
+            worker_.run_toward(window_.delay);
+        }
+        forcer_->begin(seed);
+        while (steady_ && !out_of_budget()) {
+            const Time next = kernel_.state.calendar.next_time();
+            if (const Time end = forcer_->step_end(next); end < next) {
+                kernel_.state.now = end;
+                forcer_->mark_old_timers();
+            } else if (PathState unused; next != never) {
+                forcer_->run_instant(next, {}, unused.factor, unused.ticket);
+            } else {
+                probe_.fail_out_of_events();
+            }
+            const double factor = std::max(forcer_->end_step(), read_factor());
+            if (factor == 1 && kernel_.state.now >= start && forcer_->is_at_rest()) {
+                break;
+            }
+        }
+        kernel_.weight = 1;
+        forcer_->begin_window();
     }
 
     void measure_from(Time start) {
@@ -158,40 +217,37 @@ private:
 
     /// Runs the main path and all its copies, until it ends or is at rest at `end` or later.
     void run_paths(Time end) {
-        if (!Observer::follows_instants && !rule_ && steady_) {
+        if (forcer_) {
+            hit_ ? follow<true, true>(end) : follow<false, true>(end);
+        } else if (!Observer::follows_instants && !rule_ && steady_) {
             run_plainly(end);
-        } else if (hit_) {
-            run_instants<true>(end);
         } else {
-            run_instants<false>(end);
+            hit_ ? follow<true, false>(end) : follow<false, false>(end);
         }
     }
 
-    template <bool Hit>
-    [[gnu::noinline]] void run_instants(Time end) {
+    /// The same for the present path. Its copies are followed by recursion, which goes as deep as the logarithm of the
+    /// factor, since each has a higher ticket than its maker.
+    template <bool Hit, bool Forced>
+    [[gnu::noinline]] void follow(Time end = never) {
         // The compiler must load members anew after each call into the model, so these are handed down.
         Core& kernel = kernel_;
         ModelProbe& probe = probe_;
-        for (;;) {
+        for (bool lives = true; lives;) {
             if (path_.factor <= 1) {
                 path_.excursion_score = steady_ ? 0 : path_.excursion_score;
-                if (kernel.state.now >= end) {
+                if (kernel.state.now >= end && (!Forced || forcer_->is_at_rest())) {
                     return;
                 }
             }
             if (out_of_budget()) [[unlikely]] {
-                return abandon();
-            }
-            if (step<Hit>(kernel, probe)) {
-                continue;
-            }
-            if (result_.completion != Completion::finished) [[unlikely]] {
-                return abandon();
-            }
-            if (forks_.empty()) {
                 return;
             }
-            end_copy();
+            if constexpr (Forced) {
+                lives = forced_step<Hit>();
+            } else {
+                lives = step<Hit>(kernel, probe);
+            }
         }
     }
 
@@ -232,11 +288,11 @@ private:
         }
         if (const double factor = read_factor(); factor != path_.factor) {
             static_cast<ProcessRecord&>(cause).moves_factor = true;
-            if (!move_to(factor)) {
+            if (!move_to<Hit, false>(factor)) {
                 return false;
             }
         }
-        observer_.go_on(path_.factor, forks_.empty());
+        observer_.go_on(path_.factor, kernel.on_main_path);
         return true;
     }
 
@@ -261,16 +317,18 @@ private:
     }
 
     /// False if the path ended.
+    template <bool Hit, bool Forced>
     bool move_to(double factor) {
         if (factor < path_.ticket) {
             return false;
         }
         end_visit();
         const double before = std::exchange(path_.factor, factor);
+        path_.visit_factor = factor;
         kernel_.weight = 1 / factor;
         if (factor > before) {
             const double first_ticket = (2 - kernel_.generator.uniform()) * before;
-            return first_ticket > factor || fork(first_ticket, before);
+            return first_ticket > factor || split<Hit, Forced>(first_ticket, before);
         }
         if (factor == 1) {
             observer_.rest();
@@ -278,115 +336,79 @@ private:
         return true;
     }
 
-    /// Saves the state, and goes on as its first copy. False if there is no room.
-    bool fork(double first_ticket, double ticket_step) {
-        engine_.require_cloneable();
-        if (forks_.empty()) {
-            kernel_.state.arena.trim();
+    /// Runs the copies of the present path. False if the replication had to be given up.
+    template <bool Hit, bool Forced>
+    [[gnu::noinline]] bool split(double first_ticket, double ticket_step) {
+        const Fork<Forced> fork{*this};
+        StratifiedRedraw timers{kernel_, Observer::needs_independent_copies ? 0 : ticket_step * kernel_.weight};
+        const double copy_work = work_of_copying(fork.bytes(), timers.size());
+        for (double ticket = first_ticket; ticket <= path_.factor && goes_on(); ticket += ticket_step) {
+            path_.ticket = ticket;
+            timers.redraw(kernel_);
+            run_copy(copy_work, [this] {
+                observer_.go_on(path_.factor, false);
+                follow<Hit, Forced>();
+            });
+            fork.restore();
         }
-        const std::span<const std::byte> state = engine_.state();
-        const std::size_t offset = forks_.empty() ? 0 : forks_.back().offset + CacheLine::covering(forks_.back().bytes);
-        const std::size_t end = offset + CacheLine::covering(state.size());
-        std::vector<CacheLine>& snapshots = worker_.snapshots();
-        if (end > snapshots.size()) [[unlikely]] {
-            const std::size_t most = worker_.problem().snapshot_bytes / sizeof(CacheLine);
-            if (end > most) {
-                result_.completion = Completion::out_of_memory;
-                return false;
-            }
-            snapshots.resize(std::min(2 * end, most));
-        }
-        engine_.save(&snapshots[offset]);
-        const double turn = Observer::needs_independent_copies ? 0 : ticket_step * kernel_.weight;
-        Fork& fork = forks_.emplace_back(kernel_, turn);
-        fork.offset = offset;
-        fork.bytes = state.size();
-        fork.path = path_;
-        fork.memory = probe_.path().memory;
-        fork.weight = kernel_.weight;
-        fork.next_ticket = first_ticket;
-        fork.ticket_step = ticket_step;
-        fork.time = kernel_.state.now;
-        fork.events = kernel_.events;
-        fork.score = result_.score;
-        fork.copy_work = work_of_copying(state.size(), fork.timers.size());
-        cost_.copy_work += work_of_copying(state.size(), 0);
-        begin_copy(fork);
-        return true;
+        return goes_on();
     }
 
-    void begin_copy(Fork& fork) {
-        path_.ticket = fork.next_ticket;
-        fork.next_ticket += fork.ticket_step;
-        kernel_.on_main_path = false;
-        fork.timers.redraw(kernel_);
+    /// The caller then restores the path that made the copy.
+    void run_copy(double copy_work, auto run) {
+        const bool from_main_path = std::exchange(kernel_.on_main_path, false);
+        const std::uint64_t first_event = kernel_.events;
+        const Time start = kernel_.state.now;
         ++cost_.copies;
-        cost_.copy_work += fork.copy_work;
+        cost_.copy_work += copy_work;
         observer_.begin_copy();
-    }
-
-    /// Goes back to the last fork, for its next copy or for the path that made it.
-    void end_copy() {
+        run();
         end_visit();
         observer_.end_copy();
-        Fork& fork = forks_.back();
-        cost_.time += kernel_.state.now - fork.time;
-        restore(fork);
-        if (fork.next_ticket <= path_.factor) {
-            begin_copy(fork);
-        } else {
-            drop_fork();
-        }
-        observer_.go_on(path_.factor, forks_.empty());
+        cost_.time += kernel_.state.now - start;
+        events_in_copies_ += from_main_path ? kernel_.events - first_event : 0;
+        kernel_.on_main_path = from_main_path;
     }
 
-    void restore(const Fork& fork) {
-        engine_.require_cloneable();
-        engine_.load(std::as_bytes(std::span{worker_.snapshots()}.subspan(fork.offset)).first(fork.bytes));
-        path_ = fork.path;
-        probe_.path().memory = fork.memory;
-        kernel_.weight = fork.weight;
-    }
+    // These are in forced_steps.hpp. Those that give a truth value give false if the path ended.
+    template <bool Hit>
+    bool forced_step();
+    template <bool Hit>
+    bool force_timers(Time until);
+    template <bool Hit>
+    bool forced_instant(Intervention instant, const Fork<true>* before);
+    template <bool Hit>
+    bool force_draws(const Fork<true>& before);
+    template <bool Hit>
+    void run_forced_copy(const Intervention& instant, const Fork<true>* before);
+    template <bool Hit>
+    bool end_forced_step(double rule_factor);
+    void score_forced(Time elapsed, double weighted);
 
-    void drop_fork() {
-        const Fork& fork = forks_.back();
-        if (fork.path.factor >= Leaps::least_ratio * fork.ticket_step) {
-            leaps_.add(fork.path.factor / fork.ticket_step, fork.path.factor, result_.score - fork.score);
-        }
-        if (forks_.size() == 1) {
-            events_in_copies_ += kernel_.events - fork.events;
-            kernel_.on_main_path = true;
-        }
-        forks_.pop_back();
+    void end_visit() {
+        usage_.add_visit(path_.visit_factor, kernel_.events - std::exchange(visit_start_, kernel_.events));
     }
-
-    void abandon() {
-        while (!forks_.empty()) {
-            observer_.end_copy();
-            drop_fork();
-        }
-    }
-
-    void end_visit() { usage_.add_visit(path_.factor, kernel_.events - std::exchange(visit_start_, kernel_.events)); }
 
     Worker& worker_;
     Engine& engine_;
     Core& kernel_;
     ModelProbe& probe_;
+    SnapshotStack& snapshots_;
     Observer& observer_;
     std::unique_ptr<Rule> rule_;
     const LevelRule* levels_; // the same, if its factors need neither a check nor a virtual call
+    std::unique_ptr<Forcer> forcer_;
     Window window_;
     double rest_factor_;
-    bool hit_, steady_;
+    bool hit_, steady_, counts_;
 
     PathState path_;
-    std::vector<Fork> forks_;
     Replication result_;
     std::uint64_t visit_start_ = 0, events_in_copies_ = 0;
     Cost cost_;
     LevelUsage usage_;
-    Leaps leaps_;
 };
 
 } // namespace ramify::detail
+
+#include "splitting/paths/forced_steps.hpp" // NOLINT(misc-header-include-cycle): either header brings the whole class

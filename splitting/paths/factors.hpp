@@ -3,8 +3,6 @@
 // The factors that calibration produces, as plain data: steps of the importance, or a fitted function of the
 // observables.
 
-#include <cstddef>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -51,14 +49,6 @@ struct LearnedFactor {
     double ceiling = largest_factor;
 
     void fields(auto& io) { io("routes", branches)("ceiling", ceiling); }
-};
-
-/// What a pilot's levels refer to: the importance, or one observable in one direction.
-struct Indicator {
-    std::optional<std::size_t> observable;
-    double sign = 1;
-
-    void fields(auto& io) { io("observable", observable)("sign", sign); }
 };
 
 } // namespace ramify::detail

@@ -42,12 +42,8 @@ public:
     /// The model's, then the time left if a deadline ends the paths.
     [[nodiscard]] const std::vector<NamedReading>& observables() const { return observables_; }
 
-    [[nodiscard]] double read(const Indicator& indicator) const {
-        if (indicator.observable) [[unlikely]] {
-            return indicator.sign * observe(*indicator.observable);
-        }
-        return has_importance() ? path_.importance() : 0;
-    }
+    /// 0 if there is no importance function.
+    [[nodiscard]] double importance() const { return has_importance() ? path_.importance() : 0; }
 
     /// Fails unless the value is finite.
     [[nodiscard]] double observe(std::size_t observable) const;

@@ -139,7 +139,7 @@ private:
 
 } // namespace
 
-LevelRule::LevelRule(const ByLevels& rule, const ModelProbe& probe) : probe_(probe), indicator_(rule.indicator) {
+LevelRule::LevelRule(const ByLevels& rule, const ModelProbe& probe) : probe_(probe) {
     const Levels& levels = rule.levels;
     const std::vector<double>& exits = levels.hysteresis.empty() ? levels.thresholds : levels.hysteresis;
     for (std::size_t level = 0; level < levels.factors.size(); ++level) {

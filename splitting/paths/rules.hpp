@@ -17,7 +17,7 @@ public:
     LevelRule(const ByLevels& rule, const ModelProbe& probe);
 
     double factor(Path& path) const override {
-        const double importance = probe_.read(indicator_);
+        const double importance = probe_.importance();
         const Level* level = levels_.data() + static_cast<std::ptrdiff_t>(path.memory);
         while (importance >= level->next_from) {
             ++level;
@@ -35,7 +35,6 @@ private:
     };
 
     const ModelProbe& probe_;
-    Indicator indicator_;
     std::vector<Level> levels_;
 };
 

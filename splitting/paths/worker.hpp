@@ -3,9 +3,9 @@
 // A thread's own copy of the model, with the budget of the replication that it runs.
 
 #include "splitting/paths/model_probe.hpp"
+#include "splitting/paths/snapshot_stack.hpp"
 
 #include <algorithm>
-#include <array>
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
@@ -15,12 +15,6 @@ namespace ramify::detail {
 
 /// Why a replication ended.
 enum class Completion : std::uint8_t { finished, cancelled, out_of_events, out_of_memory };
-
-/// A line of the processor's cache. Copies between aligned lines are the fastest.
-struct alignas(64) CacheLine {
-    std::array<std::byte, 64> bytes;
-    static std::size_t covering(std::size_t size) { return (size + sizeof(CacheLine) - 1) / sizeof(CacheLine); }
-};
 
 /// One thread's simulation of a problem.
 class Worker {
@@ -81,7 +75,7 @@ public:
     ModelProbe& probe() { return probe_; }
 
     /// Room for the controller's snapshots, kept between replications so that they allocate nothing.
-    std::vector<CacheLine>& snapshots() { return snapshots_; }
+    SnapshotStack& snapshots() { return snapshots_; }
 
 private:
     [[gnu::noinline]] Completion check_budget() {
@@ -100,7 +94,7 @@ private:
     Core& kernel_;
     ModelProbe probe_;
     std::vector<std::byte> initial_;
-    std::vector<CacheLine> snapshots_;
+    SnapshotStack snapshots_{problem_.snapshot_bytes};
 };
 
 /// What one replication gave for the aimed measure. The other measures are in the engine's accumulators.

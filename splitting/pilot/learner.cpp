@@ -56,38 +56,27 @@ double deviation_of(std::size_t count, Function value_of) {
     return std::sqrt(std::max(0.0, squares / n - sum * sum / (n * n)));
 }
 
-double sum_at(const LogLinearBranch& branch, std::span<const double> state) {
-    double sum = branch.shift;
-    for (std::size_t column = 0; column < state.size(); ++column) {
-        sum += branch.terms[column].knots.empty() ? 0 : branch.terms[column].at(state[column]);
-    }
-    return sum;
-}
-
 } // namespace
 
-Learner::Learner(const ModelProbe& probe, std::vector<bool> unusable) : no_terms_(1), unusable_(std::move(unusable)) {
+Learner::Learner(const ModelProbe& probe, std::vector<bool> unusable, const Levels& levels)
+    : no_terms_(1), unusable_(std::move(unusable)) {
     for (const NamedReading& observable : probe.observables()) {
         no_terms_.push_back({observable.name, {}, {}});
     }
-}
-
-void Learner::add_branch(const Indicator& indicator, const Levels& levels) {
-    Term& term =
-        branches_.emplace_back(LogLinearBranch{no_terms_}).terms[indicator.observable ? *indicator.observable + 1 : 0];
+    branch_.terms = no_terms_;
     const std::vector<double>& thresholds = levels.thresholds;
+    if (thresholds.empty()) {
+        return;
+    }
+    // The factor is 1 just below the first threshold.
+    Term& term = branch_.terms.front();
     const bool counts = std::ranges::all_of(thresholds, [](double x) { return x == std::floor(x); });
-    term.knots = {thresholds.empty() ? 0 : thresholds[0] - (counts ? 1 : 1e-3 * std::abs(thresholds[0]) + 1e-300)};
+    term.knots = {thresholds[0] - (counts ? 1 : 1e-3 * thresholds[0] + 1e-300)};
     term.knots.insert(term.knots.end(), thresholds.begin(), thresholds.end());
-    for (std::size_t knot = 0; knot < term.knots.size(); ++knot) {
-        term.knots[knot] *= indicator.sign;
-        term.values.push_back(std::log(levels.factors[knot]));
+    for (const double factor : levels.factors) {
+        term.values.push_back(std::log(factor));
     }
-    log_ceiling_ = std::max(log_ceiling_, term.values.back());
-    if (indicator.sign < 0) {
-        std::ranges::reverse(term.knots);
-        std::ranges::reverse(term.values);
-    }
+    log_ceiling_ = term.values.back();
 }
 
 Learner::State Learner::row(const std::vector<double>& rows, std::size_t index) const {
@@ -95,27 +84,22 @@ Learner::State Learner::row(const std::vector<double>& rows, std::size_t index) 
 }
 
 double Learner::log_factor_at(State state) const {
-    double greatest = -never;
-    for (const LogLinearBranch& branch : branches_) {
-        greatest = std::max(greatest, sum_at(branch, state));
+    double sum = branch_.shift;
+    for (std::size_t column = 0; column < state.size(); ++column) {
+        sum += branch_.terms[column].knots.empty() ? 0 : branch_.terms[column].at(state[column]);
     }
-    return greatest;
+    return sum;
 }
 
 double Learner::improve(const Round& round, bool toward_goal) {
     const std::size_t count = round.samples.size();
     std::vector<double> responses;
     std::vector<double> before;
-    std::vector<std::vector<std::size_t>> samples_of(branches_.size());
     double scored = 0;
     double expected = 0;
     for (std::size_t index = 0; index < count; ++index) {
         const Sample& sample = round.samples[index];
-        const State state = row(round.sample_states, index);
-        const auto best = std::ranges::max_element(
-            branches_, {}, [&](const LogLinearBranch& branch) { return sum_at(branch, state); });
-        samples_of[static_cast<std::size_t>(best - branches_.begin())].push_back(index);
-        before.push_back(sum_at(*best, state));
+        before.push_back(log_factor_at(row(round.sample_states, index)));
         responses.push_back(std::max(0.0, toward_goal ? sample.goal_score : sample.score));
         scored += responses.back();
         expected += std::exp(before.back()) / sample.factor;
@@ -125,46 +109,43 @@ double Learner::improve(const Round& round, bool toward_goal) {
         lower(std::max(0.0, log_excess));
         return HUGE_VAL;
     }
-    // On this scale, a branch that is right on average needs no shift.
+    // On this scale, a factor that is right on average needs no shift.
     for (double& response : responses) {
         response = response / scored * expected;
     }
-    for (std::size_t branch = 0; branch < branches_.size(); ++branch) {
-        correct(branches_[branch], round, samples_of[branch], responses);
-    }
+    correct(round, responses);
     const double change = deviation_of(
         count, [&](std::size_t index) { return log_factor_at(row(round.sample_states, index)) - before[index]; });
     rescale(round, responses, log_excess);
     return change / step;
 }
 
-void Learner::correct(LogLinearBranch& branch, const Round& round, const std::vector<std::size_t>& samples,
-                      const std::vector<double>& responses) {
+void Learner::correct(const Round& round, const std::vector<double>& responses) {
     RegressionData data;
     data.column = [&](std::size_t column) {
-        std::vector<double> values(samples.size());
-        std::ranges::transform(samples, values.begin(),
-                               [&](std::size_t index) { return row(round.sample_states, index)[column]; });
+        std::vector<double> values(responses.size());
+        for (std::size_t index = 0; index < values.size(); ++index) {
+            values[index] = row(round.sample_states, index)[column];
+        }
         return values;
     };
-    for (const std::size_t index : samples) {
-        const State state = row(round.sample_states, index);
-        data.responses.push_back(responses[index]);
-        // The factor in force differs from the fitted one by its steps, its slack and its ceiling.
-        data.offsets.push_back(sum_at(branch, state) - std::log(round.samples[index].factor));
+    data.responses = responses;
+    for (std::size_t index = 0; index < responses.size(); ++index) {
+        // The factor in force differs from the fitted one by its steps, its slack, its ceiling and the path's mode.
+        data.offsets.push_back(log_factor_at(row(round.sample_states, index)) - std::log(round.samples[index].factor));
         data.clusters.push_back(round.samples[index].stretch);
     }
     std::vector<std::size_t> used;
     std::vector<std::size_t> unused;
     for (std::size_t column = 0; column < no_terms_.size(); ++column) {
         if (column == 0 || !unusable_[column - 1]) {
-            (branch.terms[column].knots.empty() ? unused : used).push_back(column);
+            (branch_.terms[column].knots.empty() ? unused : used).push_back(column);
         }
     }
     const Fit fit = fit_terms(data, used, unused);
-    branch.shift += step * fit.constant;
+    branch_.shift += step * fit.constant;
     for (const FittedTerm& fitted : fit.terms) {
-        Term& term = branch.terms[fitted.column];
+        Term& term = branch_.terms[fitted.column];
         add_to(term, fitted.term, step);
         const std::vector<double> values = data.column(fitted.column);
         term.influence = deviation_of(values.size(), [&](std::size_t index) { return term.at(values[index]); });
@@ -173,18 +154,16 @@ void Learner::correct(LogLinearBranch& branch, const Round& round, const std::ve
         for (double& value : term.values) {
             value -= least;
         }
-        branch.shift += least;
+        branch_.shift += least;
         if (term.influence < 0.05 && greatest - least < 0.5) {
-            branch.shift += term.at(values.front());
+            branch_.shift += term.at(values.front());
             term = no_terms_[fitted.column];
         }
     }
 }
 
 void Learner::lower(double log_ratio) {
-    for (LogLinearBranch& branch : branches_) {
-        branch.shift -= log_ratio;
-    }
+    branch_.shift -= log_ratio;
     log_ceiling_ -= log_ratio;
 }
 
@@ -196,9 +175,10 @@ void Learner::rescale(const Round& round, const std::vector<double>& responses, 
     std::ranges::sort(ordinary);
     // The factor is 1 in half of the main path's states at least. The margin covers the rounding of the terms into
     // steps.
+    log_ceiling_ = std::min(log_ceiling_, std::log(round.top_scoring_factor));
     lower(std::max(log_excess, ordinary.empty() ? 0 : ordinary[ordinary.size() / 2] + 0.2));
     // No state is worth more than the best that has scored, whatever its terms add up to.
-    log_ceiling_ = 0;
+    log_ceiling_ = std::max(log_ceiling_, 0.0);
     for (std::size_t index = 0; index < responses.size(); ++index) {
         if (responses[index] > 0) {
             log_ceiling_ = std::max(log_ceiling_, log_factor_at(row(round.sample_states, index)));
@@ -222,7 +202,7 @@ void Learner::extend(const Round& round, double from, double to) {
     std::ranges::reverse(rise.knots);
     std::ranges::reverse(rise.values);
     // What the regression has already fitted beyond `from` is replaced, not added to.
-    Term& base = branches_.front().terms.front();
+    Term& base = branch_.terms.front();
     if (base.knots.empty()) {
         base = {{}, {from}, {0}};
     }
@@ -241,21 +221,13 @@ void Learner::extend(const Round& round, double from, double to) {
 }
 
 bool Learner::is_like(const Learner& other) const {
-    return branches_.size() == 1 && other.branches_.size() == 1 && unusable_ == other.unusable_ &&
+    return unusable_ == other.unusable_ &&
            std::ranges::equal(no_terms_, other.no_terms_, {}, &Term::observable, &Term::observable);
 }
 
-bool Learner::may_have_overlooked() const {
-    const std::vector<Term>& terms = branches_.front().terms;
-    return std::cmp_greater(std::ranges::count(unusable_, false), few_columns) && branches_.size() == 1 &&
-           std::all_of(terms.begin() + 1, terms.end(), [](const Term& term) { return term.knots.empty(); });
-}
-
 LearnedFactor Learner::factor() const {
-    LearnedFactor learned{branches_, std::clamp(std::exp(log_ceiling_), 1.0, largest_factor)};
-    for (LogLinearBranch& branch : learned.branches) {
-        std::erase_if(branch.terms, [](const Term& term) { return term.knots.empty(); });
-    }
+    LearnedFactor learned{{branch_}, std::clamp(std::exp(log_ceiling_), 1.0, largest_factor)};
+    std::erase_if(learned.branches.front().terms, [](const Term& term) { return term.knots.empty(); });
     return learned;
 }
 

@@ -10,7 +10,7 @@ Round Pilot::run_round(const PathPlan& plan, double work, bool with_samples, dou
     const double most_events = plain_work_ > 0 ? std::max(2 * work, 100 * plain_work_) : most_work * budget_.work / 4;
 
     Round round;
-    RecorderOptions options{.indicator = plan.indicator(), .stretch_length = plan.window.warm_up / 4, .goal = goal};
+    RecorderOptions options{.stretch_length = plan.window.warm_up / 4, .goal = goal};
     if (with_samples) {
         const auto columns = static_cast<double>(pool_.first_worker().probe().observables().size() + 1);
         const double samples = std::min({work / 30, 5e4, 2e6 / columns});
@@ -22,15 +22,28 @@ Round Pilot::run_round(const PathPlan& plan, double work, bool with_samples, dou
 
     const auto record_job = [&](Worker& worker, std::uint64_t seed) {
         PilotRecorder recorder{worker, options};
-        Controller controller{worker, plan, recorder};
+        ForcingCounts counts;
+        Controller controller{worker, plan, recorder, plan.forcing ? &counts : nullptr};
         Replication last;
         double plain_square = 0;
         for (std::uint64_t index = 0; last.completion == Completion::finished && controller.cost().work() < work / jobs;
              ++index) {
-            last = controller.run(derive_seed(seed, index), static_cast<std::uint64_t>(most_events));
+            try {
+                last = controller.run(derive_seed(seed, index), static_cast<std::uint64_t>(most_events));
+            } catch (const ModelError&) {
+                // A model need not cope with outcomes far rarer than its event, so the next plan forces less far.
+                if (!plan.forcing || !controller.forcer()->blame_forced_tail()) {
+                    throw;
+                }
+                last = {.completion = Completion::cancelled};
+            }
             plain_square += last.plain_square;
         }
         Round part = recorder.finish();
+        if (plan.forcing) {
+            controller.forcer()->finish_counts();
+            part.forcing = std::move(counts);
+        }
         part.cost = controller.cost();
         part.plain_square = plain_square;
         part.complete = last.completion == Completion::finished;
@@ -64,8 +77,10 @@ Candidate rate(const PathPlan& plan, const Round& round) {
 }
 
 double excess_work(const Round& round, double top_factor) {
-    const double fair = std::max(3.0, 0.5 * std::log(top_factor));
-    return std::max(1.0 / 3, (rate({}, round).amplification - 1) / fair);
+    // What forcing adds is not the rule's doing.
+    const ForcingCounts& forcing = round.forcing;
+    const double by_rule = forcing.steps > 0 ? forcing.steps_by_rule / forcing.steps : 1;
+    return std::max(1.0 / 3, (rate({}, round).amplification * by_rule - 1) / fair_amplification(top_factor));
 }
 
 } // namespace ramify::detail

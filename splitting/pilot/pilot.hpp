@@ -14,8 +14,12 @@ namespace ramify::detail {
 struct RunBudget {
     std::optional<double> precision;
     double quantile = 1.96;
-    double work = 0; // what the stop rules allow the whole run, in events
+    double work = 0;                                   // what the stop rules allow the whole run, in events
+    double events = HUGE_VAL, work_in_time = HUGE_VAL; // the two limits of which that is the lower
 };
+
+/// What a refit asks of the next round. Of two requests, the earlier in this list holds.
+enum class Next : std::uint8_t { again, larger, stop };
 
 /// The runs that calibrate a method. They have their own draws, and their sizes are counted in events, so that the plan
 /// is the same on any machine unless the clock cuts them short.
@@ -25,6 +29,15 @@ public:
 
     /// Runs `plan` for about `work`, and at least a few replications.
     Round run_round(const PathPlan& plan, double work, bool with_samples = false, double goal = never);
+
+    /// The one loop of all calibration: `refit(work)` runs a round of that size and fits the plan to it, and the rounds
+    /// double whenever one has been too small to get further.
+    void adapt(double& work, auto refit) {
+        for (Next next = Next::again; next != Next::stop && can_afford(work);) {
+            next = refit(work);
+            work *= next == Next::larger ? 2 : 1;
+        }
+    }
 
     /// Runs `count` jobs with seeds of their own. False if the clock cut them short.
     template <class Work, class Take>
@@ -36,7 +49,9 @@ public:
 
     /// True if `work` more would keep the pilot within `share` of its budget.
     [[nodiscard]] bool can_afford(double work, double share = 1) const {
-        return in_time_ && spent_.work() + work <= share * most_work * budget_.work &&
+        const double events_for_work = spent_.events != 0 ? static_cast<double>(spent_.events) / spent_.work() : 1;
+        const double allowed = std::min(budget_.work_in_time, budget_.events / events_for_work);
+        return in_time_ && spent_.work() + work <= share * most_work * allowed &&
                pool_.supervisor().time_spent() < share * most_time;
     }
 
@@ -87,6 +102,8 @@ struct Candidate {
     double amplification = 1; // work for each event of a main path
     double estimate = 0;
 
+    [[nodiscard]] bool is_rated() const { return work_variance != HUGE_VAL; }
+
     void fields(auto& io) {
         io("plan", plan)("figure", work_variance)("plain_figure", plain_work_variance)("amplification", amplification)(
             "estimate", estimate);
@@ -94,6 +111,11 @@ struct Candidate {
 };
 
 Candidate rate(const PathPlan& plan, const Round& round);
+
+/// The work that the copies may take, beside that of the main paths. It grows with the number of levels.
+inline double fair_amplification(double top_factor) {
+    return std::max(3.0, 0.5 * std::log(top_factor));
+}
 
 /// How many times too high the factors of `round` were, whose greatest is `top_factor`.
 ///

@@ -41,6 +41,8 @@ void Round::absorb(const Round& other) {
     }
     sample_states.insert(sample_states.end(), other.sample_states.begin(), other.sample_states.end());
     ordinary_states.insert(ordinary_states.end(), other.ordinary_states.begin(), other.ordinary_states.end());
+    forcing += other.forcing;
+    top_scoring_factor = std::max(top_scoring_factor, other.top_scoring_factor);
     cost += other.cost;
     complete = complete && other.complete;
     scores += other.scores;
@@ -70,16 +72,22 @@ void PilotRecorder::begin_window() {
     stretch_start_ = kernel_.events;
 }
 
+/// Gives the importance.
+double PilotRecorder::find_cell() {
+    if (const double importance = probe_.importance(); importance != importance_) {
+        importance_ = importance;
+        cell_ = &cells_[std::bit_cast<std::uint64_t>(cell_of(importance))];
+    }
+    return importance_;
+}
+
 void PilotRecorder::go_on(double factor, bool main_path) {
     if (factor == 1 &&
         (steady_ ? kernel_.state.now >= stretch_end_ : kernel_.events >= stretch_start_ + stretch_events)) {
         end_stretch(false);
     }
-    const double importance = probe_.read(options_.indicator);
-    if (importance != importance_) {
-        importance_ = importance;
-        cell_ = &cells_[std::bit_cast<std::uint64_t>(cell_of(importance))];
-    }
+    const double importance = find_cell();
+    factor_ = factor;
     cell_->visits += 1;
     cell_->weight += kernel_.weight;
     highest_ = std::max(highest_, importance);
@@ -109,7 +117,7 @@ void PilotRecorder::take_sample(double factor) {
 }
 
 void PilotRecorder::append_state(std::vector<double>& rows) const {
-    rows.push_back(probe_.read({}));
+    rows.push_back(probe_.importance());
     for (std::size_t index = 0; index < probe_.observables().size(); ++index) {
         rows.push_back(probe_.observe(index));
     }

@@ -18,13 +18,13 @@ struct Cell {
     double visits = 0;
     double weight = 0; // the visits, weighted
     double score = 0;
-    double hits = 0; // the visits that were followed by a score
+    double hit_weight = 0; // of the visits that were followed by a score
 
     Cell& operator+=(const Cell& other) {
         visits += other.visits;
         weight += other.weight;
         score += other.score;
-        hits += other.hits;
+        hit_weight += other.hit_weight;
         return *this;
     }
 };
@@ -44,18 +44,19 @@ struct Round {
     bool complete = true;             // no replication was cut short
     Scores scores;                    // by stretch
     std::uint64_t goal_stretches = 0; // that reached the goal
+    double top_scoring_factor = 1;    // the greatest of a path that went on to score in its next step
     double plain_square = 0;
     double main_path_instants = 0;
     std::map<double, Cell> cells;
     std::vector<double> highest, lowest; // the most extreme importance of the most extreme stretches
     std::vector<Sample> samples;
     std::vector<double> sample_states, ordinary_states; // the latter are those of main paths
+    ForcingCounts forcing;
 
     void absorb(const Round& other);
 };
 
 struct RecorderOptions {
-    Indicator indicator;
     Time stretch_length = 0;
     std::uint64_t sample_every = 0; // instants; 0 for no samples
     std::size_t most_samples = 0;   // beyond these, it samples more thinly
@@ -76,17 +77,20 @@ public:
             score_ += score * weight;
             size_ += std::abs(score) * weight;
             cell_->score += std::abs(score) * weight;
-            cell_->hits += 1;
+            cell_->hit_weight += weight;
+            round_.top_scoring_factor = std::max(round_.top_scoring_factor, factor_);
         }
     }
 
     void begin_copy() { copy_starts_.push_back(open_.size()); }
     void end_copy();
+    void go_back() { find_cell(); }
     void rest() { close_samples(0); }
 
     Round finish();
 
 private:
+    double find_cell();
     void take_sample(double factor);
     void append_state(std::vector<double>& rows) const;
     void close_samples(std::size_t first);
@@ -101,7 +105,7 @@ private:
     std::unordered_map<std::uint64_t, Cell> cells_; // by the bits of the value, which need no hashing
     Cell outside_;                                  // for what is scored before a path's first instant
     Cell* cell_ = &outside_;
-    double importance_ = never;
+    double importance_ = never, factor_ = 1;
 
     Time stretch_end_ = 0;
     std::uint64_t stretch_start_ = 0; // in events

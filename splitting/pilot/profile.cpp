@@ -10,6 +10,15 @@ constexpr std::size_t enough_stretches = 5;
 constexpr double enough_visits = 20;
 constexpr double highest_factor = largest_factor / 1e20;
 
+/// A round that raises the greatest factor by less than this was too small.
+constexpr double least_progress = 30;
+
+/// Values at which this share of the steps score are as good as the event.
+constexpr double scoring_share = 0.1;
+
+/// Where forcing gives most of the score, the factors must still reach a way that gives a little of it.
+constexpr double share_under_forcing = 0.99;
+
 double kth_extreme(const std::vector<double>& extremes, double fallback) {
     return extremes.size() < enough_stretches ? fallback : extremes[enough_stretches - 1];
 }
@@ -48,11 +57,21 @@ void Profile::add(const Round& round, const Levels& levels) {
     part.highest = round.highest;
     part.lowest = round.lowest;
     for (const auto& [importance, cell] : round.cells) {
-        // Unweighted, so that points() can weigh the rounds by how hard each one looked here.
-        part.cells[importance] = {cell.visits, 0, cell.score * levels.factor_at(importance), cell.hits};
+        // Times the factor, so that points() can weigh the rounds by how hard each one looked here.
+        const double factor = levels.factor_at(importance);
+        part.cells[importance] = {cell.visits, cell.weight * factor, cell.score * factor, cell.hit_weight * factor};
     }
     pooled_.absorb(part);
     rounds_.emplace_back(round.main_path_instants, levels);
+}
+
+void Profile::discount(double ratio) {
+    for (auto& [importance, cell] : pooled_.cells) {
+        cell = {cell.visits, cell.weight / ratio, cell.score / ratio, cell.hit_weight / ratio};
+    }
+    for (auto& [instants, levels] : rounds_) {
+        instants /= ratio;
+    }
 }
 
 std::vector<Profile::Point> Profile::points() const {
@@ -62,7 +81,7 @@ std::vector<Profile::Point> Profile::points() const {
         for (const auto& [instants, levels] : rounds_) {
             effort += instants * levels.factor_at(importance);
         }
-        all.push_back({importance, cell.visits / effort, cell.visits, cell.score / effort});
+        all.push_back({importance, cell.weight / effort, cell.visits, cell.score / effort, cell.hit_weight / effort});
     }
     return all;
 }
@@ -71,12 +90,25 @@ double Profile::frontier() const {
     return frontier_of(pooled_);
 }
 
-double Profile::hits_up_to(double importance) const {
+bool Profile::bounds_the_rest() const {
     double hits = 0;
-    for (auto cell = pooled_.cells.begin(); cell != pooled_.cells.upper_bound(importance); ++cell) {
-        hits += cell->second.hits;
+    Point beyond{};
+    for (const Point& point : points()) {
+        hits += point.hits;
+        beyond.frequency += point.importance >= frontier() ? point.frequency : 0;
+        beyond.hits += point.importance >= frontier() ? point.hits : 0;
     }
-    return hits;
+    return beyond.frequency < hits / 10 || beyond.hits > beyond.frequency * scoring_share;
+}
+
+double Profile::amplification(const Levels& levels) const {
+    double plain = 0;
+    double split = 0;
+    for (const Point& point : points()) {
+        plain += point.frequency;
+        split += point.frequency * levels.factor_at(point.importance);
+    }
+    return plain > 0 ? split / plain : 1;
 }
 
 double Profile::lowest() const {
@@ -96,18 +128,28 @@ bool Profile::covers_target() const {
 }
 
 // Splitting beyond the states that give the score would only add work.
-Levels Profile::capped(Levels levels) const {
+Levels Profile::capped(Levels levels, double share) const {
     double ceiling = highest_factor;
-    if (covers_target()) {
+    if (share < 1 && covers_target()) {
         std::map<double, double> score_by_factor;
         double rest = 0;
         for (const Point& point : points()) {
             score_by_factor[levels.factor_at(point.importance)] += point.score;
-            rest += 0.9 * point.score;
+            rest += share * point.score;
         }
         for (auto next = score_by_factor.begin(); next != score_by_factor.end() && rest > 0; ++next) {
             ceiling = next->first;
             rest -= next->second;
+        }
+        // Nor does it pay where the paths already score at many of their steps.
+        Point tail{};
+        const std::vector<Point> all = points();
+        for (auto point = all.rbegin(); point != all.rend() && share != usual_share; ++point) {
+            tail.frequency += point->frequency;
+            tail.hits += point->hits;
+            ceiling = tail.hits > tail.frequency * scoring_share && point->hits > point->frequency * scoring_share
+                          ? std::min(ceiling, levels.factor_at(point->importance))
+                          : ceiling;
         }
     }
     for (double& factor : levels.factors) {
@@ -116,11 +158,7 @@ Levels Profile::capped(Levels levels) const {
     return levels;
 }
 
-Levels Profile::by_tail() const {
-    return pruned(capped(uncapped_by_tail()));
-}
-
-Levels Profile::uncapped_by_tail() const {
+Levels Profile::by_tail(double share) const {
     const std::vector<Point> all = points();
     std::vector<double> tails(all.size() + 1);
     for (std::size_t index = all.size(); index-- != 0;) {
@@ -135,7 +173,7 @@ Levels Profile::uncapped_by_tail() const {
             add_level(levels, all[index].importance, factor);
         }
     }
-    return levels;
+    return pruned(capped(levels, share));
 }
 
 Levels Profile::by_subset() const {
@@ -168,20 +206,21 @@ Levels Profile::by_subset(const std::vector<double>& thresholds) const {
         // Subsets about as common as the commonest rest at 1 with it, so that excursions end.
         levels.factors.push_back(factor < 1.25 ? 1 : factor);
     }
-    return capped(levels);
+    return capped(levels, usual_share);
 }
 
 Exploration::Exploration(Pilot& pilot, const PathPlan& plan, Factors factors, const Round& plain)
-    : pilot_(pilot), by_subset_(factors == Factors::by_subset), lowers_(factors != Factors::by_tail), plan_(plan),
-      last_(rate({}, plain)), round_work_(plain.cost.work()) {
+    : pilot_(pilot), by_subset_(factors == Factors::by_subset), lowers_(factors != Factors::by_tail),
+      plan_{.window = plan.window, .rest_factor = plan.rest_factor}, last_(rate({}, plain)),
+      round_work_(plain.cost.work()) {
     profile_.add(plain, {});
-    plan_.rule = ByLevels{by_subset_ ? profile_.by_subset() : profile_.by_tail(), plan.indicator()};
+    plan_.rule = ByLevels{by_subset_ ? profile_.by_subset() : profile_.by_tail()};
 }
 
 void Exploration::run_round(double work) {
     const Round round = pilot_.run_round(plan_, work);
     if (pilot_.in_time()) {
-        take(round);
+        refit(round);
     }
 }
 
@@ -197,35 +236,52 @@ void Exploration::start_from(const Chart& chart) {
         plan_ = borrowed;
         lowered_by_ = lowers_ ? chart.lowered_by : 1;
         round_work_ = work;
-        take(round);
+        refit(round);
     }
 }
 
-void Exploration::take(const Round& round) {
+Next Exploration::refit(const Round& round) {
+    const double before = reach();
     last_ = rate(plan_, round);
     if (round.cost.copies != 0) {
         work_per_copy_ = round.cost.copy_work / static_cast<double>(round.cost.copies);
     }
+    // Rounds from before a way was found make the high values look far too rare, and their high factors give them
+    // most of the say. The sign of it is that the rule takes more work than they foretold.
+    if (const double excess = excess_work(round, plan_.levels().greatest_factor()); round.forcing.steps > 0) {
+        profile_.discount(std::pow(std::max(1.0, excess), 2));
+    }
     profile_.add(round, plan_.levels());
-    if (lowers_) {
+    if (by_subset_) {
         lowered_by_ = std::max(1.0, lowered_by_ * excess_work(round, plan_.levels().greatest_factor()));
     }
-    plan_.levels() = pruned(lowered(by_subset_ ? profile_.by_subset() : profile_.by_tail(), lowered_by_));
+    double share = Profile::usual_share;
+    if (round.forcing.steps == 0) {
+        is_over_ = profile_.covers_target();
+    } else {
+        // A forced outcome can lead to the event at once, while a way through the higher values is still unseen.
+        const bool has_stalled = profile_.by_tail(1).greatest_factor() < 2 * before;
+        is_over_ = profile_.covers_target() && (is_over_ || has_stalled || profile_.bounds_the_rest());
+        share = is_over_ ? share_under_forcing : 1;
+    }
+    const Levels levels = by_subset_ ? profile_.by_subset() : profile_.by_tail(share);
+    if (lowers_ && !by_subset_) {
+        const double work_for_a_step = round.cost.work() / std::max(1.0, static_cast<double>(round.cost.events));
+        const double fair = fair_amplification(levels.greatest_factor());
+        for (lowered_by_ = 1; (profile_.amplification(lowered(levels, lowered_by_)) - 1) * work_for_a_step > fair;) {
+            lowered_by_ *= 1.25;
+        }
+    }
+    plan_.levels() = pruned(lowered(levels, lowered_by_));
+    return is_over_ ? Next::stop : reach() < least_progress * before ? Next::larger : Next::again;
 }
 
-double Exploration::reach() const {
-    return plan_.levels().greatest_factor() * lowered_by_;
-}
-
-void Exploration::explore(double most_round_work, double deepest) {
-    while (!profile_.covers_target() && round_work_ <= most_round_work && reach() <= deepest &&
-           pilot_.can_afford(round_work_)) {
-        const double before = reach();
-
-        run_round(round_work_);
-
-        // A round that got little further was too small.
-        round_work_ *= reach() < 30 * before ? 2 : 1;
+void Exploration::explore() {
+    if (!profile_.covers_target()) {
+        pilot_.adapt(round_work_, [&](double work) {
+            const Round round = pilot_.run_round(plan_, work);
+            return pilot_.in_time() ? refit(round) : Next::stop;
+        });
     }
 }
 

@@ -13,11 +13,17 @@ namespace ramify::detail {
 /// How often each value of the importance occurs, pooled over the rounds of an exploration.
 class Profile {
 public:
+    static constexpr double usual_share = 0.9;
+
     /// `round` must have run with the factors of `levels`.
     void add(const Round& round, const Levels& levels);
 
+    /// Gives the rounds so far `ratio` times less weight.
+    void discount(double ratio);
+
     /// Factors that keep the work the same at every height: 1 / P(importance >= threshold), from 1 at the median.
-    [[nodiscard]] Levels by_tail() const;
+    /// They stop rising where `share` of the score has been reached, and never if that is 1.
+    [[nodiscard]] Levels by_tail(double share = usual_share) const;
 
     /// DPR's factors: one subset for each whole value, in any order, each visited about equally.
     [[nodiscard]] Levels by_subset() const;
@@ -28,24 +34,23 @@ public:
     /// True once the target has been hit often enough, and most of its score comes from charted values.
     [[nodiscard]] bool covers_target() const;
 
-    [[nodiscard]] double hits_up_to(double importance) const;
-    [[nodiscard]] bool has_hit() const { return pooled_.scores.nonzero() != 0; }
+    /// True if the values beyond the frontier cannot add much to the score, or the frontier itself scores.
+    [[nodiscard]] bool bounds_the_rest() const;
 
-    /// The factor that `by_tail` would give at the frontier, if it did not stop where the score is.
-    [[nodiscard]] double depth() const { return uncapped_by_tail().factors.back(); }
+    /// The steps that `levels` take for each of a plain run.
+    [[nodiscard]] double amplification(const Levels& levels) const;
 
     /// The highest value that enough stretches have reached to tell its frequency.
     [[nodiscard]] double frontier() const;
 
 private:
     struct Point {
-        double importance, frequency, visits, score;
+        double importance, frequency, visits, score, hits;
     };
 
     [[nodiscard]] std::vector<Point> points() const;
     [[nodiscard]] double lowest() const;
-    [[nodiscard]] Levels uncapped_by_tail() const;
-    [[nodiscard]] Levels capped(Levels levels) const;
+    [[nodiscard]] Levels capped(Levels levels, double share) const;
 
     Round pooled_;
     std::vector<std::pair<double, Levels>> rounds_; // the instants of the main paths, and the factors
@@ -75,12 +80,14 @@ public:
         void fields(auto& io) { io("levels", levels)("lowered_by", lowered_by)("round_work", round_work); }
     };
 
-    /// `plan` gives the window and the indicator, and `plain` is a round of it without splitting.
+    /// `plan` gives the window, and `plain` is a round of it without splitting.
     Exploration(Pilot& pilot, const PathPlan& plan, Factors factors, const Round& plain);
 
-    /// Goes on until the target is covered, a factor has passed `deepest`, or the next round would take more than
-    /// `most_round_work` or the budget.
-    void explore(double most_round_work = HUGE_VAL, double deepest = largest_factor);
+    /// Goes on until the target is covered, or the budget is gone.
+    void explore();
+
+    /// Takes in a round that ran with `levels()`, and refits them.
+    Next refit(const Round& round);
 
     void run_round(double work);
 
@@ -89,6 +96,8 @@ public:
     [[nodiscard]] Chart chart() const { return {plan_.levels(), lowered_by_, round_work_}; }
 
     [[nodiscard]] const Profile& profile() const { return profile_; }
+    /// The greatest factor, before it was lowered.
+    [[nodiscard]] double reach() const { return plan_.levels().greatest_factor() * lowered_by_; }
     /// Those that the next round would use.
     [[nodiscard]] const Levels& levels() const { return plan_.levels(); }
     [[nodiscard]] const Candidate& last() const { return last_; }
@@ -98,12 +107,10 @@ public:
     [[nodiscard]] double work_per_copy() const { return work_per_copy_; }
 
 private:
-    [[nodiscard]] double reach() const;
-    void take(const Round& round);
-
     Pilot& pilot_;
     bool by_subset_, lowers_;
     double lowered_by_ = 1;
+    bool is_over_ = false;
     Profile profile_;
     PathPlan plan_;
     Candidate last_;

@@ -14,6 +14,9 @@ namespace {
 
 using Eigen::Index;
 
+/// So few optional columns need to show no more than that they help.
+constexpr std::size_t few_columns = 3;
+
 constexpr std::size_t pieces = 8;
 constexpr Index most_coefficients = 250;
 constexpr double counts_per_cluster = 4;

@@ -28,9 +28,6 @@ struct Fit {
     std::vector<FittedTerm> terms;
 };
 
-/// So few optional columns need to show no more than that they help.
-inline constexpr std::size_t few_columns = 3;
-
 /// Fits the columns in `required`, and those in `optional` that the clusters show to matter. The terms are shrunk
 /// toward flat and straight, the more so the fewer clusters carry the response. Constant and repeated columns get no
 /// term. With fewer than three clusters that scored, the fit is empty.

@@ -1,12 +1,12 @@
 #include "splitting/pilot/warm_up.hpp"
 
 #include "kernel/text.hpp"
+#include "splitting/pilot/slow_timers.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <span>
-#include <unordered_map>
 
 namespace ramify::detail {
 namespace {
@@ -25,61 +25,28 @@ struct Chain {
     std::vector<double> factors;
     Cost cost;
     bool slotted = true;
-    Time slowest_timer = 0; // the greatest time average, over processes, of the age of their timer
-    std::string slowest_process;
+    SlowTimers timers;
+    Time last_start = 0; // of the parts that begin with a fixed wait
 };
 
-/// A process that changes state once in a long while may matter to the rare event and show in no signal.
-class TimerAges {
-public:
-    void observe(const State& state, Time elapsed) {
-        for (const ProcessRecord* process = state.made; process != nullptr; process = process->next_made) {
-            if (process->order == 0 || process->due == never || process->in_equilibrium) {
-                continue;
-            }
-            Age& age = ages_[process];
-            age.present = std::exchange(age.order, process->order) == process->order ? age.present + elapsed : 0;
-            age.integral += age.present * elapsed;
-            if (age.integral > greatest_) {
-                greatest_ = age.integral;
-                name_ = process->name;
-            }
-        }
-    }
-
-    void report(Chain& chain) const {
-        if (name_ != nullptr) {
-            chain.slowest_timer = greatest_ / chain.cost.time;
-            chain.slowest_process = readable_name(name_);
-        }
-    }
-
-private:
-    struct Age {
-        std::uint64_t order = 0;
-        Time present = 0;
-        double integral = 0;
-    };
-
-    std::unordered_map<const ProcessRecord*, Age> ages_;
-    double greatest_ = 0;
-    const char* name_ = nullptr;
-};
-
-Chain run_chain(Worker& worker, const PathPlan& plan, std::uint64_t seed, std::uint64_t spacing) {
+Chain run_chain(Worker& worker, const PathPlan& plan, std::uint64_t seed, std::uint64_t spacing, Time delay) {
     const Engine::Enter inside{worker.engine()};
     worker.reset(seed);
-    worker.engine().clear_measures();
     Core& kernel = worker.engine().core();
+    const std::uint64_t first_event = kernel.events;
+    for (worker.allow(UINT64_MAX); kernel.state.now < delay && worker.status() == Completion::finished;) {
+        worker.run_toward(delay);
+    }
+    const Time start = kernel.state.now;
+    worker.engine().clear_measures();
     ModelProbe& probe = worker.probe();
     const std::unique_ptr<Rule> rule = make_rule(plan, probe);
-    const std::uint64_t first_event = kernel.events;
     Chain chain;
     chain.signals.resize(first_observable + probe.observables().size());
-    TimerAges ages;
     for (std::size_t point = 0; point < points && !worker.cancelled(); ++point) {
         const Time before = kernel.state.now;
-        for (const std::uint64_t end = kernel.events + spacing;
+        // A fixed spacing would lock on to a model whose events come in pairs, and show a memory that it has not.
+        for (const std::uint64_t end = kernel.events + spacing + scatter(seed + point) % (1 + spacing / 8);
              kernel.events < end && !worker.cancelled().load(std::memory_order_relaxed);) {
             const Time last = kernel.state.now;
             worker.advance();
@@ -90,18 +57,18 @@ Chain run_chain(Worker& worker, const PathPlan& plan, std::uint64_t seed, std::u
         const auto record = [&signal](double value) { signal++->push_back(static_cast<float>(value)); };
         record(kernel.state.now - before);
         record(probe.take_score(kernel));
-        record(probe.has_importance() ? probe.path().importance() : 0);
+        record(probe.importance());
         for (const NamedReading& observable : probe.observables()) {
             record(observable.read());
         }
         chain.factors.push_back(rule ? rule->factor(probe.path()) : 1);
         chain.slotted = chain.slotted && kernel.state.now == std::floor(kernel.state.now);
-        ages.observe(kernel.state, kernel.state.now - before);
+        chain.timers.observe(kernel.state, kernel.state.now - before);
     }
     worker.engine().require_cloneable();
     chain.cost.events = kernel.events - first_event;
-    chain.cost.time = kernel.state.now;
-    ages.report(chain);
+    chain.cost.time = kernel.state.now - start;
+    chain.last_start = chain.timers.last_start();
     return chain;
 }
 
@@ -163,7 +130,7 @@ std::string signal_name(const ModelProbe& probe, std::size_t signal) {
 
 /// Five decay times leave 0.7% of the initial error. The start of the window is spread later still, and the window
 /// dilutes what is left.
-WarmUp judge(const std::vector<Chain>& runs, const ModelProbe& probe, bool forgive_observables) {
+WarmUp judge(const std::vector<Chain>& runs, const ModelProbe& probe, bool forgive_observables, bool may_force) {
     WarmUp found;
     Time length = 0;
     std::vector<double> factors;
@@ -194,26 +161,51 @@ WarmUp judge(const std::vector<Chain>& runs, const ModelProbe& probe, bool forgi
         }
         need(forgiven ? 0 : time, signal_name(probe, signal));
     }
-    const auto slowest = std::ranges::max_element(runs, {}, &Chain::slowest_timer);
-    const double mean_age = std::transform_reduce(runs.begin(), runs.end(), 0.0, std::plus{},
-                                                  [](const Chain& chain) { return chain.slowest_timer / chains; });
-    need(5 * mean_age, "process " + in_quotes(slowest->slowest_process) + ", whose timer seldom ends,");
+    const auto slowest_below = [&](Time forced_from) {
+        SlowTimers::Slowest mean;
+        Time greatest = 0;
+        for (const Chain& chain : runs) {
+            const SlowTimers::Slowest own = chain.timers.slowest(forced_from);
+            mean = {mean.mean_age + own.mean_age / chains, own.mean_age > greatest ? own.process : mean.process};
+            greatest = std::max(greatest, own.mean_age);
+        }
+        return mean;
+    };
+    // Timers that are too slow for these runs are left to forcing, if they can be. The rest then fit twice over.
+    if (may_force && 5 * slowest_below(never).mean_age > length / 6) {
+        found.slow_from = length / 6 / 5 / 4;
+    }
+    const SlowTimers::Slowest slowest = slowest_below(found.slow_from);
+    need(5 * slowest.mean_age, "process " + in_quotes(slowest.process) + ", whose timer seldom ends,");
     return found;
+}
+
+/// When the parts that start late have all started; 0 if none starts too late for a usual warm-up, or the replications
+/// that the checks need could not all wait that long.
+Time affordable_delay(const std::vector<Chain>& runs, const Pilot& pilot) {
+    constexpr double least_replications = 200;
+    const auto [first, last] = std::ranges::minmax_element(runs, {}, &Chain::last_start);
+    // Where the time is drawn, another run may draw a later one.
+    const Time delay = last->last_start * (first->last_start == last->last_start ? 1 : 2);
+    const double events = delay / last->cost.time * static_cast<double>(last->cost.events);
+    const bool is_late = events > static_cast<double>(last->cost.events) / 100;
+    return is_late && least_replications * events < pilot.budget().work ? delay : 0;
 }
 
 } // namespace
 
-WarmUp find_warm_up(Pilot& pilot, const PathPlan& plan) {
+WarmUp find_warm_up(Pilot& pilot, const PathPlan& plan, bool may_force) {
     // A higher precision shows a smaller bias, and pays for a longer look.
     const double precision = pilot.budget().precision.value_or(0.05);
     double work =
         std::min(std::clamp(200 / (precision * precision), 5e5, 2e7), std::max(5e4, pilot.budget().work / 20));
     WarmUp found{.drifting = {}, .unsettled = "the pilot, which had no time to run,"};
+    Time delay = 0;
     while (!found.unsettled.empty()) {
         std::vector<Chain> runs;
         const auto spacing = static_cast<std::uint64_t>(work / (chains * points));
         const bool finished = pilot.run_jobs(
-            chains, [&](Worker& worker, std::uint64_t seed) { return run_chain(worker, plan, seed, spacing); },
+            chains, [&](Worker& worker, std::uint64_t seed) { return run_chain(worker, plan, seed, spacing, delay); },
             [&](Chain chain) {
                 pilot.charge(chain.cost);
                 runs.push_back(std::move(chain));
@@ -222,7 +214,14 @@ WarmUp find_warm_up(Pilot& pilot, const PathPlan& plan) {
         if (!finished) {
             break;
         }
-        found = judge(runs, pilot.pool().first_worker().probe(), work >= 3e7 || !pilot.can_afford(4 * work));
+        if (delay == 0) {
+            delay = affordable_delay(runs, pilot);
+            if (delay != 0) {
+                continue;
+            }
+        }
+        found = judge(runs, pilot.pool().first_worker().probe(), work >= 3e7 || !pilot.can_afford(4 * work), may_force);
+        found.delay = delay;
 
         // A source that tosses a coin in every slot has no long timer to show that it is slow.
         constexpr Time least_slots = 2e5;

@@ -2,6 +2,8 @@
 
 #include <boost/math/distributions/students_t.hpp>
 
+#include <algorithm>
+
 namespace ramify::detail {
 
 double quantile(double confidence, std::uint64_t count) {
@@ -11,7 +13,7 @@ double quantile(double confidence, std::uint64_t count) {
     return quantile(complement(boost::math::students_t{static_cast<double>(count - 1)}, (1 - confidence) / 2));
 }
 
-Interval interval_of(const RatioStatistics& statistics, double quantile) {
+Interval interval_of(const RatioStatistics& statistics, double quantile, Bounds bounds) {
     const double size = std::abs(statistics.ratio);
     // Replications that all agree do not rule out one in about 3 / n that would not.
     const double half_width = std::max(quantile * statistics.standard_error,
@@ -19,15 +21,21 @@ Interval interval_of(const RatioStatistics& statistics, double quantile) {
     const double shift = statistics.standard_error * statistics.skewness * (2 * quantile * quantile + 1) / 6;
     const double centre =
         statistics.ratio + (std::isfinite(shift) ? std::clamp(shift, -half_width / 2, half_width / 2) : 0);
-    return {statistics.ratio, centre - half_width, centre + half_width, half_width / size};
+    return {statistics.ratio, std::clamp(centre - half_width, bounds.least, bounds.most),
+            std::clamp(centre + half_width, bounds.least, bounds.most), half_width / size};
 }
 
 FailedCheck failed_check_of(const RatioStatistics& statistics) {
     if (statistics.nonzero < least_hits) {
         return statistics.nonzero == 0 ? FailedCheck::no_hits : FailedCheck::few_hits;
     }
-    return statistics.variance_of_variance < most_variance_of_variance ? FailedCheck::none
-                                                                       : FailedCheck::unstable_variance;
+    // Residuals that together are smaller than one mean score leave the interval at its least width, with room to
+    // spare.
+    const bool has_least_width =
+        statistics.standard_error * static_cast<double>(statistics.count) <= std::abs(statistics.ratio);
+    return has_least_width || statistics.variance_of_variance < most_variance_of_variance
+               ? FailedCheck::none
+               : FailedCheck::unstable_variance;
 }
 
 FailedCheck failed_check_of(const Scores& scores) {
@@ -36,8 +44,7 @@ FailedCheck failed_check_of(const Scores& scores) {
     }
     const FailedCheck failed = failed_check_of(scores.statistics());
     const bool enough = failed == FailedCheck::none || failed == FailedCheck::unstable_variance;
-    return enough && scores.tail_index() >= most_tail_index && !scores.allows_for_tail() ? FailedCheck::heavy_tail
-                                                                                         : failed;
+    return enough && scores.tail_index() >= most_tail_index ? FailedCheck::heavy_tail : failed;
 }
 
 bool PrecisionRule::is_met(const Scores& scores) {

@@ -4,6 +4,7 @@
 
 #include "splitting/statistics/scores.hpp"
 
+#include <cmath>
 #include <cstdint>
 
 namespace ramify::detail {
@@ -13,6 +14,18 @@ struct Interval {
     double low = 0, high = 0;
     double relative_half_width = 0;
 };
+
+/// The values that a measure can have.
+struct Bounds {
+    double least = -HUGE_VAL, most = HUGE_VAL;
+};
+
+inline constexpr Bounds probability_bounds{0, 1};
+
+/// Scores that were never negative give no reason for a negative bound.
+inline Bounds bounds_of(const Scores& scores) {
+    return {scores.has_negative() ? -HUGE_VAL : 0, HUGE_VAL};
+}
 
 /// Why the interval of some scores may be too narrow or in the wrong place.
 enum class FailedCheck : std::uint8_t { none, no_hits, few_hits, unstable_variance, heavy_tail };
@@ -24,8 +37,9 @@ inline constexpr double most_tail_index = 0.5;
 /// The two-sided quantile of Student's t for `count` replications.
 double quantile(double confidence, std::uint64_t count);
 
-/// Student's interval, moved toward the long tail of skewed scores (Johnson, 1978).
-Interval interval_of(const RatioStatistics& statistics, double quantile);
+/// Student's interval, moved toward the long tail of skewed scores (Johnson, 1978). Its ends are cut off at
+/// `bounds`, which leaves the relative half-width as it is.
+Interval interval_of(const RatioStatistics& statistics, double quantile, Bounds bounds = {});
 
 /// The checks that sums alone allow.
 FailedCheck failed_check_of(const RatioStatistics& statistics);

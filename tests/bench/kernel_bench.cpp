@@ -1,10 +1,10 @@
 // The calendar with many timers, and snapshots of many bytes.
 #include "kernel/engine.hpp"
-#include "splitting/paths/worker.hpp"
 #include "tests/bench/comparison.hpp"
 
 #include <ramify/kernel.hpp>
 
+#include <array>
 #include <queue>
 
 namespace bench {
@@ -13,6 +13,13 @@ namespace {
 using namespace ramify;
 
 constexpr double timer_events = 4e6;
+
+/// Snapshots are aligned so, and a fair baseline must be too.
+struct alignas(64) CacheLine {
+    std::array<std::byte, 64> bytes;
+
+    static std::size_t covering(std::size_t size) { return (size + sizeof(CacheLine) - 1) / sizeof(CacheLine); }
+};
 
 struct Timers {
     explicit Timers(int count) {
@@ -84,7 +91,7 @@ double nanoseconds_of(std::size_t bytes, Action action) {
 double snapshot_and_restore(std::size_t bytes) {
     detail::Engine engine{{[bytes] { return detail::build_model<Filled>(bytes); }, {}, {}, {}}};
     const std::size_t size = engine.state().size();
-    std::vector<detail::CacheLine> image(detail::CacheLine::covering(size));
+    std::vector<CacheLine> image(CacheLine::covering(size));
     return nanoseconds_of(bytes, [&] {
         engine.save(image.data());
         benchmark::ClobberMemory();
@@ -93,8 +100,8 @@ double snapshot_and_restore(std::size_t bytes) {
 }
 
 double copy_there_and_back(std::size_t bytes) {
-    std::vector<detail::CacheLine> state(detail::CacheLine::covering(bytes));
-    std::vector<detail::CacheLine> image(state.size());
+    std::vector<CacheLine> state(CacheLine::covering(bytes));
+    std::vector<CacheLine> image(state.size());
     benchmark::DoNotOptimize(state.data());
     benchmark::DoNotOptimize(image.data());
     return nanoseconds_of(bytes, [&] {

@@ -11,5 +11,6 @@ ramify_add_tests(kernel
   queueing_test.cpp
   replay_test.cpp
   snapshot_test.cpp
-  stratified_redraw_test.cpp)
+  stratified_redraw_test.cpp
+  tails_test.cpp)
 target_link_libraries(kernel_tests PRIVATE ramify::kernel rapidcheck)

@@ -19,7 +19,8 @@ public:
 
     void add(std::size_t process, Time delay, std::uint64_t priority) {
         detail::ProcessRecord& record = records_[process];
-        record.redraw = process % 2 == 0 ? &add_one : nullptr;
+        record.timer_type = process % 2 == 0 ? &adds_one : nullptr;
+        record.timer = &origin;
         record.since = clock_;
         const detail::Timer timer{clock_ + delay, priority << 48U | ++added_, &record};
         calendar_.add(record, timer.time, timer.order);
@@ -42,7 +43,7 @@ public:
         calendar_.redraw(generator, clock_);
         for (const auto& [key, process] : std::exchange(reference_, {})) {
             const detail::ProcessRecord& record = records_[process];
-            const bool moves = record.redraw != nullptr && key.first > clock_ && key.first != detail::never;
+            const bool moves = record.timer_type != nullptr && key.first > clock_ && key.first != detail::never;
             REQUIRE((record.due != key.first) == moves);
             reference_[{record.due, key.second}] = process;
         }
@@ -54,9 +55,11 @@ public:
     }
 
 private:
-    static Time add_one(const void* /*distribution*/, Generator& /*generator*/, Time /*age*/, Time present) {
+    static Time add_one(const detail::TimerOrigin& /*timer*/, Generator& /*generator*/, Time /*age*/, Time present) {
         return present + 1;
     }
+    static constexpr detail::TimerType adds_one{&add_one, nullptr};
+    static constexpr detail::TimerOrigin origin{};
 
     Bare bare_;
     detail::Calendar calendar_{bare_.arena};

@@ -240,7 +240,7 @@ TEST_CASE("redrawing by rejection keeps the conditional law even where it mostly
         while (present <= 6) {
             present = poisson(generator);
         }
-        return detail::redraw_duration<Poisson>(&poisson, generator, 6, present);
+        return detail::redraw_duration<Poisson>(detail::Drawn{poisson, {}}, generator, 6, present);
     };
     check_tail(redrawn, [&](double x) { return exact(x) / exact(6); }, {6, 7, 8}, 5000);
 }

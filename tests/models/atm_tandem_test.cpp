@@ -53,7 +53,7 @@ void expect_whole_tail(const Value& result, const std::vector<double>& exact) {
     CHECK(number(result, "measures.delay.trusted_up_to") == 39);
     CHECK(member(result, "measures.delay.tail").items().size() == 39);
     for (const Value& point : member(result, "measures.delay.tail").items()) {
-        CHECK(errors_from(point, exact.at(static_cast<std::size_t>(number(point, "above")))) < most_errors);
+        expect_near(point, exact.at(static_cast<std::size_t>(number(point, "above"))), side_precision(result));
     }
 }
 

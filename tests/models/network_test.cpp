@@ -28,7 +28,7 @@ TEST_CASE("a node with a service distribution is an M/M/1/K queue") {
     const Value unbounded = run_network(
         exponential_server, {"measure=n_delay", "above=30", "parameters.nodes.0.buffer=null", "stop.precision=0.15"});
     expect_value(unbounded, std::exp(-15));
-    CHECK(errors_from(member(unbounded, "measures.f_occupancy"), 1) < most_errors);
+    expect_near(member(unbounded, "measures.f_occupancy"), 1, 0.05);
 }
 
 TEST_CASE("a buffer in bytes drops the packets that do not fit") {
@@ -66,7 +66,7 @@ TEST_CASE("priority classes wait as Cobham's formula says") {
                     {"measure=low_delay", "stop.precision=0.01"});
     const double residual = (0.2 * 4 + 0.3 * 1) / 2;
     expect_value(result, residual / (0.7 * 0.3) + 2 + 0.25);
-    CHECK(errors_from(member(result, "measures.high_delay"), residual / 0.7 + 1 + 0.25) < most_errors);
+    expect_near(member(result, "measures.high_delay"), residual / 0.7 + 1 + 0.25, side_precision(result));
 }
 
 constexpr const char* three_servers = R"({"nodes": [

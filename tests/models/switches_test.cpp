@@ -68,7 +68,7 @@ TEST_CASE("the split switch and splitting agree with plain simulation") {
 TEST_CASE("the Poisson scheme is exact for Poisson arrivals and says that it approximates") {
     const Value result = run_switch<models::IoSwitch>(
         R"({"ports": 30, "load": 0.6, "speedup": 30, "output_buffer": 15})", "split-switch-poisson");
-    CHECK(errors_from(result, output_switch_loss(2000, 0.6, 30, 15)) < most_errors);
+    expect_near(result, output_switch_loss(2000, 0.6, 30, 15), asked_precision(result));
     CHECK(is_true(result, "converged"));
     expect_text(warnings_of(result), "This is an approximation");
     expect_text(member(result, "approximation").text(), "Poisson");

@@ -7,6 +7,7 @@ ramify_add_tests(runner
   machines_test.cpp
   outputs_test.cpp
   program_test.cpp
+  rare_steps_test.cpp
   scenario_test.cpp
   spelling_test.cpp
   studies_test.cpp

@@ -73,11 +73,21 @@ TEST_CASE_FIXTURE(WithSamples, "a saved result keeps a key that is unknown, and 
 TEST_CASE_FIXTURE(WithSamples, "shards of format 1 can be merged") {
     const Value merged = result_of("ramify merge shard-0.json shard-1.json");
     CHECK(number(merged, "replications") == 400);
-    expect_value(merged, tandem_last_full(1, {2, 3}, 3));
+    expect_value(merged, tandem_last_full(1, {2, 3}, 3), 0.025); // each half has under 3%
+    CHECK(is_true(merged, "measures.sojourn.trusted"));
+    // The shards lack the sums of products that the checks now use, and the windows hardly differ in length.
+    const Value half = json("shard-0.json");
+    CHECK(number(merged, "measures.sojourn.trusted_up_to") >= number(half, "measures.sojourn.trusted_up_to"));
+    const Value alone = result_of("ramify merge shard-0.json", 3);
+    CHECK(number(alone, "checks.variance_of_variance") ==
+          doctest::Approx(number(half, "checks.variance_of_variance")).epsilon(0.05).scale(0));
+    CHECK(number(merged, "checks.leap_allowance") == 0);
 }
 
 TEST_CASE_FIXTURE(WithSamples, "every method saves its plan with the number and the keys of format 1") {
     const Value old_plan = member(json("shard-0.json"), "shard.run.plan");
+    std::vector<std::string> old_keys = old_plan.keys();
+    std::erase(old_keys, "indicator"); // only the pilot ever set it, and no plan that ran
     const std::string hit = "ramify run s.json --set measure=last_overflow --method ";
     for (const auto& [command, method] :
          std::vector<std::pair<std::string, int>>{{hit + "mc", 1},
@@ -92,7 +102,12 @@ TEST_CASE_FIXTURE(WithSamples, "every method saves its plan with the number and 
         CAPTURE(command);
         REQUIRE(run("rm -f new.json; " + command + " --shard 0/2 --replications 4 --json new.json").status == 0);
         const Value plan = member(json("new.json"), "shard.run.plan");
-        CHECK(plan.keys() == old_plan.keys());
+        // A newer key does no harm while it is null.
+        std::vector<std::string> keys = plan.keys();
+        std::erase_if(keys, [&](const std::string& key) {
+            return old_plan.find(key) == nullptr && plan.find(key)->kind() == Value::Kind::null;
+        });
+        CHECK(keys == old_keys);
         CHECK(number(plan, "method") == method);
     }
 }
@@ -105,7 +120,8 @@ TEST_CASE_FIXTURE(WithSamples, "a checkpoint of format 1 goes on") {
     CHECK(number(sweep, "points.1.replications") == 4000);
     CHECK(warnings_of(member(sweep, "points.1")) == "");
     CHECK(member(sweep, "points.1.convergence.0.estimate") == member(saved, "under_way.1.run.ledger.history.0.ratio"));
-    CHECK(errors_from(member(sweep, "points.1"), tandem_last_full(1, {2, 3}, 3)) < most_errors);
+    expect_value(member(sweep, "points.1"), tandem_last_full(1, {2, 3}, 3), 0.005);
+    CHECK(is_true(sweep, "points.1.measures.sojourn.trusted"));
 }
 
 TEST_CASE_FIXTURE(WithSamples, "another fingerprint means another model, unless an earlier kernel took it") {

@@ -72,12 +72,18 @@ TEST_CASE("no hits is reported as no hits") {
 
 TEST_CASE("with a bad importance function a run is right or says that it is not") {
     const double exact = tandem_last_full(3, {2, 6}, 16);
-    for (const std::string importance : {"1", "queue1", "16 - queue2", "queue2 > 14", "queue2 < 6 ? queue2 : 0"}) {
-        for (const std::string method : {"auto", "restart", "dpr"}) {
+    for (const std::string method : {"auto", "restart", "dpr"}) {
+        CAPTURE(method);
+        const auto run_with = [&](const std::string& importance) {
+            return run_tandem({"importance=" + importance, "method=" + method, "stop.events=4e6"});
+        };
+        // The budget is enough for a good function, so a refusal is not for want of events.
+        expect_value(run_with("queue2"), exact);
+        for (const std::string importance : {"1", "queue1", "16 - queue2", "queue2 > 14", "queue2 < 6 ? queue2 : 0"}) {
             CAPTURE(importance);
-            CAPTURE(method);
-            const Value result = run_tandem({"importance=" + importance, "method=" + method, "stop.events=4e6"});
-            if (is_true(result, "converged")) {
+            const Value result = run_with(importance);
+            // This one only numbers the subsets backward, and dpr takes them in any order.
+            if (is_true(result, "converged") || (method == "dpr" && importance == "16 - queue2")) {
                 expect_value(result, exact);
             } else {
                 CHECK(warnings_of(result) != "");
@@ -85,6 +91,34 @@ TEST_CASE("with a bad importance function a run is right or says that it is not"
             CHECK(number(result, "events") < 4.4e6);
         }
     }
+}
+
+TEST_CASE("runs that stop at a precision cover the exact value as often as they claim") {
+    constexpr int seeds = 2000;
+    const double exact = tandem_last_overflow(3, {2, 6}, 5, {0, 1});
+    int covered = 0;
+    for (int seed = 1; seed <= seeds; ++seed) {
+        const Value result =
+            run_tandem({"measure=last_overflow", "parameters.capacity=5",
+                        R"(method={"name": "restart", "thresholds": [2, 3, 4], "retrials": [3, 3, 3]})",
+                        "stop.events=2e5", "seed=" + std::to_string(seed)});
+        covered += is_true(result, "converged") && covers(result, exact) ? 1 : 0;
+    }
+    // From 93% to 97%. A refusal counts as a miss.
+    CHECK(std::abs(covered - 0.95 * seeds) < most_errors * std::sqrt(0.95 * 0.05 * seeds));
+}
+
+TEST_CASE("doubt about a point of a tail near 1 does not spread to those further out") {
+    // The first queue is nearly always full, so sojourns take about 8, and the few short ones come in bursts.
+    int doubted_near_1 = 0;
+    for (int seed = 1; seed <= 10; ++seed) {
+        const Value result = run_tandem({"stop.precision=0.1", "seed=" + std::to_string(seed)});
+        CHECK(number(result, "measures.sojourn.trusted_up_to") > 8);
+        for (const Value& point : member(result, "measures.sojourn.tail").items()) {
+            doubted_near_1 += number(point, "estimate") > 0.99 && !is_true(point, "trusted") ? 1 : 0;
+        }
+    }
+    CHECK(doubted_near_1 > 0);
 }
 
 TEST_CASE("a plausible but poor importance function is refused") {

@@ -1,5 +1,7 @@
 ramify_add_tests(splitting
-  leaps_test.cpp
+  checks_test.cpp
+  fitting_test.cpp
+  forcing_test.cpp
   learning_test.cpp
   methods_test.cpp
   redraw_test.cpp

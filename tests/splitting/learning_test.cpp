@@ -141,14 +141,13 @@ Value run_plant(const std::vector<std::string>& assignments) {
 TEST_CASE("every kind of machine that can bring the plant down is found") {
     const Value result = run_plant({});
     expect_value(result, plant.unavailability());
-    CHECK(member(result, "plan.routes").items().size() >= 3);
-    expect_value(run_plant({"measure=mission_failure"}), plant.mission_failure(1000));
+    CHECK(is_true(result, "plan.forcing"));
 }
 
 TEST_CASE("a method that keeps the declared function names the way that it misses") {
-    const Value result = run_plant({"method=dpr", "stop.replications=300"});
+    const Value result = run_plant({"method=dpr", "stop.events=3e7"});
     CHECK_FALSE(is_true(result, "converged"));
-    expect_text(warnings_of(result), "on its own leads to the event");
+    expect_text(warnings_of(result), "A rare outcome of the timer at machine_repair.hpp");
 }
 
 TEST_CASE("with Weibull lifetimes learning agrees with plain simulation") {

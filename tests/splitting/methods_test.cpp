@@ -49,7 +49,7 @@ TEST_CASE("each method has the right mean and a small variance in the long run w
         const Value result = run_batches({"method=" + method});
         expect_value(result, exact);
         CHECK(work_variance(result) < most_cost(exact));
-        CHECK(errors_from(member(result, "measures.losses"), BatchQueue::exact_losses(60)) < most_errors);
+        expect_near(member(result, "measures.losses"), BatchQueue::exact_losses(60), side_precision(result));
     }
 }
 
@@ -75,13 +75,13 @@ TEST_CASE("a ratio of counts and the tail of a gauge are estimated under splitti
     for (const int level : {0, 10, 25, 40}) {
         const Value& point = list_at(result, "measures.length.tail").at(static_cast<std::size_t>(level));
         CHECK(number(point, "above") == level);
-        CHECK(errors_from(point, BatchQueue::exact_above(60, level)) < most_errors);
+        expect_near(point, BatchQueue::exact_above(60, level), side_precision(result));
     }
 }
 
 TEST_CASE("a gauge that is not the aim is scored by the first path alone") {
     const double exact = BatchQueue::chain(30).mean([](const State& state) { return state[0]; });
-    CHECK(errors_from(member(run_batches({"parameters.capacity=30"}), "measures.length"), exact) < most_errors);
+    expect_near(member(run_batches({"parameters.capacity=30"}), "measures.length"), exact, 0.05);
 }
 
 TEST_CASE("the tail of a tally is the exponential sojourn time of an M/M/1 queue") {
@@ -90,7 +90,7 @@ TEST_CASE("the tail of a tally is the exponential sojourn time of an M/M/1 queue
     expect_value(result, std::exp(-12));
     for (const Value& point : list_at(result, "measures.sojourn.tail")) {
         if (const double above = number(point, "above"); above == 0.5 || above == 4 || above == 8) {
-            CHECK(errors_from(point, std::exp(-above)) < most_errors);
+            expect_near(point, std::exp(-above), side_precision(result));
         }
     }
 }

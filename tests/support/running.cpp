@@ -69,11 +69,6 @@ Value without_seconds(Value document) {
     return document;
 }
 
-double errors_from(const Value& entry, double exact) {
-    const double estimate = number(entry, "estimate");
-    return std::abs(estimate - exact) / (std::abs(estimate) * number(entry, "relative_half_width") / 1.96);
-}
-
 bool covers(const Value& entry, double exact) {
     return number(entry, "interval.0") <= exact && exact <= number(entry, "interval.1");
 }

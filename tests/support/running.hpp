@@ -40,9 +40,6 @@ std::string warnings_of(const Value& result);
 /// Without what the clock decides.
 Value without_seconds(Value document);
 
-/// How many standard errors the estimate of `entry`, a result or a part of one at 95%, lies from `exact`.
-double errors_from(const Value& entry, double exact);
-
 bool covers(const Value& entry, double exact);
 
 /// Events times relative variance, calibration left out: the cost of a given precision.

@@ -10,10 +10,8 @@
 #include <ramify/models/tandem.hpp>
 
 #include <algorithm>
-#include <atomic>
 #include <cstdio>
 #include <mutex>
-#include <thread>
 
 namespace validation {
 namespace {
@@ -31,26 +29,18 @@ struct Count {
 Count count_over_seeds(const ramify::detail::Registry& registry, const Value& scenario, double exact, int seeds) {
     Count count;
     std::mutex mutex;
-    std::atomic<int> next{1};
-    const auto work = [&] {
-        for (int seed = next++; seed <= seeds; seed = next++) {
-            Value seeded = scenario;
-            seeded["seed"] = seed;
-            const Value result = run(registry, seeded);
-            const std::scoped_lock lock{mutex};
-            count.events += number(result, "events");
-            if (is_true(result, "converged")) {
-                ++count.converged;
-                count.covered += covers(result, exact) ? 1 : 0;
-                count.ratios += number(result, "estimate") / exact;
-            }
+    on_all_cores(seeds, [&](int index) {
+        Value seeded = scenario;
+        seeded["seed"] = index + 1;
+        const Value result = run(registry, seeded);
+        const std::scoped_lock lock{mutex};
+        count.events += number(result, "events");
+        if (is_true(result, "converged")) {
+            ++count.converged;
+            count.covered += covers(result, exact) ? 1 : 0;
+            count.ratios += number(result, "estimate") / exact;
         }
-    };
-    std::vector<std::jthread> threads(static_cast<std::size_t>(all_cores()));
-    for (std::jthread& thread : threads) {
-        thread = std::jthread{work};
-    }
-    threads.clear();
+    });
     return count;
 }
 

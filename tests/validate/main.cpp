@@ -14,6 +14,7 @@ struct Study {
 };
 
 constexpr std::array studies{
+    Study{"all-kinds", validation::all_kinds},
     Study{"coverage", validation::coverage},
     Study{"poor-importance", validation::poor_importance},
     Study{"switches", validation::switch_tables},

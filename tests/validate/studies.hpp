@@ -3,7 +3,10 @@
 // The long studies. Each prints a Markdown table, and returns false if a figure misses its bound.
 
 #include <algorithm>
+#include <atomic>
+#include <functional>
 #include <thread>
+#include <vector>
 
 namespace validation {
 
@@ -11,6 +14,23 @@ inline int all_cores() {
     return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
 }
 
+/// Calls `work` with each index from 0 to `count` - 1, on one thread for each core.
+inline void on_all_cores(int count, const std::function<void(int index)>& work) {
+    std::atomic<int> next{0};
+    std::vector<std::jthread> threads(static_cast<std::size_t>(all_cores()));
+    for (std::jthread& thread : threads) {
+        thread = std::jthread{[&] {
+            for (int index = next++; index < count; index = next++) {
+                work(index);
+            }
+        }};
+    }
+    for (std::jthread& thread : threads) {
+        thread.join();
+    }
+}
+
+bool all_kinds();
 bool coverage();
 bool poor_importance();
 bool reach();

@@ -90,6 +90,9 @@ public:
         return value;
     }
 
+    /// Nothing is forced while a bias is on.
+    [[nodiscard]] LawView law_view() const { return view_of(real_); }
+
 private:
     static constexpr bool is_timer = requires(Real real) { real.log_survival(0.0); };
 

@@ -14,8 +14,15 @@
 
 namespace ramify {
 
+class Discrete;
+
+namespace detail {
+std::span<const double> surprises_of(const Discrete& law);
+} // namespace detail
+
 /// Anything that draws a number from a generator. Add `double beyond(Generator&, double age) const`, a draw given that
-/// the value exceeds `age`, and timers are redrawn with it; without it they are redrawn by rejection.
+/// the value exceeds `age`, and timers are redrawn with it; without it they are redrawn by rejection. Add
+/// `double log_survival(double x) const`, the logarithm of P(value > x), and its rare outcomes can be forced.
 template <class D>
 concept Distribution = std::copy_constructible<D> && requires(const D& distribution, Generator& generator) {
     { distribution(generator) } -> std::convertible_to<double>;
@@ -114,6 +121,7 @@ class Binomial {
 public:
     Binomial(int trials, double probability);
     int operator()(Generator& generator) const;
+    [[nodiscard]] double mean() const { return trials_ * probability_; }
     [[nodiscard]] double log_density(double x) const;
     [[nodiscard]] Range support() const {
         return {probability_ == 1 ? trials_ : 0.0, probability_ == 0 ? 0.0 : trials_};
@@ -129,6 +137,7 @@ class Poisson {
 public:
     explicit Poisson(double mean);
     int operator()(Generator& generator) const;
+    [[nodiscard]] double mean() const { return mean_; }
     [[nodiscard]] double log_density(double x) const;
     [[nodiscard]] Range support() const { return {0, mean_ == 0 ? 0 : HUGE_VAL}; }
 
@@ -148,7 +157,9 @@ public:
     [[nodiscard]] Range support() const;
 
 private:
-    std::span<const double> cumulative_; // followed by the logarithms of the chances
+    friend std::span<const double> detail::surprises_of(const Discrete& law);
+
+    std::span<const double> cumulative_; // followed by the logarithms of the chances, and then by the surprises
 };
 
 class Gamma {
@@ -215,7 +226,7 @@ public:
 
     [[nodiscard]] double mean() const { return mean_; }
     [[nodiscard]] double log_density(double x) const { return logarithm_.log_density(std::log(x)) - std::log(x); }
-    [[nodiscard]] double log_survival(double x) const { return logarithm_.log_survival(std::log(x)); }
+    [[nodiscard]] double log_survival(double x) const { return x > 0 ? logarithm_.log_survival(std::log(x)) : 0; }
     [[nodiscard]] Range support() const {
         return {std::exp(logarithm_.support().low), std::exp(logarithm_.support().high)};
     }

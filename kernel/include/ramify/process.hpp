@@ -6,6 +6,7 @@
 #include <ramify/wait.hpp>
 
 #include <cstdint>
+#include <source_location>
 #include <string_view>
 #include <utility>
 
@@ -17,11 +18,11 @@ inline Time now() {
 }
 
 /// Waits for a time, or for a draw from a distribution. Prefer the distribution to `hold(draw(...))`: the model does
-/// not see that draw, so each copy of a path can have its own.
+/// not see that draw, so each copy of a path can have its own. Leave `site` out; results name a timer by it.
 template <detail::Duration D>
-auto hold(D duration) {
+auto hold(D duration, std::source_location site = std::source_location::current()) {
     using Request = detail::Idle<detail::Status::holding>;
-    return detail::Wait<Request, D>{{}, std::move(duration)};
+    return detail::Wait<Request, detail::LimitOf<D>>{{}, detail::limit_of(std::move(duration), site)};
 }
 
 inline auto hold_until(Time time) {

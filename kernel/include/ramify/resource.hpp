@@ -44,11 +44,11 @@ public:
     /// Acquires a unit, holds it for `duration` and releases it. Preempted work waits for a unit, ahead of equal
     /// claims, and goes on where it stopped.
     template <detail::Duration D>
-    Task<> use(D duration, Claim claim = {}) {
+    Task<> use(D duration, Claim claim = {}, std::source_location site = std::source_location::current()) {
         co_await acquire(claim);
         Time started = now();
         Time done = 0;
-        Outcome<> work = co_await hold(duration).interruptible();
+        Outcome<> work = co_await hold(duration, site).interruptible();
         while (!work) {
             require_preempted();
             done += now() - started;
@@ -58,7 +58,7 @@ public:
             co_await resume(claim);
             started = now();
             if constexpr (detail::DrawsBeyond<D>) {
-                work = co_await hold(Rest<D>{duration, done}).interruptible();
+                work = co_await hold(Rest<D>{duration, done}, site).interruptible();
             } else {
                 work = co_await hold(work.remaining()).interruptible();
             }
@@ -90,6 +90,16 @@ private:
         double operator()(Generator& generator) const { return beyond(generator, 0); }
         double beyond(Generator& generator, double age) const {
             return std::fmax(whole.beyond(generator, done + age) - done, age);
+        }
+        [[nodiscard]] double log_survival(double x) const
+            requires detail::HasSurvival<D>
+        {
+            return x > 0 ? whole.log_survival(done + x) - whole.log_survival(done) : 0;
+        }
+        [[nodiscard]] detail::LawView law_view() const
+            requires std::same_as<D, Exponential>
+        {
+            return detail::view_of(whole);
         }
     };
 

@@ -8,6 +8,7 @@
 #include <concepts>
 #include <coroutine>
 #include <optional>
+#include <source_location>
 #include <type_traits>
 #include <utility>
 
@@ -60,9 +61,35 @@ concept Duration = Distribution<D> || (std::is_arithmetic_v<D> && !std::same_as<
 template <class D>
 concept DrawsBeyond = requires(const D& distribution, Generator& generator) { distribution.beyond(generator, 0.0); };
 
+/// The duration of a timer that is drawn, with the place in the model's source that asked for it.
+template <class D>
+struct Drawn : TimerOrigin {
+    Drawn(D law, std::source_location where) : TimerOrigin{where}, distribution(std::move(law)) {}
+
+    D distribution;
+};
+
+template <class Limit>
+inline constexpr bool is_drawn = false;
+template <class D>
+inline constexpr bool is_drawn<Drawn<D>> = true;
+
+/// What a wait keeps of a duration.
+template <Duration D>
+auto limit_of(D duration, [[maybe_unused]] std::source_location site) {
+    if constexpr (Distribution<D>) {
+        return Drawn<D>{std::move(duration), site};
+    } else {
+        return duration;
+    }
+}
+
+template <class D>
+using LimitOf = std::conditional_t<Distribution<D>, Drawn<D>, D>;
+
 template <Distribution D>
-Time redraw_duration(const void* address, Generator& generator, Time age, [[maybe_unused]] Time present) {
-    const D& distribution = *static_cast<const D*>(address);
+Time redraw_duration(const TimerOrigin& timer, Generator& generator, Time age, [[maybe_unused]] Time present) {
+    const D& distribution = static_cast<const Drawn<D>&>(timer).distribution;
     if constexpr (DrawsBeyond<D>) {
         return distribution.beyond(generator, age);
     } else {
@@ -75,6 +102,13 @@ Time redraw_duration(const void* address, Generator& generator, Time age, [[mayb
         return present;
     }
 }
+
+template <Distribution D>
+inline constexpr TimerType timer_type_of{&redraw_duration<D>, [](const TimerOrigin& timer) {
+                                             const D& distribution = static_cast<const Drawn<D>&>(timer).distribution;
+                                             const LawView view = view_of(distribution);
+                                             return view.law != nullptr ? view : LawView{&law_of<D>, &distribution};
+                                         }};
 
 /// A point in time, where a duration is expected.
 struct Moment {
@@ -91,14 +125,17 @@ Time end_of(const Limit& limit) {
     Core& kernel = *current_core;
     if constexpr (std::same_as<Limit, Moment>) {
         return checked(limit.time, limit.time >= kernel.state.now, "hold_until() needs a time that is not past");
-    } else if constexpr (std::same_as<Limit, Exponential>) {
+    } else if constexpr (std::same_as<Limit, Drawn<Exponential>>) {
         // The kernel and its clock are read after the draw, so that neither need outlast the draw's rare call.
-        const Time duration = limit(kernel.generator);
+        const Time duration = limit.distribution(kernel.generator);
         return current_core->state.now + duration;
     } else {
         Time duration = 0;
-        if constexpr (Distribution<Limit>) {
-            duration = static_cast<Time>(limit(kernel.generator));
+        if constexpr (is_drawn<Limit>) {
+            // A timer is redrawn as a whole, so a draw() inside its distribution must not be forced.
+            ForcingHook* const hook = std::exchange(kernel.forcing_hook, nullptr);
+            duration = static_cast<Time>(limit.distribution(kernel.generator));
+            kernel.forcing_hook = hook;
         } else {
             duration = static_cast<Time>(limit);
         }
@@ -109,14 +146,14 @@ Time end_of(const Limit& limit) {
 /// Puts `process` in the calendar. `limit` must stay in place until the timer ends.
 template <class Limit>
 void start_timer(Core& kernel, ProcessRecord& process, const Limit& limit, Time end) {
-    if constexpr (Distribution<Limit>) {
-        process.redraw = &redraw_duration<Limit>;
-        process.distribution = &limit;
-        if constexpr (!std::same_as<Limit, Exponential>) {
+    if constexpr (is_drawn<Limit>) {
+        process.timer_type = &timer_type_of<decltype(limit.distribution)>;
+        process.timer = &limit;
+        if constexpr (!std::same_as<Limit, Drawn<Exponential>>) {
             process.since = kernel.state.now;
         }
     } else {
-        process.redraw = nullptr;
+        process.timer_type = nullptr;
     }
     kernel.schedule(process, end);
 }
@@ -159,7 +196,7 @@ class [[nodiscard("put co_await before this")]] Wait {
     static constexpr bool may_time_out = timed && status != Status::holding;
     static constexpr bool gives_outcome = Interruptible || may_time_out;
     // A plain hold of random length checks for its process when awaited, and only in a foreign kind of coroutine.
-    static constexpr bool checks_process_late = Distribution<Limit> && status == Status::holding && !Interruptible;
+    static constexpr bool checks_process_late = is_drawn<Limit> && status == Status::holding && !Interruptible;
     using Result = decltype(std::declval<Request&>().take());
 
 public:
@@ -175,9 +212,9 @@ public:
     /// Gives up after `timeout`, a time or a distribution. The result becomes an Outcome.
     template <Duration Timeout>
         requires(!timed)
-    auto within(Timeout timeout) && {
+    auto within(Timeout timeout, std::source_location site = std::source_location::current()) && {
         current_core->unawaited = false;
-        return Wait<Request, Timeout, Interruptible>{std::move(request_), std::move(timeout)};
+        return Wait<Request, LimitOf<Timeout>, Interruptible>{std::move(request_), limit_of(std::move(timeout), site)};
     }
 
     /// Lets `interrupt()` and preemption end the wait. The result becomes an Outcome.

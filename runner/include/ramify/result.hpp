@@ -62,7 +62,8 @@ struct Measure : Estimate {
 struct Checks {
     std::uint64_t hits = 0;
     double effective_sample_size = 0;
-    std::optional<double> variance_of_variance, tail_index, leap_allowance;
+    std::optional<double> variance_of_variance, tail_index;
+    std::optional<double> leap_allowance; ///< 0, except in some older saved results.
 };
 
 /// The cost times the variance of plain Monte Carlo, over that of this run.
@@ -98,6 +99,7 @@ struct Plan {
     Value as_value;
     std::string name;
     bool is_plain = false; ///< The run was plain Monte Carlo.
+    bool forcing = false;  ///< It forced rare outcomes.
     std::optional<double> finite_horizon;
     std::optional<std::vector<double>> thresholds;
     std::vector<Route> routes;
@@ -152,7 +154,8 @@ struct RunResult : results::Estimate {
     std::optional<results::Plan> plan;   ///< None if the run ended before it had one.
     std::string why_this_plan;           ///< Empty unless `auto` chose it.
     std::vector<results::Level> levels;
-    std::optional<Value> restart_analysis; ///< Figures by name, for RESTART with one threshold.
+    std::vector<std::string> unforced_sites; ///< Draws and timers whose rare outcomes the pilot could not try.
+    std::optional<Value> restart_analysis;   ///< Figures by name, for RESTART with one threshold.
 
     std::vector<results::InterimEstimate> convergence; ///< As the replications doubled.
     std::vector<results::Measure> measures;

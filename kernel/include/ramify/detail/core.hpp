@@ -54,8 +54,9 @@ struct alignas(64) Core {
 
     Generator generator;
     ProcessRecord* running = nullptr;
-    double weight = 1;      // what a score counts for on this path
-    double* sums = nullptr; // the measures' accumulators
+    double weight = 1;                   // what a score counts for on this path
+    double* sums = nullptr;              // the measures' accumulators
+    ForcingHook* forcing_hook = nullptr; // set in the instants of a run that forces rare outcomes
     std::uint64_t events = 0;
     Time unwatched_until = 0;           // before this, nobody looks at the model between instants
     std::uint64_t unwatched_events = 0; // nor before `events` has reached this
@@ -101,7 +102,7 @@ struct alignas(64) Core {
     /// Ends the wait of `process`, which then runs in the present instant.
     void wake(ProcessRecord& process) {
         process.status = Status::ready;
-        process.redraw = nullptr;
+        process.timer_type = nullptr;
         if (process.order == 0 && !instant_has_more()) [[likely]] {
             schedule(process, state.now);
         } else {

@@ -2,12 +2,14 @@
 
 // The kernel's record of a process, and the links by which it waits in lines and holds resources.
 
+#include <ramify/detail/law.hpp>
 #include <ramify/generator.hpp>
 
 #include <boost/intrusive/list.hpp>
 
 #include <coroutine>
 #include <cstdint>
+#include <source_location>
 
 namespace ramify {
 
@@ -53,8 +55,17 @@ struct Holding : Hook<Holding> {
     bool lost = false; // to preemption, which the process has not been told of yet
 };
 
-/// Draws a duration anew, given that it exceeds `age`. It may return `present`, the duration in force.
-using Redraw = Time (*)(const void* distribution, Generator& generator, Time age, Time present);
+/// The start of a timer's distribution in the frame of its process: where the model wrote it.
+struct TimerOrigin {
+    std::source_location site;
+};
+
+/// The functions for the timers of one type of distribution.
+struct TimerType {
+    /// Draws a duration anew, given that it exceeds `age`. It may return `present`, the duration in force.
+    Time (*redraw)(const TimerOrigin& timer, Generator& generator, Time age, Time present);
+    LawView (*view)(const TimerOrigin& timer);
+};
 
 /// `ready` and `cut_short` are due in the present instant, after a wait that was met or interrupted. A process that its
 /// timer wakes keeps the status of its wait, which tells it so.
@@ -70,11 +81,11 @@ struct CalendarEntry {
 
 /// All that the kernel knows of a process. Records are reused only as records, so a stale pointer is safe to read.
 struct ProcessRecord : CalendarEntry {
-    Frame active;            // the innermost coroutine, which the next event resumes
-    Redraw redraw = nullptr; // set while the timer's duration is a draw that the model has not seen
-    const void* distribution = nullptr;
+    Frame active;                          // the innermost coroutine, which the next event resumes
+    const TimerType* timer_type = nullptr; // set while the timer's duration is a draw that the model has not seen
+    const TimerOrigin* timer = nullptr;
     union {
-        Time since = 0; // when the timer began; an exponential one has no use for it
+        Time since = 0; // when the timer began; for an exponential or a fixed one, only forcing sets it
         Time remaining; // of the timer, once an interrupt has cut it short
     };
     Waiter* waiter = nullptr; // set while the status is `waiting`
@@ -85,6 +96,7 @@ struct ProcessRecord : CalendarEntry {
     bool interrupt_asked = false; // by interrupt(), so giving up a lost unit does not settle it
     bool in_equilibrium = false;
     bool moves_factor = false; // an event of this record has changed the factor of the path
+    std::uint16_t site = 0;    // under forcing, the number of its timer's site; 0 for none
     std::uint64_t id = 0;      // 0 once it has ended
     const char* name = nullptr;
     Frame root;

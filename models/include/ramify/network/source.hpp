@@ -50,8 +50,6 @@ struct SourceOptions {
 /// Feeds a flow. It sleeps until its next packet or change of phase.
 ///
 /// Observables, which count the sources in a phase: NAME_high for the first of two, or NAME_phaseK for each of more.
-/// If the first of two is rare, learning uses NAME_rising instead, which also counts those that may be about to enter
-/// it.
 class Source : detail::InArena {
 public:
     Source(Flow& flow, const Pattern& pattern, const SourceOptions& options = {});
@@ -68,12 +66,10 @@ private:
     struct Law;
 
     Process run(std::uint32_t sender);
-    Process watch(ProcessRef source, const bool& is_low);
 
     Flow& flow_;
     const Law& law_;
     Vector<int> in_phase_;
-    int alarmed_ = 0;
 };
 
 } // namespace ramify::net

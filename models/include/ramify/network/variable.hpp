@@ -3,6 +3,7 @@
 // Packet sizes and service times, which may be fixed or random.
 
 #include <ramify/distributions.hpp>
+#include <ramify/random.hpp>
 
 #include <array>
 #include <cstddef>
@@ -18,7 +19,13 @@ class Mix {
 public:
     Mix(const std::vector<double>& values, const std::vector<double>& chances);
 
-    double operator()(Generator& generator) const { return values_[choice_(generator)]; }
+    double operator()(Generator& generator) const {
+        const bool is_forcing = detail::current_core != nullptr && detail::current_core->forcing_hook != nullptr;
+        return values_[is_forcing ? detail::draw_with_hook(choice_, generator, std::source_location::current())
+                                  : choice_(generator)];
+    }
+    /// For the kernel: it is the choice that is forced.
+    [[nodiscard]] static detail::LawView law_view() { return {}; }
     [[nodiscard]] double mean() const { return mean_; }
 
 private:
@@ -40,6 +47,7 @@ public:
                       "a Variable holds a plain distribution of 32 bytes at most; point to larger tables");
         std::construct_at(reinterpret_cast<D*>(storage_.data()), distribution);
         draw_ = [](const Storage& storage, Generator& generator) -> double { return stored<D>(storage)(generator); };
+        view_ = [](const Storage& storage) { return detail::view_of(stored<D>(storage)); };
         if constexpr (requires(Generator& generator) { distribution.beyond(generator, 0.0); }) {
             beyond_ = [](const Storage& storage, Generator& generator, double age) -> double {
                 return stored<D>(storage).beyond(generator, age);
@@ -49,6 +57,8 @@ public:
 
     double operator()(Generator& generator) const { return draw_ != nullptr ? draw_(storage_, generator) : mean_; }
     [[nodiscard]] double mean() const { return mean_; }
+    /// For the kernel, which forces rare values by the law that is held.
+    [[nodiscard]] detail::LawView law_view() const { return view_ != nullptr ? view_(storage_) : detail::LawView{}; }
 
 private:
     friend class Node;
@@ -61,6 +71,7 @@ private:
         double beyond(Generator& generator, double age) const {
             return whole->beyond_(whole->storage_, generator, age);
         }
+        [[nodiscard]] detail::LawView law_view() const { return whole->law_view(); }
     };
 
     template <class D>
@@ -71,6 +82,7 @@ private:
     double mean_;
     double (*draw_)(const Storage&, Generator&) = nullptr;
     double (*beyond_)(const Storage&, Generator&, double) = nullptr;
+    detail::LawView (*view_)(const Storage&) = nullptr;
     alignas(double) Storage storage_{};
 };
 

@@ -1,0 +1,200 @@
+#include "splitting/pilot/adaptation.hpp"
+
+#include <algorithm>
+#include <set>
+
+namespace ramify::detail {
+namespace {
+
+/// A regression needs about this much to say more than the frequencies of the importance do.
+constexpr double least_learning_work = 3e5;
+
+/// Levels that need rounds of this many times the events of the first are of a poor function, and learning on the way
+/// gets further.
+constexpr double most_growth_of_exploration = 32;
+
+constexpr double negligible_correction = tolerable_correction / 2;
+
+/// A correction that is still large after this many fits is the noise of the fit, so the round doubles.
+constexpr int fits_of_a_size = 4;
+constexpr int most_fits = 3 * fits_of_a_size;
+
+/// Learning stops when it has cost this share of the run that it is for.
+constexpr double share_worth_learning = 0.25;
+
+std::size_t scoring_stretches(const Round& round) {
+    std::set<std::size_t> stretches;
+    for (const Sample& sample : round.samples) {
+        if (sample.score > 0) {
+            stretches.insert(sample.stretch);
+        }
+    }
+    return stretches.size();
+}
+
+} // namespace
+
+Adaptation::Adaptation(Pilot& pilot, AdaptationOptions options, const Round& plain)
+    : pilot_(pilot), options_(std::move(options)),
+      exploration_(pilot, {.window = options_.window}, Exploration::Factors::lowered_by_tail, plain),
+      forcing_(pilot, options_.slow_from), work_(exploration_.round_work()) {
+    exploration_.start_from(options_.chart);
+    work_ = exploration_.round_work();
+    plan_ = {.window = options_.window, .rule = ByLevels{exploration_.levels()}, .forcing = ForcingPlan{}};
+}
+
+void Adaptation::run() {
+    pilot_.adapt(work_, [&](double work) {
+        const Round round = pilot_.run_round(plan_, work, learner_.has_value(), learner_ ? goal_ : never);
+        if (!pilot_.in_time()) {
+            return Next::stop;
+        }
+        if (plan_.forcing) {
+            search_ = forcing_.refit(round, work, learner_ ? plan_.learned().factor.ceiling : exploration_.reach());
+            plan_.forcing = forcing_.plan();
+        }
+        const Next next = learner_ ? learn(round) : explore(round);
+        // A round that one replication can overrun is too small for the factors, whatever else it has shown.
+        const bool is_too_small = !round.complete || (plan_.forcing && work_ < forcing_.least_round_work());
+        return next == Next::again && is_too_small ? Next::larger : next;
+    });
+    // The budget may have ended at any stage.
+    if (!learner_) {
+        goal_ = exploration_.profile().covers_target() ? never : goal_;
+        begin_learning();
+        declared_ = exploration_.last();
+        declared_.plan = plan_;
+    }
+    end_search(learned_.work_variance);
+    declared_.plan.forcing = plan_.forcing;
+    learned_.plan = plan_;
+}
+
+Next Adaptation::explore(const Round& round) {
+    const Next next = std::min(search_, exploration_.refit(round));
+    plan_.levels() = exploration_.levels();
+    const bool has_importance = pilot_.pool().first_worker().probe().has_importance();
+    const bool is_stuck = next == Next::larger && search_ == Next::stop &&
+                          static_cast<double>(round.cost.events) / round.cost.work() * work_ >=
+                              most_growth_of_exploration * first_round_work / 2;
+    if (next != Next::stop && !(is_stuck && (has_importance || round.scores.nonzero() == 0))) {
+        return next;
+    }
+    goal_ = next == Next::stop ? never : exploration_.profile().frontier();
+    if (next == Next::stop) {
+        end_search(rate(plan_, round).work_variance);
+    }
+    begin_learning();
+    work_ = std::max({next == Next::stop ? work_ : work_ / 8, least_learning_work, options_.least_work});
+    return has_importance || next == Next::stop ? Next::again : Next::stop;
+}
+
+void Adaptation::begin_learning() {
+    pilot_.pool().supervisor().begin_phase("learning");
+    learner_.emplace(pilot_.pool().first_worker().probe(), options_.unusable, exploration_.levels());
+    if (options_.learner && options_.learner->is_like(*learner_) && pilot_.can_afford(work_)) {
+        std::swap(learner_, options_.learner);
+        is_on_trial_ = true;
+        is_declared_ = false;
+    }
+    // A path that hovers at a threshold is split again and again. With slack there are fewer copies, which live longer.
+    // That pays where a copy costs more than an event or two.
+    const double copy_work = exploration_.work_per_copy();
+    plan_.rule = ByLearnedFactor{.factor = learner_->factor(),
+                                 .slack = options_.slack.value_or(std::round(std::clamp(0.6 * copy_work, 1.0, 8.0))),
+                                 .half_life = std::min(options_.half_life, std::round(std::max(2.0, 1.5 * copy_work)))};
+    work_before_learning_ = pilot_.spent().work();
+}
+
+/// Decides whether the run forces.
+void Adaptation::end_search(double work_variance) {
+    if (std::exchange(is_searching_, false)) {
+        forcing_.stop_searching();
+        const bool forces = options_.forces ? *options_.forces : forcing_.is_needed(work_variance);
+        plan_.forcing = forces ? std::optional{forcing_.plan()} : std::nullopt;
+    }
+}
+
+Next Adaptation::learn(const Round& round) {
+    Learner& learner = *learner_; // NOLINT(bugprone-unchecked-optional-access): learning has begun
+    const std::uint64_t hits = round.scores.nonzero();
+    if (std::exchange(is_on_trial_, false) && (!round.complete || hits < enough_hits)) {
+        options_.learner.reset();
+        is_declared_ = true;
+        begin_learning();
+        return Next::again;
+    }
+    const bool was_declared = std::exchange(is_declared_, false);
+    Candidate& rated = was_declared ? declared_ : learned_;
+    rated = rate(plan_, round);
+    if (goal_ != never && hits < enough_hits) {
+        const Next next = approach(round);
+        plan_.learned().factor = learner.factor();
+        return next;
+    }
+    fits_ = std::exchange(goal_, never) != never ? 1 : fits_ + 1;
+    // Where a path scores once in thousands of steps, the samples miss those that do, and there is nothing to fit.
+    if (hits >= enough_hits && scoring_stretches(round) < enough_hits / 2 &&
+        (search_ == Next::stop || !is_searching_)) {
+        first_correction_ = was_declared ? 0 : first_correction_;
+        end_search(rated.work_variance);
+        return Next::stop;
+    }
+    const double correction = learner.improve(round, false);
+    first_correction_ = was_declared ? correction : first_correction_;
+    plan_.learned().factor = learner.factor();
+    if (search_ != Next::stop && is_searching_) {
+        return search_;
+    }
+    end_search(rated.work_variance);
+
+    // A fit to few hits is shrunk toward no change, so one small correction may be chance.
+    const bool has_settled = std::max(correction, std::exchange(last_correction_, correction)) < negligible_correction;
+    const bool has_paid = pilot_.spent().work() - work_before_learning_ >
+                          share_worth_learning * pilot_.work_to_finish(rated.work_variance);
+    const bool is_done =
+        has_paid ? hits >= enough_hits && correction < tolerable_correction : hits >= 2 * enough_hits && has_settled;
+    if (is_done || (fits_ >= most_fits && hits >= enough_hits)) {
+        return Next::stop;
+    }
+    return hits < 2 * enough_hits || fits_ % fits_of_a_size == 0 ? Next::larger : Next::again;
+}
+
+/// Learns toward the goal, and once that has settled moves the goal up to the round's frontier.
+Next Adaptation::approach(const Round& round) {
+    Learner& learner = *learner_; // NOLINT(bugprone-unchecked-optional-access): learning has begun
+    const double correction = learner.improve(round, true);
+    if (round.goal_stretches < 2 * enough_hits) {
+        return Next::larger;
+    }
+    if (correction > tolerable_correction && ++fits_ < fits_of_a_size) {
+        return Next::again;
+    }
+    fits_ = 0;
+    if (frontier_of(round) <= goal_) {
+        return Next::larger;
+    }
+    learner.extend(round, goal_, frontier_of(round));
+    goal_ = frontier_of(round);
+    return Next::again;
+}
+
+ForcingFit search_ways(Pilot& pilot, PathPlan plan, Time slow_from, double most_work) {
+    ForcingFit forcing{pilot, slow_from};
+    double round_work = first_round_work;
+    pilot.adapt(round_work, [&](double work) {
+        if (work > most_work) {
+            return Next::stop;
+        }
+        plan.forcing = forcing.plan();
+        const Round round = pilot.run_round(plan, work);
+        const Next next = pilot.in_time()
+                              ? forcing.refit(round, work, plan.has_levels() ? plan.levels().greatest_factor() : 1)
+                              : Next::stop;
+        return next == Next::again && (!round.complete || work < forcing.least_round_work()) ? Next::larger : next;
+    });
+    forcing.stop_searching();
+    return forcing;
+}
+
+} // namespace ramify::detail

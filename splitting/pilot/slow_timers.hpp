@@ -1,0 +1,48 @@
+#pragma once
+
+// Watches the ages of the timers in a plain run. A process that changes state once in a long while may matter to the
+// rare event, and show in nothing that the model declares.
+
+#include <ramify/detail/core.hpp>
+
+#include <map>
+#include <string>
+#include <unordered_map>
+
+namespace ramify::detail {
+
+class SlowTimers {
+public:
+    /// `elapsed` is the time since the last call.
+    void observe(const State& state, Time elapsed);
+
+    struct Slowest {
+        Time mean_age = 0; // over the run
+        std::string process;
+    };
+
+    /// Leaves out memoryless timers whose octave begins at `forced_from` or above, since they can be forced.
+    [[nodiscard]] Slowest slowest(Time forced_from) const;
+
+    /// When the last fixed wait ends that was pending at the first call; 0 if none was.
+    [[nodiscard]] Time last_start() const { return last_start_; }
+
+private:
+    struct Age {
+        std::uint64_t order = 0;
+        Time present = 0;
+        Time forceable_mean = 0; // rounded down to a power of two; 0 unless the timer is memoryless
+    };
+
+    struct Integral {
+        double value = 0;
+        const char* process = nullptr;
+    };
+
+    std::unordered_map<const ProcessRecord*, Age> ages_;
+    std::map<std::pair<const ProcessRecord*, Time>, Integral> integrals_; // of the age, by the forceable mean
+    Time elapsed_ = 0, last_start_ = 0;
+    bool has_begun_ = false;
+};
+
+} // namespace ramify::detail

@@ -1,0 +1,112 @@
+#pragma once
+
+// Sums over replications of a numerator x and a denominator y, and the statistics of the ratio r of their totals.
+//
+// By the delta method, r varies as the mean of the residuals x - r y does. Since r is known only at the end, the sums
+// are of all the products of x and y up to the fourth degree, from which those of the residuals' powers follow.
+
+#include <cstdint>
+
+namespace ramify::detail {
+
+/// The sums of the products that have x in them. Replications where x is 0 need not be added.
+template <class Real>
+struct NumeratorSums {
+    Real x = 0;
+    Real xx = 0, xy = 0;
+    Real xxx = 0, xxy = 0, xyy = 0;
+    Real xxxx = 0, xxxy = 0, xxyy = 0, xyyy = 0;
+    std::uint64_t nonzero = 0;
+
+    void add(Real numerator, Real denominator) {
+        const Real square = numerator * numerator;
+        const Real product = numerator * denominator;
+        x += numerator;
+        xx += square;
+        xy += product;
+        xxx += square * numerator;
+        xxy += square * denominator;
+        xyy += product * denominator;
+        xxxx += square * square;
+        xxxy += square * product;
+        xxyy += product * product;
+        xyyy += product * denominator * denominator;
+        nonzero += numerator != 0 ? 1 : 0;
+    }
+
+    NumeratorSums& operator+=(const NumeratorSums& other) {
+        x += other.x;
+        xx += other.xx;
+        xy += other.xy;
+        xxx += other.xxx;
+        xxy += other.xxy;
+        xyy += other.xyy;
+        xxxx += other.xxxx;
+        xxxy += other.xxxy;
+        xxyy += other.xxyy;
+        xyyy += other.xyyy;
+        nonzero += other.nonzero;
+        return *this;
+    }
+
+    void fields(auto& io) {
+        io("x", x)("xx", xx)("xy", xy)("xxx", xxx)("xxy", xxy)("xyy", xyy);
+        io("xxxx", xxxx)("xxxy", xxxy)("xxyy", xxyy)("xyyy", xyyy)("nonzero", nonzero);
+    }
+};
+
+/// A denominator can count something rare too, and the fourth power of 1e-100 needs a long double.
+struct DenominatorSums {
+    std::uint64_t count = 0;
+    double y = 0;
+    long double yy = 0, yyy = 0, yyyy = 0;
+
+    void add(double denominator) {
+        const long double square = static_cast<long double>(denominator) * denominator;
+        ++count;
+        y += denominator;
+        yy += square;
+        yyy += square * denominator;
+        yyyy += square * square;
+    }
+
+    DenominatorSums& operator+=(const DenominatorSums& other) {
+        count += other.count;
+        y += other.y;
+        yy += other.yy;
+        yyy += other.yyy;
+        yyyy += other.yyyy;
+        return *this;
+    }
+
+    void fields(auto& io) { io("count", count)("y", y)("yy", yy)("yyy", yyy)("yyyy", yyyy); }
+};
+
+/// The ratio of the sums, and what the residuals d say about its error.
+struct RatioStatistics {
+    double ratio = 0;
+    double standard_error = 0;
+    double skewness = 0;             // of the ratio: the sum of d^3 over that of d^2 to the power 1.5
+    double variance_of_variance = 0; // relative: the sum of d^4 over the square of the sum of d^2
+    std::uint64_t count = 0;
+    std::uint64_t nonzero = 0;
+
+    void fields(auto& io) {
+        io("ratio", ratio)("standard_error", standard_error)("skewness", skewness)(
+            "variance_of_variance", variance_of_variance)("count", count)("nonzero", nonzero);
+    }
+};
+
+/// Needs a denominator that is not 0. The standard error is infinite with fewer than two replications.
+template <class Real>
+RatioStatistics ratio_statistics(const NumeratorSums<Real>& top, const DenominatorSums& bottom);
+
+/// For sums from a file that has no product of the third or fourth degree with y in it. Replaces `xxx` and `xxxx` by
+/// estimates of the sums of d^3 and d^4, which then pass through `ratio_statistics` as they are, whatever is added.
+///
+/// The residuals are taken to have the shape of the numerators. What they vary by beyond the numerators is taken to
+/// come from a single replication, so the checks fail if it matters, until enough new replications outweigh it.
+template <class Real>
+void estimate_missing_products(NumeratorSums<Real>& top, const DenominatorSums& bottom);
+
+} // namespace ramify::detail

@@ -1,0 +1,306 @@
+// How the pilot fits forcing to a round and scales its factors, on counts that are made up.
+#include "runner/scenario/scenario.hpp"
+#include "splitting/pilot/forcing_fit.hpp"
+#include "splitting/pilot/profile.hpp"
+#include "tests/support/expectations.hpp"
+
+#include <ramify/models/tandem.hpp>
+
+#include <stdexcept>
+
+namespace {
+
+using namespace ramify::detail;
+using testing::expect_text;
+
+doctest::Approx near(double value) {
+    return doctest::Approx(value).epsilon(1e-9).scale(0);
+}
+
+/// What follows the rare outcome that leaves the last of `marks`.
+struct Excursion {
+    Marks marks;
+    double rate;   // for each step of a plain run
+    double length; // in steps
+    double score;  // of one excursion
+};
+
+constexpr double round_steps = 1e5;
+
+/// The weighted counts of a round that sampled each excursion 100 times. Each step of a main path scores `plain_score`.
+ForcingCounts counts_of(const std::vector<Excursion>& excursions, double plain_score = 0) {
+    const auto steps_with = [](double steps, double score, double scoring_steps) {
+        return score > 0 ? StepCounts{steps, score, 100, scoring_steps, scoring_steps} : StepCounts{steps};
+    };
+    ForcingCounts counts;
+    counts.steps = counts.steps_by_rule = counts.unmarked_steps = round_steps;
+    counts.bins[{}][0] = steps_with(round_steps, plain_score * round_steps, plain_score * round_steps);
+    for (const Excursion& excursion : excursions) {
+        const double entries = excursion.rate * round_steps;
+        counts.entries[excursion.marks] = {.from = {excursion.marks.begin(), excursion.marks.end() - 1},
+                                           .new_marks = 1,
+                                           .counts = {entries},
+                                           .entries_by_rule = entries,
+                                           .met = 100,
+                                           .survivors = 100,
+                                           .survivor_weight = entries};
+        counts.bins[excursion.marks][0] = steps_with(entries * excursion.length, entries * excursion.score, entries);
+    }
+    return counts;
+}
+
+const Marks first{{0}}, second{{1}}, third{{2}}, first_then_second{{0}, {1}};
+
+/// A tree that has met the modes in one round, and had them all in its plan in the next.
+ModeTree tree_of(const ForcingCounts& counts) {
+    ModeTree tree;
+    tree.add(counts);
+    for (ModeNode& node : tree.nodes()) {
+        node.factor = std::pow(1000, node.marks.size());
+    }
+    tree.add(counts);
+    return tree;
+}
+
+TEST_CASE("the tree gives each mode's rate, length and share of the score") {
+    const ModeTree tree =
+        tree_of(counts_of({{first, 1e-6, 20, 1}, {first_then_second, 1e-9, 5, 3000}, {second, 1e-4, 7, 0.05}}, 1e-6));
+    CHECK(tree.rates().score == near(1e-5));
+    CHECK(tree.find(first)->entry_rate == near(1e-6));
+    CHECK(tree.find(first_then_second)->entry_rate == near(1e-9));
+    CHECK(tree.find(first)->length == near(20));
+    CHECK(tree.find(first)->own_share == near(0.1));
+    CHECK(tree.find(first)->share == near(0.4));
+    CHECK(tree.find(second)->share == near(0.5));
+    CHECK(tree.find({})->share == near(1));
+    CHECK(tree.lift(*tree.find(first)) == doctest::Approx(0.05 / 1e-5).epsilon(1e-3));
+    CHECK(tree.find(third) == nullptr);
+}
+
+TEST_CASE("a round that never entered a mode makes it look rarer, and no more harmless") {
+    ModeTree tree = tree_of(counts_of({{first, 1e-6, 20, 4}}));
+    tree.add(counts_of({}));
+    const ModeNode& node = *tree.find(first);
+    CHECK(node.entry_rate < 1e-6);
+    CHECK(node.entry_rate > 1e-7);
+    CHECK(node.length == near(20));
+    CHECK(node.rates.score / node.entry_rate == near(4));
+}
+
+TEST_CASE("a mode is endless if most of its paths outlasted the patience") {
+    ForcingCounts counts = counts_of({{first, 1e-6, 20, 1}, {second, 1e-6, 20, 1}});
+    counts.entries[first].outlasting_weight = 0.9 * counts.entries[first].survivor_weight;
+    counts.entries[second].outlasting_weight = 0.1 * counts.entries[second].survivor_weight;
+    const ModeTree tree = tree_of(counts);
+    CHECK(tree.find(first)->is_endless());
+    CHECK_FALSE(tree.find(second)->is_endless());
+}
+
+TEST_CASE("paths that come into a mode by losing another mark make it commoner, and no longer") {
+    ForcingCounts counts = counts_of({{first, 1e-6, 20, 1}});
+    EntryCounts& entry = counts.entries[first];
+    entry.side_weight = 9 * entry.survivor_weight;
+    entry.survivor_weight *= 10;
+    counts.bins[first][0] = counts.bins[first][0] * 10;
+    const ModeTree tree = tree_of(counts);
+    CHECK(tree.find(first)->length == near(20));
+    // The first round's plan had no mode, so its steps could not show such entries.
+    CHECK(tree.find(first)->entry_rate >= 1e-5 * (1 - 1e-9));
+    CHECK(tree.find(first)->entry_rate < 2e-5);
+}
+
+/// A fit for a run to ±10%, of a model with timers on lines 10 to 12 and a continuous draw on line 13.
+struct Fitting : Supervisor {
+    static constexpr int tail_site = 3;
+
+    WorkerPool pool{
+        read_scenario(testing::scenario_from(R"({"model": "test"})"), testing::registry_of<ramify::models::Tandem>())
+            .problem,
+        1, *this};
+    Pilot pilot{pool, {.precision = 0.1, .work = 1e9}};
+    ForcingFit fit{pilot, never};
+
+    void begin_phase(std::string_view /*name*/) override {}
+    void tick() override {}
+    [[nodiscard]] double time_spent() const override { return 0; }
+    [[noreturn]] void abort_stuck(const std::string& message) override { throw std::runtime_error{message}; }
+
+    /// A step takes one unit of time.
+    static Round round_of(const ForcingCounts& counts) {
+        Round round;
+        round.cost.events = static_cast<std::uint64_t>(round_steps);
+        for (int replication = 0; replication < 20; ++replication) {
+            round.scores.add(1, round_steps / 20);
+        }
+        round.forcing = counts;
+        for (int site = 0; site <= tail_site; ++site) {
+            const bool is_timer = site != tail_site;
+            round.forcing.sites.push_back({.site = {"model.cpp", 10 + site, is_timer, 0, "part"},
+                                           .can_be_forced = true,
+                                           .uses = is_timer ? 0 : round_steps,
+                                           .pending = is_timer ? round_steps : 0});
+        }
+        return round;
+    }
+
+    /// Like rounds must soon bring nothing new.
+    void settle(const Round& round) {
+        int rounds = 1;
+        while (fit.refit(round, round_steps, 1) != Next::stop) {
+            REQUIRE(++rounds < 10);
+        }
+        fit.stop_searching();
+    }
+
+    [[nodiscard]] double factor_of(const Marks& marks) const {
+        const auto mode = std::ranges::find(fit.plan().modes, marks, &Mode::marks);
+        return mode != fit.plan().modes.end() ? mode->levels.factors.front() : 0;
+    }
+};
+
+TEST_CASE_FIXTURE(Fitting, "ways with the same score get the same work, however rare and long they are") {
+    settle(round_of(counts_of({{first, 1e-6, 10, 1}, {second, 1e-9, 50, 1000}})));
+    const double copy_work = work_of_copying(0, 3);
+    const double work = factor_of(first) * 1e-6 * (10 + copy_work); // for each step of a main path
+    CHECK(factor_of(second) * 1e-9 * (50 + copy_work) == near(work));
+    CHECK(work > 0.3);
+    CHECK(work < 3);
+    CHECK(fit.plan().sites[0].rate == near(fit.plan().sites[1].rate));
+}
+
+TEST_CASE_FIXTURE(Fitting, "work and copies follow the score, and a way that has scored nothing keeps a floor") {
+    settle(round_of(counts_of({{first, 1e-6, 10, 0.8}, {second, 1e-6, 10, 0.2}, {third, 1e-6, 10, 0}})));
+    const std::vector<ForcedSite>& sites = fit.plan().sites;
+    CHECK(factor_of(third) > 1);
+    CHECK(factor_of(second) > 2 * factor_of(third));
+    CHECK(factor_of(first) - factor_of(third) == near(4 * (factor_of(second) - factor_of(third))));
+    CHECK(sites[2].rate > 0);
+    CHECK(sites[1].rate > 2 * sites[2].rate);
+    CHECK(sites[0].rate - sites[2].rate == near(4 * (sites[1].rate - sites[2].rate)));
+    CHECK(sites[0].rate + sites[1].rate + sites[2].rate < 1);
+}
+
+TEST_CASE_FIXTURE(Fitting, "a mode in which a path spends much of its time is left to the rule") {
+    settle(round_of(counts_of({{first, 0.01, 200, 1e-4}, {second, 1e-6, 10, 1}})));
+    CHECK(factor_of(first) == 0);
+    CHECK(factor_of(second) > 1e4);
+}
+
+TEST_CASE_FIXTURE(Fitting, "an outcome that is fairly common once keeps a mode for when it comes twice") {
+    const Marks twice{{0}, {0}};
+    settle(round_of(counts_of({{first, 0.02, 10, 0}, {twice, 1e-5, 10, 1}})));
+    CHECK(factor_of(twice) > 1e3);
+}
+
+TEST_CASE_FIXTURE(Fitting, "a way is told with its line, its part of the measure, and how often a run meets it") {
+    settle(round_of(counts_of({{second, 1e-9, 10, 500}}, 1e-6)));
+    const std::vector<Way> ways = fit.ways(ForcingFit::Sampled::by_rule);
+    REQUIRE(ways.size() == 1);
+    expect_text(ways[0].site, "the timer at model.cpp:11");
+    CHECK(ways[0].estimate == doctest::Approx(5e-7).epsilon(1e-6).scale(0));
+    CHECK(ways[0].samples_in({.exposure = 1e10}) == doctest::Approx(10).epsilon(1e-6));
+    CHECK(fit.is_needed(1e4));
+    CHECK(undersampled(fit.ways(ForcingFit::Sampled::by_forcing), {1e6, 1e6, 1e3}).estimate == 0);
+}
+
+TEST_CASE_FIXTURE(Fitting,
+                  "forcing is not needed for a way that is far within the precision, or that a run meets often") {
+    settle(round_of(counts_of({{first, 1e-9, 10, 1000}, {second, 1e-3, 10, 1}}, 1e-3)));
+    CHECK_FALSE(fit.is_needed(1e4));
+}
+
+TEST_CASE_FIXTURE(Fitting, "a tail is forced to beyond the rarity of the event, but not to where the model fails") {
+    Round round = round_of(counts_of({{first, 1e-9, 10, 1}}));
+    round.forcing.fatal = {{tail_site, -4}};
+    fit.refit(round, round_steps, 1);
+    round.forcing.fatal.clear();
+    settle(round);
+    const ForcedSite& site = fit.plan().sites[tail_site];
+    CHECK(std::cmp_greater(site.upper.size(), band_of(-std::log(1e-9))));
+    CHECK(std::ranges::min(site.upper) > 0);
+    CHECK(site.lower.size() == 3);
+    REQUIRE(fit.unforced_sites().size() == 1);
+    expect_text(fit.unforced_sites()[0], "the draw at model.cpp:13");
+    expect_text(fit.unforced_sites()[0], "lower tail");
+}
+
+TEST_CASE_FIXTURE(Fitting, "a search that meets new modes without end stops, but not while its score still grows") {
+    const auto rounds_until_stop = [&](double growth) {
+        ForcingFit search{pilot, never};
+        int rounds = 0;
+        for (Next next = Next::again; next != Next::stop && rounds < 200; ++rounds) {
+            Round round = round_of(counts_of({{first, 1e-6, 10, std::pow(growth, rounds)}}));
+            round.forcing.sites.resize(round.forcing.sites.size() + 1, round.forcing.sites.back());
+            round.forcing.sites.back().site.line = 100 + rounds;
+            next = search.refit(round, round_steps, 1);
+        }
+        return rounds;
+    };
+    CHECK(rounds_until_stop(1) > 12);
+    CHECK(rounds_until_stop(1) < 100);
+    CHECK(rounds_until_stop(1.5) == 200);
+}
+
+TEST_CASE("the undersampled ways are the worst sampled ones that together have under ten samples") {
+    const std::vector<Way> ways{{"common", 100, {.exposure = 1}},
+                                {"small", 1, {.exposure = 0.003}},
+                                {"large", 8, {.events = 0.0004}},
+                                {"middle", 2, {.replications = 0.5}}};
+    const auto in_run = [&](double length) { return undersampled(ways, {length, 10 * length, length / 100}); };
+    CHECK(in_run(1).estimate == 111);
+    CHECK(in_run(1).site == "common");
+    CHECK(in_run(100).estimate == 11);
+    CHECK(in_run(100).site == "large");
+    CHECK(in_run(1000).estimate == 10); // they have 4 and 5 samples, and the small one's 3 would be too many
+    CHECK(in_run(10'000).estimate == 0);
+    CHECK(undersampled({{"endless", HUGE_VAL}}, {1e9, 1e9, 1e9}).estimate == HUGE_VAL);
+}
+
+TEST_CASE("the excess work is that of the rule's copies over their fair share") {
+    CHECK(fair_amplification(1) == fair_amplification(10));
+    CHECK(fair_amplification(1e40) == near(2 * fair_amplification(1e20)));
+
+    const auto excess = [](double steps_in_copies, double forced_steps) {
+        Round round;
+        round.cost.plain_events = 1000;
+        round.cost.warm_up_events = 5000;
+        round.cost.events = static_cast<std::uint64_t>(6000 + steps_in_copies + forced_steps);
+        round.forcing.steps = forced_steps > 0 ? 1000 + steps_in_copies + forced_steps : 0;
+        round.forcing.steps_by_rule = 1000 + steps_in_copies;
+        return excess_work(round, 1e20);
+    };
+    const double fair = fair_amplification(1e20);
+    CHECK(excess(100'000, 0) == near(100 / fair));
+    CHECK(excess(100'000, 900'000) == near(100 / fair));
+    // Factors that were lowered too far come back by degrees.
+    CHECK(excess(0, 0) > 0.1);
+    CHECK(excess(0, 0) < 1);
+}
+
+TEST_CASE("lowering divides the factors down to 1, and pruning drops the thresholds that no longer split") {
+    const Levels low = lowered({{1, 2, 3, 4}, {}, {1, 4, 16, 64, 64}}, 8);
+    CHECK(low.factors == std::vector<double>{1, 1, 2, 8, 8});
+    CHECK(pruned(low).thresholds == std::vector<double>{2, 3});
+    CHECK(pruned(low).factors == std::vector<double>{1, 2, 8});
+}
+
+TEST_CASE("the levels for a geometric tail rise as it falls, and each adds the same work") {
+    Round round;
+    round.main_path_instants = 1e6;
+    round.highest.assign(10, 12);
+    round.lowest.assign(10, 0);
+    for (int value = 0; value < 60; ++value) {
+        const double visits = 1e6 * 0.75 * std::pow(0.25, value);
+        round.cells[value] = {.visits = visits, .weight = visits};
+    }
+    Profile profile;
+    profile.add(round, {});
+    const Levels levels = profile.by_tail();
+    for (int value = 0; value <= 14; ++value) {
+        CHECK(levels.factor_at(value) == near(std::pow(4, std::min(value, 12))));
+    }
+    CHECK(profile.amplification(levels) == near(12 * 0.75 + 1));
+    CHECK(profile.amplification(lowered(levels, 4)) == near(0.75 + (11 * 0.75 + 1) / 4));
+}
+
+} // namespace
