@@ -208,7 +208,7 @@ struct OwnLaws {
     }
 
     static constexpr int line_of_the_timer = __LINE__ + 3;
-    Process produce() const {
+    [[nodiscard]] Process produce() const {
         for (;;) {
             co_await hold(Triangular{});
             parts.add(draw(Triangular{}) < 1 ? 1 : 3);

@@ -93,7 +93,7 @@ struct Inspection {
         }
     }
 
-    Process plant() const {
+    [[nodiscard]] Process plant() const {
         for (;;) {
             co_await hold(Exponential::with_mean(2000));
             demands.add();
