@@ -14,6 +14,11 @@ inline const Exponential* exponential_of(const ProcessRecord& process) {
                : nullptr;
 }
 
+/// The process must have a drawn timer.
+inline LawView duration_of(const ProcessRecord& process) {
+    return process.timer_type->view(*process.timer);
+}
+
 void redraw_by_age(ProcessRecord& process, Generator& generator, Time now);
 
 /// Draws what remains of a pending timer, if it has a distribution. The caller must put the calendar in order.

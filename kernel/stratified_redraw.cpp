@@ -1,7 +1,9 @@
 #include "kernel/stratified_redraw.hpp"
 
 #include "kernel/redraw.hpp"
+#include "kernel/tails.hpp"
 
+#include <cmath>
 #include <span>
 
 namespace ramify::detail {
@@ -18,8 +20,17 @@ double to_fraction(std::uint64_t point) {
 } // namespace
 
 // Nothing but the earliest timer may depend on the times, so the shares follow the records and not the calendar.
-StratifiedRedraw::StratifiedRedraw(Core& kernel, double spacing) {
+StratifiedRedraw::StratifiedRedraw(Core& kernel, double spacing, ProcessRecord* old_timer) {
     const State& state = kernel.state;
+    if (old_timer != nullptr && spacing != 0) [[unlikely]] {
+        const LawView duration = duration_of(*old_timer);
+        old_timer_ = old_timer;
+        old_hazard_ = cumulative_hazard(duration, state.now - old_timer->since);
+        timers_ = state.calendar.size();
+        spacing_ = to_fixed_point(spacing);
+        point_ = to_fixed_point(-std::expm1(old_hazard_ - cumulative_hazard(duration, old_timer->due - old_timer->since)));
+        return;
+    }
     std::size_t candidates = 0;
     std::size_t others = 0;
     std::size_t earliest = 0;
@@ -57,7 +68,7 @@ void StratifiedRedraw::redraw(Core& kernel) {
     Calendar& calendar = kernel.state.calendar;
     const Time now = kernel.state.now;
     if (candidates_ == 0) {
-        return calendar.redraw(kernel.generator, now);
+        return old_timer_ != nullptr ? redraw_with_old_timer(kernel) : calendar.redraw(kernel.generator, now);
     }
     point_ += spacing_;
     const double point = to_fraction(point_) * total_rate_;
@@ -77,6 +88,19 @@ void StratifiedRedraw::redraw(Core& kernel) {
     for (const Candidate& other : std::span{pending_}.last(timers_ - candidates_)) {
         calendar.add(*other.process, redrawn(*other.process, kernel.generator, now), other.process->order);
     }
+}
+
+void StratifiedRedraw::redraw_with_old_timer(Core& kernel) {
+    ProcessRecord& process = *old_timer_;
+    const Time now = kernel.state.now;
+    point_ += spacing_;
+    const std::optional<Time> duration =
+        outcome_at(duration_of(process), old_hazard_ - std::log1p(-std::min(to_fraction(point_), 1 - 0x1p-53)));
+    process.due = duration ? std::max(process.since + *duration, std::nextafter(now, never)) : process.due;
+    // Without a type it counts as a fixed timer, whose time the calendar keeps.
+    const TimerType* const type = std::exchange(process.timer_type, nullptr);
+    kernel.state.calendar.redraw(kernel.generator, now);
+    process.timer_type = type;
 }
 
 } // namespace ramify::detail

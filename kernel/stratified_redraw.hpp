@@ -16,10 +16,14 @@ namespace ramify::detail {
 /// a share of [0, 1) in proportion to its rate. The path itself takes a random point in the share of its earliest
 /// candidate. Its copies take points at equal spacing from there, modulo 1, and each point selects the candidate that
 /// ends first. Every point is uniform, so every copy has the law of a plain redraw, but their sum varies less.
+///
+/// Where a path splits because a timer has grown old, what matters is how much longer that one lasts. The points then
+/// give its quantiles instead, and the other timers are drawn independently.
 class StratifiedRedraw {
 public:
     /// `spacing` is 1 over the number of paths, the original included, or 0 for independent copies.
-    StratifiedRedraw(Core& kernel, double spacing);
+    /// `old_timer` must have a continuous law with `log_survival()`.
+    StratifiedRedraw(Core& kernel, double spacing, ProcessRecord* old_timer = nullptr);
 
     /// Call with the kernel in the state that the constructor saw.
     void redraw(Core& kernel);
@@ -36,6 +40,10 @@ private:
         double share_end;
     };
 
+    void redraw_with_old_timer(Core& kernel);
+
+    ProcessRecord* old_timer_ = nullptr;
+    double old_hazard_ = 0; // cumulative, up to now
     std::size_t timers_ = 0;
     std::size_t candidates_ = 0;            // 0 if the copies are independent
     std::uint64_t point_ = 0, spacing_ = 0; // in units of 2^-64, so they wrap around without a branch

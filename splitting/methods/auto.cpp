@@ -98,7 +98,9 @@ private:
         // good one leaves learning little to gain and is cheaper to read, so it need only come close.
         Candidate declared = adaptation.declared();
         Candidate learned = learned_by(adaptation);
-        const double margin = adaptation.first_correction() < tolerable_correction ? 2 : 1.0 / 3;
+        // Forcing copies the rare steps under either, so there the two are compared as they are.
+        const double margin_by_gain = adaptation.gain() < negligible_gain ? 2 : 1.0 / 3;
+        const double margin = declared.plan.forcing ? 1 : margin_by_gain;
         const RunLength short_run{.events = pilot.work_to_finish(learned.work_variance) / least_samples};
         const bool needs_levels = !declared.plan.forcing && adaptation.began_with_declared() &&
                                   undersampled(findings_.ways, short_run).estimate > notable_share * declared.estimate;

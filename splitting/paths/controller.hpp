@@ -340,7 +340,8 @@ private:
     template <bool Hit, bool Forced>
     [[gnu::noinline]] bool split(double first_ticket, double ticket_step) {
         const Fork<Forced> fork{*this};
-        StratifiedRedraw timers{kernel_, Observer::needs_independent_copies ? 0 : ticket_step * kernel_.weight};
+        StratifiedRedraw timers{kernel_, Observer::needs_independent_copies ? 0 : ticket_step * kernel_.weight,
+                                Forced ? forcer_->aged() : nullptr};
         const double copy_work = work_of_copying(fork.bytes(), timers.size());
         for (double ticket = first_ticket; ticket <= path_.factor && goes_on(); ticket += ticket_step) {
             path_.ticket = ticket;

@@ -33,10 +33,6 @@ double rate_of(const ForcedSite& site, int band) {
     return index < rates.size() ? rates[index] : 0;
 }
 
-LawView duration_of(const ProcessRecord& process) {
-    return process.timer_type->view(*process.timer);
-}
-
 /// Younger timers are not rare, whatever their law.
 Time first_look(const ProcessRecord& process, LawView duration, double typical) {
     return process.since + (duration.law->kind == Law::Kind::exponential ? least_surprise : 1) * typical;
@@ -46,7 +42,9 @@ Time first_look(const ProcessRecord& process, LawView duration, double typical) 
 
 Forcer::Forcer(Worker& worker, const ForcingPlan& plan, ForcingCounts* counts)
     : engine_(worker.engine()), kernel_(engine_.core()), probe_(worker.probe()), plan_(plan), counts_(counts),
-      sites_(plan), modes_(plan, counts) {
+      sites_(plan), modes_(plan, counts),
+      // Dividing by the endless horizon would give a subnormal number, which is slow to work with.
+      horizon_pace_(probe_.horizon() < std::numeric_limits<Time>::max() ? 1 / probe_.horizon() : 0) {
     for (int site = 0; std::cmp_less(site, plan.sites.size()); ++site) {
         if (sites_[site].plan->rate > 0) {
             forced_timers_.push_back(site);
@@ -119,8 +117,16 @@ double Forcer::timer_boost(const ProcessRecord& process, const ForcedSite& site,
     if (duration.law->log_survival == nullptr || duration.law->step(duration.object) > site.slot) {
         return 0;
     }
-    const double chance = site.pending * hazard_rate(duration, time - process.since) / path_.pace;
-    return chance > 0 && chance < std::exp(-least_surprise) ? std::clamp(site.rate / chance, 1.0, largest_boost) : 0;
+    const Time age = time - process.since;
+    const auto is_rare = [&](double hazard) { return site.pending * hazard < std::exp(-least_surprise) * path_.pace; };
+    // Of a timer that is usually short, what is rare is that it has lasted, not that it ends at last.
+    if (!is_rare(sites_.entries()[process.site - 1U].pace) && band_of(cumulative_hazard(duration, age)) != 0) {
+        return 0;
+    }
+    const double hazard = hazard_rate(duration, age);
+    return hazard > 0 && is_rare(hazard)
+               ? std::clamp(site.rate * path_.pace / (site.pending * hazard), 1.0, largest_boost)
+               : 0;
 }
 
 // Several timers can end in one slot. Each has its own stream of copies, so their boosts add up.
@@ -189,15 +195,16 @@ Time Forcer::look_before(Time next_event) {
 }
 
 void Forcer::mark_old_timers() {
+    aged_ = nullptr;
     look_at_ages(kernel_.state.now, true);
 }
 
 /// True if a timer is old at `time`. Sets the time of the next look.
 bool Forcer::look_at_ages(Time time, bool marks_them) {
-    const ProcessRecord* oldest = nullptr;
+    ProcessRecord* oldest = nullptr;
     int oldest_band = 0;
     Time next_look = never;
-    for (const ProcessRecord* process = kernel_.state.made; process != nullptr; process = process->next_made) {
+    for (ProcessRecord* process = kernel_.state.made; process != nullptr; process = process->next_made) {
         if (process->site == 0 || process->timer_type == nullptr || sites_[process->site - 1].plan == nullptr) {
             continue;
         }
@@ -218,6 +225,8 @@ bool Forcer::look_at_ages(Time time, bool marks_them) {
     }
     if (oldest != nullptr && marks_them) {
         modes_.age(oldest->site - 1, oldest_band, *oldest);
+        const LawView duration = duration_of(*oldest);
+        aged_ = duration.law->step(duration.object) == 0 ? oldest : nullptr;
     }
     path_.next_look = next_look;
     return oldest != nullptr;
@@ -355,7 +364,7 @@ double Forcer::end_step() {
     ++path_.steps_since_look;
     // Heavy-tailed timers that have long been silent are going to be so for long.
     constexpr double most_events_expected_in_vain = 8;
-    path_.pace = std::min(path_.timer_pace + 1 / probe_.horizon(),
+    path_.pace = std::min(path_.timer_pace + horizon_pace_,
                           most_events_expected_in_vain / (kernel_.state.now - path_.last_instant));
     return modes_.end_step(probe_.importance());
 }

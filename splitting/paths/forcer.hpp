@@ -61,6 +61,9 @@ public:
     /// Marks the timers that are old at the present time, which `step_end` has given.
     void mark_old_timers();
 
+    /// The process whose old timer has ended the present step, if that timer is not slotted; or null.
+    [[nodiscard]] ProcessRecord* aged() const { return is_between_instants() ? aged_ : nullptr; }
+
     /// The copies in which a rare timer ends after now, and by `until`.
     std::vector<Intervention> force_timers(Time until);
 
@@ -113,9 +116,12 @@ private:
     ForcingCounts* counts_;
     SiteTable sites_;
     ModeTracker modes_;
+    double horizon_pace_;            // the horizon counts as one more timer
     std::vector<int> forced_timers_; // sites
     Generator generator_;            // apart from the model's, which replays set back
     State path_;                     // but for its marks, which `modes_` keeps
+
+    ProcessRecord* aged_ = nullptr;
 
     // Of the instant that is running.
     const Intervention* instant_ = nullptr;

@@ -51,6 +51,15 @@ void ModelProbe::bind() {
         observables.back().read = [this] { return horizon_ - engine_.core().state.now; };
     }
     refresh(observables_, observables);
+    // Where items leave in order, the next to be observed is nearly as old as the last would be by now. That shows how
+    // far a long delay has got, which a queue's length does not.
+    if (aimed_->kind == MeasureKind::tally && problem_.model.above && !problem_.importance.empty() &&
+        find_named(observables, observed_age_name) == nullptr) {
+        observables.push_back({std::string{observed_age_name}, {}});
+        const Engine::Enter inside{engine_};
+        observables.back().read = [this] { return kernel().state.now - kernel().state.observed_start; };
+    }
+    refresh(features_, observables);
     refresh(importances_, catalog.importances);
     for (const auto* list : {&observables_, &importances_}) {
         if (const NamedReading* named = find_named(*list, problem_.importance)) {
@@ -66,10 +75,10 @@ void ModelProbe::bind() {
     }
 }
 
-double ModelProbe::observe(std::size_t observable) const {
-    const double value = observables_[observable].read();
+double ModelProbe::observe(std::size_t feature) const {
+    const double value = features_[feature].read();
     if (!std::isfinite(value)) {
-        fail("the observable " + in_quotes(observables_[observable].name) + " must be finite", value);
+        fail("the observable " + in_quotes(features_[feature].name) + " must be finite", value);
     }
     return value;
 }

@@ -16,6 +16,7 @@
 namespace ramify::detail {
 
 inline constexpr std::string_view time_left_name = "time_left";
+inline constexpr std::string_view observed_age_name = "observed_age";
 
 enum class Trial : std::uint8_t { going, hit, missed };
 
@@ -42,11 +43,14 @@ public:
     /// The model's, then the time left if a deadline ends the paths.
     [[nodiscard]] const std::vector<NamedReading>& observables() const { return observables_; }
 
+    /// What a learned factor can read: the observables, then `observed_age` if the run aims at the tail of a tally.
+    [[nodiscard]] const std::vector<NamedReading>& features() const { return features_; }
+
     /// 0 if there is no importance function.
     [[nodiscard]] double importance() const { return has_importance() ? path_.importance() : 0; }
 
     /// Fails unless the value is finite.
-    [[nodiscard]] double observe(std::size_t observable) const;
+    [[nodiscard]] double observe(std::size_t feature) const;
 
     [[nodiscard]] const MeasureEntry& aimed() const { return *aimed_; }
 
@@ -94,7 +98,7 @@ private:
     const Problem& problem_;
     Engine& engine_;
     Path path_{*this};
-    std::vector<NamedReading> observables_, importances_;
+    std::vector<NamedReading> observables_, features_, importances_;
     std::vector<Polled> time_shares_;
     const MeasureEntry* aimed_ = nullptr;
     bool aims_at_gauge_ = false;

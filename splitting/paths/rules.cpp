@@ -78,11 +78,11 @@ public:
     BranchTables(const LogLinearBranch& branch, const ModelProbe& probe)
         : scale_(std::exp(branch.shift)), factor_(scale_) {
         for (const Term& term : branch.terms) {
-            const NamedReading* const source = find_named(probe.observables(), term.observable);
+            const NamedReading* const source = find_named(probe.features(), term.observable);
             if (source == nullptr && !term.observable.empty()) {
                 throw InputError{"method.routes: " + in_quotes(term.observable) +
                                  " is not an observable of this model. " +
-                                 suggestion(term.observable, names_of(probe.observables()), "observables")};
+                                 suggestion(term.observable, names_of(probe.features()), "observables")};
             }
             terms_.emplace_back(term, source != nullptr ? &source->read : nullptr);
         }

@@ -65,6 +65,8 @@ void Adaptation::run() {
         declared_ = exploration_.last();
         declared_.plan = plan_;
     }
+    learner_->retract();
+    plan_.learned().factor = learner_->factor();
     end_search(learned_.work_variance);
     declared_.plan.forcing = plan_.forcing;
     learned_.plan = plan_;
@@ -133,14 +135,11 @@ Next Adaptation::learn(const Round& round) {
         return next;
     }
     fits_ = std::exchange(goal_, never) != never ? 1 : fits_ + 1;
+    const bool has_paid = pilot_.spent().work() - work_before_learning_ >
+                          share_worth_learning * pilot_.work_to_finish(rated.work_variance);
     // Where a path scores once in thousands of steps, the samples miss those that do, and there is nothing to fit.
-    if (hits >= enough_hits && scoring_stretches(round) < enough_hits / 2 &&
-        (search_ == Next::stop || !is_searching_)) {
-        first_correction_ = was_declared ? 0 : first_correction_;
-        end_search(rated.work_variance);
-        return Next::stop;
-    }
-    const double correction = learner.improve(round, false);
+    const bool can_fit = scoring_stretches(round) >= enough_hits / 2;
+    const double correction = can_fit ? learner.improve(round) : 0;
     first_correction_ = was_declared ? correction : first_correction_;
     plan_.learned().factor = learner.factor();
     if (search_ != Next::stop && is_searching_) {
@@ -150,11 +149,9 @@ Next Adaptation::learn(const Round& round) {
 
     // A fit to few hits is shrunk toward no change, so one small correction may be chance.
     const bool has_settled = std::max(correction, std::exchange(last_correction_, correction)) < negligible_correction;
-    const bool has_paid = pilot_.spent().work() - work_before_learning_ >
-                          share_worth_learning * pilot_.work_to_finish(rated.work_variance);
     const bool is_done =
-        has_paid ? hits >= enough_hits && correction < tolerable_correction : hits >= 2 * enough_hits && has_settled;
-    if (is_done || (fits_ >= most_fits && hits >= enough_hits)) {
+        has_paid || !can_fit ? correction < tolerable_correction : hits >= 2 * enough_hits && has_settled;
+    if (hits >= enough_hits && (is_done || fits_ >= most_fits)) {
         return Next::stop;
     }
     return hits < 2 * enough_hits || fits_ % fits_of_a_size == 0 ? Next::larger : Next::again;
@@ -163,7 +160,7 @@ Next Adaptation::learn(const Round& round) {
 /// Learns toward the goal, and once that has settled moves the goal up to the round's frontier.
 Next Adaptation::approach(const Round& round) {
     Learner& learner = *learner_; // NOLINT(bugprone-unchecked-optional-access): learning has begun
-    const double correction = learner.improve(round, true);
+    const double correction = learner.improve_toward_goal(round);
     if (round.goal_stretches < 2 * enough_hits) {
         return Next::larger;
     }

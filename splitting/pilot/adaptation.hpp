@@ -15,6 +15,9 @@ namespace ramify::detail {
 /// the factor had about exp(c^2) times the variance that it needed to.
 inline constexpr double tolerable_correction = 0.5;
 
+/// The same as a rise in the log-likelihood; see Learner::gain().
+inline constexpr double negligible_gain = tolerable_correction * tolerable_correction / 2;
+
 struct AdaptationOptions {
     Window window;
     Time slow_from = never;     // see ForcingFit
@@ -44,6 +47,7 @@ public:
     [[nodiscard]] const Candidate& learned() const { return learned_; }
     [[nodiscard]] bool began_with_declared() const { return declared_.plan.splits(); }
     [[nodiscard]] double first_correction() const { return first_correction_; }
+    [[nodiscard]] double gain() const { return learner_ ? learner_->gain() : 0; }
 
     [[nodiscard]] bool reached_target() const { return goal_ == never; }
     [[nodiscard]] const Exploration& exploration() const { return exploration_; }

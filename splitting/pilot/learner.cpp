@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <span>
 #include <utility>
 
 namespace ramify::detail {
@@ -12,6 +14,26 @@ namespace {
 
 /// The share of each fit that is applied: it is noisy, and the next round samples other states.
 constexpr double step = 0.7;
+
+/// No state gets a factor under this share of the guard's. That adds this share to the work at most, and a way that the
+/// full fit has lost still comes often enough for the next fit and the checks to see it.
+constexpr double guard_share = 0.25;
+
+/// A state as numbers: the importance, then the features.
+using Row = std::span<const double>;
+
+double log_factor_at(const LogLinearBranch& branch, Row state) {
+    double sum = branch.shift;
+    for (std::size_t column = 0; column < branch.terms.size(); ++column) {
+        sum += branch.terms[column].knots.empty() ? 0 : branch.terms[column].at(state[column]);
+    }
+    return sum;
+}
+
+/// The guard reads only what cannot tell one part of the model from another.
+bool is_guard_term(const Term& term) {
+    return term.observable.empty() || term.observable == observed_age_name;
+}
 
 /// Drops the knots that a straight line can stand in for, so that terms stay short over the rounds.
 void simplify(Term& term) {
@@ -43,6 +65,39 @@ void add_to(Term& term, const Term& addend, double scale) {
     simplify(term);
 }
 
+/// `from`, with `share` of the way to `to` added.
+LogLinearBranch between(LogLinearBranch from, const LogLinearBranch& to, double share) {
+    from.shift = std::lerp(from.shift, to.shift, share);
+    for (std::size_t column = 0; column < from.terms.size(); ++column) {
+        Term& term = from.terms[column];
+        std::ranges::for_each(term.values, [&](double& value) { value *= 1 - share; });
+        if (!to.terms[column].knots.empty() && share != 0) {
+            add_to(term, to.terms[column], share);
+        }
+        term.influence = std::abs(std::lerp(term.influence, to.terms[column].influence, share));
+    }
+    return from;
+}
+
+/// Replaces what `term` has from the first knot of `rise` on, and gives how much higher it then ends.
+double continue_with(Term& term, const Term& rise, double from) {
+    if (term.knots.empty()) {
+        term = {{}, {from}, {0}};
+    }
+    const double start = term.at(rise.knots.front()) - rise.values.front();
+    const double gain = rise.values.back() + start - term.at(never);
+    while (!term.knots.empty() && term.knots.back() >= rise.knots.front()) {
+        term.knots.pop_back();
+        term.values.pop_back();
+    }
+    for (std::size_t knot = 0; knot < rise.knots.size(); ++knot) {
+        term.knots.push_back(rise.knots[knot]);
+        term.values.push_back(start + rise.values[knot]);
+    }
+    simplify(term);
+    return gain;
+}
+
 template <class Function>
 double deviation_of(std::size_t count, Function value_of) {
     double sum = 0;
@@ -58,94 +113,191 @@ double deviation_of(std::size_t count, Function value_of) {
 
 } // namespace
 
+/// The sampled states of a round, and what each went on to score.
+class Learner::Samples {
+public:
+    Samples(const Round& round, std::size_t width, double Sample::* score) : round_(round), width_(width) {
+        for (const Sample& sample : round.samples) {
+            scores_.push_back(std::max(0.0, sample.*score));
+        }
+        total_ = std::accumulate(scores_.begin(), scores_.end(), 0.0);
+    }
+
+    [[nodiscard]] const Round& round() const { return round_; }
+    [[nodiscard]] bool have_scored() const { return total_ > 0; }
+    [[nodiscard]] std::size_t size() const { return scores_.size(); }
+    [[nodiscard]] Row state(std::size_t index) const { return row(round_.sample_states, index); }
+
+    /// The logarithm of the sum of the scores that `branch` predicts.
+    [[nodiscard]] double log_expected(const LogLinearBranch& branch) const {
+        double sum = 0;
+        for (std::size_t index = 0; index < size(); ++index) {
+            sum += std::exp(log_factor_at(branch, state(index))) / round_.samples[index].factor;
+        }
+        return std::log(sum);
+    }
+
+    /// Poisson's, for each unit of the score, and at the best shift.
+    [[nodiscard]] double log_likelihood(const LogLinearBranch& branch) const {
+        double sum = 0;
+        for (std::size_t index = 0; index < size(); ++index) {
+            sum += scores_[index] > 0 ? scores_[index] * log_factor_at(branch, state(index)) : 0;
+        }
+        return sum / total_ - log_expected(branch);
+    }
+
+    /// Replaces `branch` by `rival`, at the same scale, if that predicts the scores as well.
+    void prefer(LogLinearBranch& branch, const LogLinearBranch& rival) const {
+        if (log_likelihood(rival) >= log_likelihood(branch)) {
+            const double shift = log_expected(branch) - log_expected(rival);
+            branch = rival;
+            branch.shift += shift;
+        }
+    }
+
+    /// For the regression of the errors of `branch`.
+    [[nodiscard]] RegressionData errors_of(const LogLinearBranch& branch) const {
+        RegressionData data;
+        data.column = [this](std::size_t column) {
+            std::vector<double> values(size());
+            for (std::size_t index = 0; index < size(); ++index) {
+                values[index] = state(index)[column];
+            }
+            return values;
+        };
+        // On this scale, a factor that is right on average needs no shift.
+        const double expected = std::exp(log_expected(branch));
+        for (std::size_t index = 0; index < size(); ++index) {
+            data.responses.push_back(scores_[index] / total_ * expected);
+            // The factor in force differs from the fitted one by its steps, slack and ceiling, and the path's mode.
+            data.offsets.push_back(log_factor_at(branch, state(index)) - std::log(round_.samples[index].factor));
+            data.clusters.push_back(round_.samples[index].stretch);
+        }
+        return data;
+    }
+
+    /// Leaves the main paths their share of the work, and sets the ceiling.
+    void rescale(Fitted& fit) const {
+        fit.guard.shift += log_expected(fit.full) - log_expected(fit.guard);
+        const bool is_guarded = fit.needs_guard();
+        const auto log_factor = [&](Row at) {
+            const double guard = is_guarded ? log_factor_at(fit.guard, at) + std::log(guard_share) : -HUGE_VAL;
+            return std::max(log_factor_at(fit.full, at), guard);
+        };
+        std::vector<double> ordinary(round_.ordinary_states.size() / width_);
+        for (std::size_t index = 0; index < ordinary.size(); ++index) {
+            ordinary[index] = log_factor(row(round_.ordinary_states, index));
+        }
+        std::ranges::sort(ordinary);
+        const double log_excess = std::log(excess_work(round_, std::exp(fit.log_ceiling)));
+        // The factor is 1 in half of the main path's states at least. The margin covers the rounding of the terms into
+        // steps.
+        fit.log_ceiling = std::min(fit.log_ceiling, std::log(round_.top_scoring_factor));
+        fit.lower(std::max(log_excess, ordinary.empty() ? 0 : ordinary[ordinary.size() / 2] + 0.2));
+        // No state is worth more than the best that has scored, whatever its terms add up to.
+        fit.log_ceiling = std::max(fit.log_ceiling, 0.0);
+        for (std::size_t index = 0; index < size(); ++index) {
+            if (scores_[index] > 0) {
+                fit.log_ceiling = std::max(fit.log_ceiling, log_factor(state(index)));
+            }
+        }
+    }
+
+private:
+    [[nodiscard]] Row row(const std::vector<double>& rows, std::size_t index) const {
+        return Row{rows}.subspan(index * width_, width_);
+    }
+
+    const Round& round_;
+    std::size_t width_;
+    std::vector<double> scores_;
+    double total_ = 0;
+};
+
+bool Learner::Fitted::needs_guard() const {
+    const auto is_used = [](const Term& term) { return !term.knots.empty(); };
+    return std::ranges::any_of(guard.terms, is_used) &&
+           std::ranges::any_of(full.terms, [&](const Term& term) { return is_used(term) && !is_guard_term(term); });
+}
+
+void Learner::Fitted::lower(double log_ratio) {
+    full.shift -= log_ratio;
+    guard.shift -= log_ratio;
+    log_ceiling -= log_ratio;
+}
+
 Learner::Learner(const ModelProbe& probe, std::vector<bool> unusable, const Levels& levels)
     : no_terms_(1), unusable_(std::move(unusable)) {
-    for (const NamedReading& observable : probe.observables()) {
-        no_terms_.push_back({observable.name, {}, {}});
+    for (const NamedReading& feature : probe.features()) {
+        no_terms_.push_back({feature.name, {}, {}});
     }
-    branch_.terms = no_terms_;
-    const std::vector<double>& thresholds = levels.thresholds;
-    if (thresholds.empty()) {
-        return;
+    unusable_.resize(probe.features().size());
+    first_.terms = no_terms_;
+    if (const std::vector<double>& thresholds = levels.thresholds; !thresholds.empty()) {
+        // The factor is 1 just below the first threshold.
+        Term& term = first_.terms.front();
+        const bool counts = std::ranges::all_of(thresholds, [](double x) { return x == std::floor(x); });
+        term.knots = {thresholds[0] - (counts ? 1 : 1e-3 * thresholds[0] + 1e-300)};
+        term.knots.insert(term.knots.end(), thresholds.begin(), thresholds.end());
+        for (const double factor : levels.factors) {
+            term.values.push_back(std::log(factor));
+        }
+        fit_.log_ceiling = term.values.back();
     }
-    // The factor is 1 just below the first threshold.
-    Term& term = branch_.terms.front();
-    const bool counts = std::ranges::all_of(thresholds, [](double x) { return x == std::floor(x); });
-    term.knots = {thresholds[0] - (counts ? 1 : 1e-3 * thresholds[0] + 1e-300)};
-    term.knots.insert(term.knots.end(), thresholds.begin(), thresholds.end());
-    for (const double factor : levels.factors) {
-        term.values.push_back(std::log(factor));
-    }
-    log_ceiling_ = term.values.back();
+    fit_.full = fit_.guard = first_;
+    judged_ = fit_;
 }
 
-Learner::State Learner::row(const std::vector<double>& rows, std::size_t index) const {
-    return State{rows}.subspan(index * no_terms_.size(), no_terms_.size());
+double Learner::improve(const Round& round) {
+    const Samples samples{round, no_terms_.size(), &Sample::score};
+    if (samples.have_scored()) {
+        const Fitted tried = fit_;
+        for (const double share : {0.0, 0.5, 1.5, 2.0}) {
+            samples.prefer(fit_.guard, between(judged_.guard, tried.guard, share));
+            samples.prefer(fit_.full, between(judged_.full, tried.full, share));
+        }
+        samples.prefer(fit_.full, fit_.guard);
+        gain_ = samples.log_likelihood(fit_.full) - samples.log_likelihood(first_);
+    }
+    return refit(samples);
 }
 
-double Learner::log_factor_at(State state) const {
-    double sum = branch_.shift;
-    for (std::size_t column = 0; column < state.size(); ++column) {
-        sum += branch_.terms[column].knots.empty() ? 0 : branch_.terms[column].at(state[column]);
-    }
-    return sum;
+double Learner::improve_toward_goal(const Round& round) {
+    const double correction = refit({round, no_terms_.size(), &Sample::goal_score});
+    judged_ = fit_;
+    return correction;
 }
 
-double Learner::improve(const Round& round, bool toward_goal) {
-    const std::size_t count = round.samples.size();
-    std::vector<double> responses;
-    std::vector<double> before;
-    double scored = 0;
-    double expected = 0;
-    for (std::size_t index = 0; index < count; ++index) {
-        const Sample& sample = round.samples[index];
-        before.push_back(log_factor_at(row(round.sample_states, index)));
-        responses.push_back(std::max(0.0, toward_goal ? sample.goal_score : sample.score));
-        scored += responses.back();
-        expected += std::exp(before.back()) / sample.factor;
-    }
-    const double log_excess = std::log(excess_work(round, std::exp(log_ceiling_)));
-    if (scored == 0) {
-        lower(std::max(0.0, log_excess));
+double Learner::refit(const Samples& samples) {
+    if (!samples.have_scored()) {
+        fit_.lower(std::log(std::max(1.0, excess_work(samples.round(), std::exp(fit_.log_ceiling)))));
+        judged_ = fit_;
         return HUGE_VAL;
     }
-    // On this scale, a factor that is right on average needs no shift.
-    for (double& response : responses) {
-        response = response / scored * expected;
-    }
-    correct(round, responses);
-    const double change = deviation_of(
-        count, [&](std::size_t index) { return log_factor_at(row(round.sample_states, index)) - before[index]; });
-    rescale(round, responses, log_excess);
+    judged_ = fit_;
+    correct(fit_.full, samples, false);
+    correct(fit_.guard, samples, true);
+    const double change = deviation_of(samples.size(), [&](std::size_t index) {
+        return log_factor_at(fit_.full, samples.state(index)) - log_factor_at(judged_.full, samples.state(index));
+    });
+    samples.rescale(fit_);
+    samples.rescale(judged_);
     return change / step;
 }
 
-void Learner::correct(const Round& round, const std::vector<double>& responses) {
-    RegressionData data;
-    data.column = [&](std::size_t column) {
-        std::vector<double> values(responses.size());
-        for (std::size_t index = 0; index < values.size(); ++index) {
-            values[index] = row(round.sample_states, index)[column];
-        }
-        return values;
-    };
-    data.responses = responses;
-    for (std::size_t index = 0; index < responses.size(); ++index) {
-        // The factor in force differs from the fitted one by its steps, its slack, its ceiling and the path's mode.
-        data.offsets.push_back(log_factor_at(row(round.sample_states, index)) - std::log(round.samples[index].factor));
-        data.clusters.push_back(round.samples[index].stretch);
-    }
+void Learner::correct(LogLinearBranch& branch, const Samples& samples, bool is_guard) const {
+    const RegressionData data = samples.errors_of(branch);
     std::vector<std::size_t> used;
     std::vector<std::size_t> unused;
     for (std::size_t column = 0; column < no_terms_.size(); ++column) {
-        if (column == 0 || !unusable_[column - 1]) {
-            (branch_.terms[column].knots.empty() ? unused : used).push_back(column);
+        if ((column == 0 || !unusable_[column - 1]) && (!is_guard || is_guard_term(no_terms_[column]))) {
+            (branch.terms[column].knots.empty() ? unused : used).push_back(column);
         }
     }
     const Fit fit = fit_terms(data, used, unused);
-    branch_.shift += step * fit.constant;
+    branch.shift += step * fit.constant;
     for (const FittedTerm& fitted : fit.terms) {
-        Term& term = branch_.terms[fitted.column];
+        Term& term = branch.terms[fitted.column];
         add_to(term, fitted.term, step);
         const std::vector<double> values = data.column(fitted.column);
         term.influence = deviation_of(values.size(), [&](std::size_t index) { return term.at(values[index]); });
@@ -154,34 +306,10 @@ void Learner::correct(const Round& round, const std::vector<double>& responses) 
         for (double& value : term.values) {
             value -= least;
         }
-        branch_.shift += least;
+        branch.shift += least;
         if (term.influence < 0.05 && greatest - least < 0.5) {
-            branch_.shift += term.at(values.front());
+            branch.shift += term.at(values.front());
             term = no_terms_[fitted.column];
-        }
-    }
-}
-
-void Learner::lower(double log_ratio) {
-    branch_.shift -= log_ratio;
-    log_ceiling_ -= log_ratio;
-}
-
-void Learner::rescale(const Round& round, const std::vector<double>& responses, double log_excess) {
-    std::vector<double> ordinary(round.ordinary_states.size() / no_terms_.size());
-    for (std::size_t index = 0; index < ordinary.size(); ++index) {
-        ordinary[index] = log_factor_at(row(round.ordinary_states, index));
-    }
-    std::ranges::sort(ordinary);
-    // The factor is 1 in half of the main path's states at least. The margin covers the rounding of the terms into
-    // steps.
-    log_ceiling_ = std::min(log_ceiling_, std::log(round.top_scoring_factor));
-    lower(std::max(log_excess, ordinary.empty() ? 0 : ordinary[ordinary.size() / 2] + 0.2));
-    // No state is worth more than the best that has scored, whatever its terms add up to.
-    log_ceiling_ = std::max(log_ceiling_, 0.0);
-    for (std::size_t index = 0; index < responses.size(); ++index) {
-        if (responses[index] > 0) {
-            log_ceiling_ = std::max(log_ceiling_, log_factor_at(row(round.sample_states, index)));
         }
     }
 }
@@ -201,33 +329,26 @@ void Learner::extend(const Round& round, double from, double to) {
     }
     std::ranges::reverse(rise.knots);
     std::ranges::reverse(rise.values);
-    // What the regression has already fitted beyond `from` is replaced, not added to.
-    Term& base = branch_.terms.front();
-    if (base.knots.empty()) {
-        base = {{}, {from}, {0}};
-    }
-    const double start = base.at(rise.knots.front()) - rise.values.front();
-    const double ceiling_gain = rise.values.back() + start - base.at(never);
-    while (!base.knots.empty() && base.knots.back() >= rise.knots.front()) {
-        base.knots.pop_back();
-        base.values.pop_back();
-    }
-    for (std::size_t knot = 0; knot < rise.knots.size(); ++knot) {
-        base.knots.push_back(rise.knots[knot]);
-        base.values.push_back(start + rise.values[knot]);
-    }
-    simplify(base);
-    log_ceiling_ += ceiling_gain;
+    fit_.log_ceiling += continue_with(fit_.full.terms.front(), rise, from);
+    continue_with(fit_.guard.terms.front(), rise, from);
+    continue_with(first_.terms.front(), rise, from);
+    judged_ = fit_;
 }
 
 bool Learner::is_like(const Learner& other) const {
-    return unusable_ == other.unusable_ &&
+    // A learner that was saved without a guard cannot go on.
+    return unusable_ == other.unusable_ && first_.terms.size() == other.first_.terms.size() &&
            std::ranges::equal(no_terms_, other.no_terms_, {}, &Term::observable, &Term::observable);
 }
 
 LearnedFactor Learner::factor() const {
-    LearnedFactor learned{{branch_}, std::clamp(std::exp(log_ceiling_), 1.0, largest_factor)};
-    std::erase_if(learned.branches.front().terms, [](const Term& term) { return term.knots.empty(); });
+    LearnedFactor learned{{fit_.full}, std::clamp(std::exp(fit_.log_ceiling), 1.0, largest_factor)};
+    if (fit_.needs_guard()) {
+        learned.branches.push_back({fit_.guard.terms, fit_.guard.shift + std::log(guard_share)});
+    }
+    for (LogLinearBranch& branch : learned.branches) {
+        std::erase_if(branch.terms, [](const Term& term) { return term.knots.empty(); });
+    }
     return learned;
 }
 

@@ -6,7 +6,6 @@
 #include "splitting/pilot/pilot_recorder.hpp"
 
 #include <cstddef>
-#include <span>
 #include <vector>
 
 namespace ramify::detail {
@@ -15,6 +14,9 @@ namespace ramify::detail {
 ///
 /// The best factor is proportional to h(x), the score still to come from state x. A path at x scores h(x) / factor(x)
 /// on average, so a regression of the sampled scores on the observables measures the factor's own error.
+///
+/// Where two ways compete, such a fit leans toward one, the next round meets the other less, and the next fit leans
+/// further. So a second fit, the guard, leaves out the model's observables, and the factor never falls far below it.
 class Learner {
 public:
     Learner() = default;
@@ -22,37 +24,57 @@ public:
     /// Starts from `levels` of the importance. `unusable` has a flag for each observable.
     Learner(const ModelProbe& probe, std::vector<bool> unusable, const Levels& levels);
 
-    /// Corrects the factor toward the target, or toward the round's goal. Returns the size of the correction: its
-    /// standard deviation over the samples, in the logarithm.
-    double improve(const Round& round, bool toward_goal);
+    /// Takes in a round that ran with `factor()`. The last correction is dropped unless it predicts this round's scores
+    /// better. Returns the size of a new one: its standard deviation over the samples, in the logarithm.
+    double improve(const Round& round);
+
+    /// The same toward the round's goal. The goal moves on, so no later round can judge the correction.
+    double improve_toward_goal(const Round& round);
+
+    /// Drops the last correction, which no round has judged yet.
+    void retract() { fit_ = judged_; }
 
     /// Continues the factor from importance `from` to `to`, by the frequencies that `round` found there.
     void extend(const Round& round, double from, double to);
 
     [[nodiscard]] LearnedFactor factor() const;
 
+    /// How much better than the first levels the factor predicted the last round: the rise in the log-likelihood for
+    /// each unit of the score. With a gain of g, the levels have about exp(2g) times the variance.
+    [[nodiscard]] double gain() const { return gain_; }
+
     /// True if both are over the same observables.
     [[nodiscard]] bool is_like(const Learner& other) const;
 
     void fields(auto& io) {
-        std::vector branches{branch_}; // the format has room for several
-        io("no_terms", no_terms_)("routes", branches)("unusable", unusable_)("log_ceiling", log_ceiling_);
-        branch_ = branches.at(0);
+        std::vector branches{fit_.full}; // the format has room for several
+        io("no_terms", no_terms_)("routes", branches)("unusable", unusable_)("log_ceiling", fit_.log_ceiling);
+        fit_.full = branches.at(0);
+        io("guard", fit_.guard)("first", first_)("judged", judged_)("gain", gain_);
     }
 
 private:
-    using State = std::span<const double>;
+    /// Both branches predict the same mean score.
+    struct Fitted {
+        LogLinearBranch full, guard;
+        double log_ceiling = 0;
 
-    [[nodiscard]] State row(const std::vector<double>& rows, std::size_t index) const;
-    [[nodiscard]] double log_factor_at(State state) const;
-    void correct(const Round& round, const std::vector<double>& responses);
-    void lower(double log_ratio);
-    void rescale(const Round& round, const std::vector<double>& responses, double log_excess);
+        [[nodiscard]] bool needs_guard() const;
+        void lower(double log_ratio);
+
+        void fields(auto& io) { io("full", full)("guard", guard)("log_ceiling", log_ceiling); }
+    };
+
+    class Samples;
+
+    double refit(const Samples& samples);
+    void correct(LogLinearBranch& branch, const Samples& samples, bool is_guard) const;
 
     std::vector<Term> no_terms_; // one for each column of a state, as a branch has; without knots while it is unused
-    LogLinearBranch branch_;
     std::vector<bool> unusable_;
-    double log_ceiling_ = 0;
+    LogLinearBranch first_;
+    Fitted fit_, judged_; // with the last correction and without it
+    double gain_ = 0;
 };
 
 } // namespace ramify::detail

@@ -12,7 +12,7 @@ Round Pilot::run_round(const PathPlan& plan, double work, bool with_samples, dou
     Round round;
     RecorderOptions options{.stretch_length = plan.window.warm_up / 4, .goal = goal};
     if (with_samples) {
-        const auto columns = static_cast<double>(pool_.first_worker().probe().observables().size() + 1);
+        const auto columns = static_cast<double>(pool_.first_worker().probe().features().size() + 1);
         const double samples = std::min({work / 30, 5e4, 2e6 / columns});
         options.sample_every = static_cast<std::uint64_t>(std::max(1.0, work / 4 / samples));
         options.most_samples = static_cast<std::size_t>(samples / jobs) + 1;

@@ -96,7 +96,7 @@ void PilotRecorder::go_on(double factor, bool main_path) {
     if (options_.sample_every != 0) {
         if (main_path && --until_ordinary_ == 0) {
             append_state(round_.ordinary_states);
-            const std::size_t kept = round_.ordinary_states.size() / (probe_.observables().size() + 1);
+            const std::size_t kept = round_.ordinary_states.size() / (probe_.features().size() + 1);
             until_ordinary_ = 2 * (std::uint64_t{1} << (4 * kept / ordinary_states_kept)) + 1;
         }
         if (factor > 1 && --until_sample_ == 0) {
@@ -118,7 +118,7 @@ void PilotRecorder::take_sample(double factor) {
 
 void PilotRecorder::append_state(std::vector<double>& rows) const {
     rows.push_back(probe_.importance());
-    for (std::size_t index = 0; index < probe_.observables().size(); ++index) {
+    for (std::size_t index = 0; index < probe_.features().size(); ++index) {
         rows.push_back(probe_.observe(index));
     }
 }

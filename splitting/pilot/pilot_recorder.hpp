@@ -38,7 +38,7 @@ struct Sample {
 };
 
 /// The outcome of a pilot round. A stretch is a piece of a main path with all its copies, long enough to be nearly
-/// independent of the next. A state is a row of numbers: the importance, then the observables.
+/// independent of the next. A state is a row of numbers: the importance, then the features.
 struct Round {
     Cost cost;
     bool complete = true;             // no replication was cut short

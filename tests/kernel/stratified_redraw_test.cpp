@@ -118,4 +118,45 @@ TEST_CASE("copies are independent on request and among many processes") {
     expect_share(families(1.0 / paths, 12), second_is_selected_once, binomial);
 }
 
+TEST_CASE("the copies of an old timer cover its quantiles evenly, and each has the law of what remains") {
+    detail::Engine engine{{[] { return detail::build_model<Timers>(0); }, {}, {}, {}}};
+    const detail::Engine::Enter inside{engine};
+    detail::Core& kernel = engine.core();
+    const std::vector<std::byte> start(engine.state().begin(), engine.state().end());
+    std::vector<Family> all;
+    while (all.size() < trials) {
+        engine.load(start);
+        kernel.run_instant(0);
+        while (kernel.state.calendar.next_time() < 1 && dues_of(kernel.state)[4] > 1) {
+            kernel.run_instant(kernel.state.calendar.next_time());
+        }
+        Family family{dues_of(kernel.state)};
+        if (family[0][4] <= 1) {
+            continue;
+        }
+        kernel.state.now = 1;
+        ProcessRecord* old_timer = kernel.state.made;
+        while (old_timer->id != 5) {
+            old_timer = old_timer->next_made;
+        }
+        const std::vector<std::byte> fork(engine.state().begin(), engine.state().end());
+        detail::StratifiedRedraw sampling{kernel, 1.0 / paths, old_timer};
+        for (std::size_t copy = 1; copy < paths; ++copy) {
+            engine.load(fork);
+            sampling.redraw(kernel);
+            family.at(copy) = dues_of(kernel.state);
+        }
+        all.push_back(family);
+    }
+    // At age 1, the timer is due uniformly between 1 and 2.
+    CHECK(std::ranges::all_of(all, [](const Family& family) {
+        return std::ranges::count_if(family, [](const Dues& dues) { return dues[4] > 1.75; }) == 1;
+    }));
+    for (std::size_t copy = 1; copy < paths; ++copy) {
+        expect_share(
+            all, [=](const Family& family) { return family[copy][4] > 1.9 && family[copy][0] > 1.5; },
+            0.1 * std::exp(-0.5));
+    }
+}
+
 } // namespace

@@ -2,6 +2,7 @@ ramify_add_tests(splitting
   checks_test.cpp
   fitting_test.cpp
   forcing_test.cpp
+  learner_test.cpp
   learning_test.cpp
   methods_test.cpp
   redraw_test.cpp

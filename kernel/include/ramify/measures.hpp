@@ -73,6 +73,9 @@ public:
 
     void observe(double value) const {
         detail::Core& kernel = detail::core();
+        if (data_->threshold != HUGE_VAL) {
+            kernel.state.observed_start = kernel.state.now - value;
+        }
         data_->add(kernel.sums, value, kernel.weight);
     }
 

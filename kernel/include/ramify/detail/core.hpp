@@ -25,6 +25,7 @@ struct alignas(arena_alignment) State {
     std::uint64_t spawned = 0;
     ProcessRecord* made = nullptr;
     ProcessRecord* spare = nullptr;
+    Time observed_start = 0; // when the aimed tally's last observation began, if it is taken for a duration
     Calendar calendar{arena};
     Arena arena;
 };
