@@ -8,15 +8,21 @@ ramify_add_library_pair(kernel USES Boost::headers SOURCES
   arena.cpp
   bias.cpp
   calendar.cpp
+  delay_forecast.cpp
   densities.cpp
   distributions.cpp
+  effective_bandwidth.cpp
   engine.cpp
   guards.cpp
   heap_watch.cpp
   level.cpp
   measures.cpp
+  outcomes.cpp
   parameters.cpp
+  path_law.cpp
   process.cpp
+  projection.cpp
+  queue_law.cpp
   redraw.cpp
   resource.cpp
   simulation.cpp

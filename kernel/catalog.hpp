@@ -74,6 +74,7 @@ struct Catalog {
     std::vector<NamedReading> observables;
     std::vector<NamedReading> offered;     // by stores and resources
     std::vector<NamedReading> importances; // the default first
+    std::string preferred_importance;      // the default instead, unless the method is given values of the importance
     std::size_t slots = 2;
 
     /// Checks the declarations against each other, once all are made.

@@ -103,6 +103,10 @@ void Engine::build() {
         } const building{*this};
         declaring_ = core_->building = true;
         model_ = setup_.factory();
+        for (const auto& step : std::exchange(last_steps_, {})) {
+            step();
+        }
+        registers_.clear();
         core_->require_awaited();
     });
     catalog_.finish();
@@ -110,6 +114,10 @@ void Engine::build() {
         starts_at_random_ || core_->generator != unused || std::ranges::any_of(streams_, [&](auto& stream) {
             return stream.generator != Generator{derive_seed(seed_, stream.key)};
         });
+}
+
+void Engine::after_constructor(std::function<void()> step) {
+    last_steps_.push_back(std::move(step));
 }
 
 void Engine::demolish() noexcept {
@@ -126,6 +134,8 @@ void Engine::demolish() noexcept {
     }
     // These may hold arena containers, which can be freed only from inside.
     catalog_ = {};
+    last_steps_.clear();
+    registers_.clear();
     constants_.clear();
     exception = nullptr;
     core_->unawaited = false;

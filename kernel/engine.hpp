@@ -17,8 +17,11 @@
 #include <memory>
 #include <optional>
 #include <set>
+#include <any>
+#include <map>
 #include <span>
 #include <string>
+#include <typeindex>
 #include <vector>
 
 namespace ramify::detail {
@@ -105,6 +108,17 @@ public:
     std::size_t add_slot();
     Generator& add_stream(std::string_view name);
     void keep(std::shared_ptr<const void> constant) { constants_.push_back(std::move(constant)); }
+
+    /// Runs `step` once the constructor has ended, while declarations can still be made.
+    void after_constructor(std::function<void()> step);
+
+    /// Where parts of one kind find each other. It is made on first use, and goes after those steps.
+    template <class Register>
+    Register& while_building() {
+        std::any& entry = registers_[typeid(Register)];
+        return entry.has_value() ? std::any_cast<Register&>(entry) : entry.emplace<Register>();
+    }
+
     const char* intern(std::string name) { return names_.insert(std::move(name)).first->c_str(); }
 
     bool keeps_logs = false;
@@ -131,6 +145,8 @@ private:
     std::shared_ptr<void> model_;
     std::unique_ptr<ParameterNode> parameters_;
     Catalog catalog_;
+    std::vector<std::function<void()>> last_steps_;
+    std::map<std::type_index, std::any> registers_;
     std::vector<double> sums_;
     std::deque<NamedStream> streams_;
     std::vector<std::shared_ptr<const void>> constants_;

@@ -1,6 +1,7 @@
 # One translation unit, so that a packet's way through sources, flows and nodes is inlined.
 ramify_add_library_pair(network UNITY USES ramify::kernel SOURCES
   network/flow.cpp
+  network/flow_forecast.cpp
   network/flow_statistics.cpp
   network/node.cpp
   network/overload.cpp

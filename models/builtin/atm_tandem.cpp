@@ -31,7 +31,22 @@ AtmTandem::AtmTandem() : background_(constant(read_background())) {
         declare::observable("queue" + std::to_string(index + 1), switches_[index].queue, Learn::no);
         declare::observable("on" + std::to_string(index + 1), switches_[index].on);
     }
+    if (aim().above) {
+        declare_expected_late();
+    }
     spawn(run_slots(), {.name = "slots"});
+}
+
+void AtmTandem::declare_expected_late() {
+    std::vector<DelayForecast::Queue> queues;
+    for (const Switch& each : switches_) {
+        queues.push_back({.backlog = [this, &each] { return each.queue * slots_a_cell_; },
+                          .traffic = {tagged_.traffic(slots_a_cell_, tagged_on_),
+                                      background_.traffic(slots_a_cell_, each.on)},
+                          .most_backlog = longest_wait_});
+    }
+    late_cells_ = make_owned<DelayForecast>(queues, above_);
+    detail::declare_expected_late(*late_cells_);
 }
 
 Process AtmTandem::run_slots() {
@@ -67,6 +82,9 @@ inline void AtmTandem::run_slot(std::size_t index, int services) {
         here.psif.leave();
         here.eif1.leave();
         here.eif2.leave();
+        if (late_cells_) {
+            late_cells_->leave(index);
+        }
         if (index + 1 == switches_.size()) {
             delay_.observe(now() + 1 - cell.sent);
         } else {
@@ -84,7 +102,10 @@ void AtmTandem::enter(std::size_t index, Time sent, Time slot, float first_guess
     here.eif1.enter(slot - sent + here.queue * slots_a_cell_ + 1);
     here.eif2.enter(slot - sent + queued_from(index) + 1);
     ++here.queue;
-
+    if (late_cells_) {
+        // A cell from another switch enters in the next slot, so it will be that much older.
+        late_cells_->enter(index, sent - (slot - now()));
+    }
     here.tagged.try_put({sent, here.cells_sent + static_cast<std::uint32_t>(here.queue), first_guess});
 }
 

@@ -27,6 +27,7 @@ BurstyGroup::BurstyGroup(const Parameters& from, int sources, double usual_mean_
                                  {.unit = "cells/slot", .above = 0, .below = peak, .about = "of one source"});
     burst_ = from.get("burst", 10.0, {.unit = "cells", .min = peak, .about = "the mean"});
     share_on_ = mean / peak;
+    peak_ = peak;
     always_sends_ = peak == 1;
     const double turn_off = peak / burst_;
     const double turn_on = turn_off * share_on_ / (1 - share_on_);
@@ -39,6 +40,16 @@ BurstyGroup::BurstyGroup(const Parameters& from, int sources, double usual_mean_
         const double change = std::min(1.0, std::accumulate(chances.begin(), chances.end(), 0.0));
         rows_.push_back({Bernoulli{change}, change > 0 ? Discrete{chances} : Discrete{1}, Binomial{on, peak}});
     }
+}
+
+DelayForecast::Traffic BurstyGroup::traffic(Time work, const int& on) const {
+    const int sources = static_cast<int>(rows_.size()) - 1;
+    const Time stay_on = burst_ / peak_;
+    return {.work = work,
+            .phases = {{.rate = 1, .is_regular = true, .batch = {1 - peak_, peak_}, .stay = stay_on, .sources = on},
+                       {.stay = stay_on * (1 - share_on_) / share_on_, .sources = [&on, sources] { return sources - on; }}},
+            .sources = sources,
+            .slot = 1};
 }
 
 } // namespace ramify::detail

@@ -1,3 +1,4 @@
+#include "models/network/flow_forecast.hpp"
 #include "models/network/flow_statistics.hpp"
 
 #include <ramify/network/node.hpp>
@@ -20,6 +21,7 @@ Flow::Flow(std::string_view name, const Route& route, const FlowOptions& options
             stop.node->add_class(options.priority);
         }
     }
+    detail::FlowForecast::note(*this);
     if (options.measures != Measures::none) {
         statistics_ = make_owned<Statistics>(*this);
     }
@@ -61,6 +63,12 @@ void Flow::dropped(const Packet& packet) {
         statistics_->occupy(-1);
     }
     on_dropped(packet, step_of(packet));
+}
+
+void Flow::transmitted(const Packet& packet) {
+    if (statistics_) {
+        statistics_->transmitted(step_of(packet));
+    }
 }
 
 void Flow::left(const Packet& packet) {

@@ -1,5 +1,8 @@
 #include "models/network/flow_statistics.hpp"
 
+#include "kernel/engine.hpp"
+#include "models/network/flow_forecast.hpp"
+
 #include <ramify/network/node.hpp>
 
 #include <algorithm>
@@ -32,6 +35,24 @@ Flow::Statistics::Statistics(const Flow& flow)
     if (aims_at_delay) {
         stages_ = Vector<Stage>(flow.hops_.size());
     }
+    if (is_aim("delay") && aim().above) {
+        forecast_above(aim().above.value_or(0));
+    } else if (aims_at_delay && !is_aim_a_delay() && !(is_aim("loss") && options.playout_buffer != unbounded)) {
+        forecast_above(options.deadline);
+    }
+}
+
+// The sources, and other flows through the same nodes, may be yet to come.
+void Flow::Statistics::forecast_above(Time limit) {
+    const detail::KernelHeap unwatched;
+    detail::core().engine->after_constructor([this, limit] {
+        const auto queues = detail::FlowForecast::of_this_model().queues_of(flow_, is_aim("loss"));
+        if (!queues.empty()) {
+            forecast_ = make_owned<DelayForecast>(queues, limit);
+            mean_bytes_ = detail::FlowForecast::of_this_model().mean_bytes(flow_);
+            detail::declare_expected_late(*forecast_);
+        }
+    });
 }
 
 void Flow::Statistics::entered(const Packet& packet, std::size_t step) {
@@ -40,6 +61,9 @@ void Flow::Statistics::entered(const Packet& packet, std::size_t step) {
         stages_[step + 1].delay.enter(now() - packet.sent + node.backlog(flow_.options_.priority) +
                                       node.options_.delay);
         stages_[step + 1].earliness.enter(-packet.sent);
+    }
+    if (forecast_) {
+        forecast_->enter(step, packet.sent, mean_bytes_ > 0 ? packet.bytes / mean_bytes_ : 1);
     }
 }
 

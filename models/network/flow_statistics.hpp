@@ -14,6 +14,11 @@ struct Flow::Statistics : detail::Passage {
 
     void add_sender() { last_delays_.push_back(NAN); }
     void entered(const Packet& packet, std::size_t step);
+    void transmitted(std::size_t step) {
+        if (forecast_) {
+            forecast_->leave(step);
+        }
+    }
     void left(std::size_t step);
     /// False if the packet is lost at the sink.
     bool play(const Packet& packet);
@@ -26,6 +31,7 @@ private:
         mutable Time ahead = 0;
     };
 
+    void forecast_above(Time limit);
     [[nodiscard]] Time potential() const;
     [[nodiscard]] double nearness_to_loss() const;
 
@@ -34,6 +40,8 @@ private:
     Vector<Time> last_delays_{NAN}; // by sender
     Vector<Time> play_times_;       // a heap of those in the playout buffer
     Vector<Stage> stages_;          // empty unless the run aims at a delay of this flow
+    Owned<DelayForecast> forecast_; // null unless it aims at a delay above some limit
+    double mean_bytes_ = 0;
 };
 
 } // namespace ramify::net

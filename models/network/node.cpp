@@ -13,6 +13,7 @@ using detail::name_in;
 struct Node::Line {
     Store<Packet> packets;
     double bytes = 0;
+    Time work_joined = 0;
     Potential waits; // kept only if the run aims at the node's delay
 };
 
@@ -96,6 +97,10 @@ Time Node::backlog(int priority) const {
     return work;
 }
 
+Reading Node::work_joined(int priority) const {
+    return lines_[line_of(priority)]->work_joined;
+}
+
 void Node::receive(const Packet& packet) {
     if (options_.slotted) {
         arrivals_.push_back(packet);
@@ -115,6 +120,7 @@ void Node::admit(const Packet& packet) {
         ++waiting_;
         bytes_ += packet.bytes;
         line.bytes += packet.bytes;
+        line.work_joined += mean_service(packet.bytes);
         line.packets.try_put(packet);
     }
     if (statistics_) {
@@ -175,6 +181,7 @@ void Node::finish_sending() {
             lines_[line_of(sending_.hop->flow->options_.priority)]->waits.leave();
         }
     }
+    sending_.hop->flow->transmitted(sending_);
     if (link_) {
         sending_.arrived = now() + options_.delay;
         link_->try_put(sending_);

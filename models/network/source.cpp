@@ -1,3 +1,4 @@
+#include "models/network/flow_forecast.hpp"
 #include "models/network/parts.hpp"
 #include "models/network/source_law.hpp"
 
@@ -83,6 +84,7 @@ Source::Source(Flow& flow, const Pattern& pattern, const SourceOptions& options)
     for (std::size_t phase = 0; pattern.size() > 2 && phase < pattern.size(); ++phase) {
         declare::observable(detail::name_in(name, "phase" + std::to_string(phase + 1)), in_phase_[phase]);
     }
+    detail::FlowForecast::note(*this);
     for (int index = 0; index < options.count; ++index) {
         spawn(run(flow.add_sender()), {.name = name, .priority = options.turn, .in_equilibrium = true});
     }

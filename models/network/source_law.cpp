@@ -121,6 +121,7 @@ Source::Law::Law(const Pattern& pattern, const SourceOptions& given, std::string
                            static_cast<double>(size) * phase.batch[size] / total;
         }
         states.push_back(state);
+        phases.push_back({chances_to_send(phase, options.slot), phase.interval > 0, phase.batch, stay, phase.next});
     }
 }
 

@@ -31,6 +31,7 @@ struct Source::Law {
     std::vector<State> states;
     Discrete first{1}; // the phase at time 0
 
+    std::vector<DelayForecast::Phase> phases; // without their counts of sources
     double packet_rate = 0; // of one source
 };
 

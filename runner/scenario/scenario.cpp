@@ -50,7 +50,10 @@ void check_aim(const Problem& problem, const CommonSettings& settings, const Cat
     }
 }
 
-void choose_importance(Problem& problem, const Catalog& catalog) {
+void choose_importance(Problem& problem, const Method& method, const Catalog& catalog) {
+    if (problem.importance.empty() && !method.is_tied_to_importance()) {
+        problem.importance = catalog.preferred_importance;
+    }
     if (problem.importance.empty()) {
         problem.importance = catalog.measures[problem.measure].importance;
     }
@@ -80,7 +83,7 @@ void resolve_against_model(Scenario& scenario, std::unique_ptr<Method> method) {
     }
     problem.hit = catalog.measures[problem.measure].kind == MeasureKind::hit;
     check_aim(problem, method->settings(), catalog);
-    choose_importance(problem, catalog);
+    choose_importance(problem, *method, catalog);
     if (std::unique_ptr<Method> other = method->replacement(problem, catalog)) {
         method = std::move(other);
     }

@@ -16,6 +16,7 @@ public:
 
     [[nodiscard]] std::unique_ptr<Method> clone() const override { return std::make_unique<LearnedMethod>(*this); }
     void read_settings(ParameterNode& node) override;
+    [[nodiscard]] bool is_tied_to_importance() const override { return is_given_; }
     void check(const Problem& problem, const Catalog& catalog) const override;
 
     [[nodiscard]] bool should_revise(const Pilot& pilot, const Summary& run) const override;

@@ -11,6 +11,7 @@ class LevelMethod : public Method {
 public:
     explicit LevelMethod(const CommonSettings& settings) : Method(settings) { chosen_.plan.rule = ByLevels{}; }
 
+    [[nodiscard]] bool is_tied_to_importance() const override { return has_thresholds_; }
     void check(const Problem& problem, const Catalog& catalog) const override { require_importance(problem, catalog); }
 
 protected:

@@ -65,6 +65,9 @@ public:
     /// Reads the keys that are not among the common settings.
     virtual void read_settings(ParameterNode& /*node*/) {}
 
+    /// True if its settings hold values of the importance, which mean nothing for another function.
+    [[nodiscard]] virtual bool is_tied_to_importance() const { return false; }
+
     /// The method that takes this one's place for such a model, or null.
     [[nodiscard]] virtual std::unique_ptr<Method> replacement(const Problem& /*problem*/,
                                                               const Catalog& /*catalog*/) const {

@@ -11,6 +11,8 @@ public:
 
     [[nodiscard]] std::unique_ptr<Method> clone() const override { return std::make_unique<OwnRuleMethod>(*this); }
 
+    [[nodiscard]] bool is_tied_to_importance() const override { return true; }
+
     /// The rule's constructor reads its settings. Each thread constructs it again, from the keys that are not common.
     void read_settings(ParameterNode& node) override {
         Value given = Value::object();

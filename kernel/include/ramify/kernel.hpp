@@ -4,6 +4,7 @@
 
 #include <ramify/bias.hpp>
 #include <ramify/containers.hpp>
+#include <ramify/delay_forecast.hpp>
 #include <ramify/distributions.hpp>
 #include <ramify/errors.hpp>
 #include <ramify/level.hpp>

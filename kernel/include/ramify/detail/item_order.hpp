@@ -40,6 +40,7 @@ public:
     [[nodiscard]] const T& front() const { return items_[head_]; }
     [[nodiscard]] T& front() { return items_[head_]; }
     [[nodiscard]] const T& back() const { return *slot(size_ - 1); }
+    [[nodiscard]] const T& operator[](int place) const { return *slot(place); }
 
     T pop() {
         if (size_ < shrink_below_) [[unlikely]] {

@@ -38,6 +38,7 @@ private:
         double forecast = 0;
     };
 
+    void declare_expected_late();
     Process run_slots();
     void run_slot(std::size_t index, int services);
     void enter(std::size_t index, Time sent, Time slot, float first_guess);
@@ -56,6 +57,7 @@ private:
     const detail::BurstyGroup& background_;
     int tagged_on_ = 0;
     Lead lead_;
+    Owned<DelayForecast> late_cells_; // null unless the run aims at a delay above some limit
     Tally delay_{"delay", {.unit = "slots", .step = 1, .about = "of a tagged cell, through all switches"}};
     Counter offered_, lost_;
 };

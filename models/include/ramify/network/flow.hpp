@@ -44,12 +44,14 @@ protected:
 private:
     friend Node;
     friend class Source;
+    friend detail::FlowForecast;
     struct Statistics;
 
     std::uint32_t add_sender();
     void send(double bytes, std::uint32_t sender, std::uint32_t in_burst);
     void entered(const Packet& packet);
     void dropped(const Packet& packet);
+    void transmitted(const Packet& packet);
     void left(const Packet& packet);
     void forward(const Packet& from);
     [[nodiscard]] std::size_t step_of(const Packet& packet) const {

@@ -51,6 +51,7 @@ public:
 private:
     friend Flow;
     friend class Source;
+    friend detail::FlowForecast;
     struct Line;
     struct Statistics;
 
@@ -60,6 +61,9 @@ private:
     [[nodiscard]] std::size_t line_of(int priority) const {
         return options_.priorities ? static_cast<std::size_t>(priority) : 0;
     }
+
+    /// The mean work that has joined the line of this priority so far.
+    [[nodiscard]] Reading work_joined(int priority) const;
 
     void receive(const Packet& packet);
     void admit(const Packet& packet);

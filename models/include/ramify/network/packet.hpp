@@ -15,6 +15,8 @@ class Node;
 
 namespace detail {
 
+class FlowForecast;
+
 /// One flow's passage through one node.
 struct Hop {
     net::Flow* flow;

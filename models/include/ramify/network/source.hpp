@@ -63,6 +63,7 @@ public:
     static std::optional<Overload> find_overload(const std::vector<const Source*>& sources);
 
 private:
+    friend detail::FlowForecast;
     struct Law;
 
     Process run(std::uint32_t sender);

@@ -12,6 +12,10 @@
 #include <type_traits>
 #include <vector>
 
+namespace ramify::detail {
+class FlowForecast;
+} // namespace ramify::detail
+
 namespace ramify::net {
 
 /// One of some values, each with its chance. Make it while the model is constructed.
@@ -62,6 +66,7 @@ public:
 
 private:
     friend class Node;
+    friend detail::FlowForecast;
     using Storage = std::array<std::byte, 32>;
 
     /// The variable as a timer that each copy of a path draws anew. It needs `beyond_`.

@@ -27,6 +27,9 @@ public:
     /// The cells that a source which is on has still to send, on average.
     [[nodiscard]] double burst() const { return burst_; }
 
+    /// As a forecast sees it, at a switch where a cell takes `work`. `on` must outlive that.
+    [[nodiscard]] DelayForecast::Traffic traffic(Time work, const int& on) const;
+
 private:
     struct Row {
         Bernoulli changes;
@@ -35,7 +38,7 @@ private:
     };
 
     std::vector<Row> rows_;
-    double burst_, share_on_;
+    double burst_, share_on_, peak_;
     bool always_sends_;
 };
 

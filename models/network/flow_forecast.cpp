@@ -1,0 +1,120 @@
+#include "models/network/flow_forecast.hpp"
+
+#include "kernel/engine.hpp"
+#include "models/network/source_law.hpp"
+
+#include <ramify/network/node.hpp>
+
+#include <algorithm>
+
+namespace ramify::detail {
+
+FlowForecast& FlowForecast::of_this_model() {
+    return core().engine->while_building<FlowForecast>();
+}
+
+void FlowForecast::note(const net::Flow& flow) {
+    const KernelHeap unwatched;
+    of_this_model().flows_.push_back(&flow);
+}
+
+void FlowForecast::note(const net::Source& source) {
+    const KernelHeap unwatched;
+    of_this_model().sources_.push_back(&source);
+}
+
+/// How often one of the flow's packets passes the node, on average.
+double FlowForecast::visits(const net::Flow& flow, const net::Node& node) {
+    if (std::ranges::count(flow.hops_, &node, &Hop::node) == 0) {
+        return 0;
+    }
+    double sum = 0;
+    std::vector<double> shares(flow.hops_.size());
+    shares[0] = 1;
+    // Each sweep follows the packets once more around the route's loops.
+    for (int sweep = 0; sweep < 1000 && std::ranges::max(shares) > 1e-6; ++sweep) {
+        for (std::size_t step = 0; step < shares.size(); ++step) {
+            const Stop& stop = *flow.hops_[step].stop;
+            const double share = std::exchange(shares[step], 0);
+            sum += stop.node == &node ? share : 0;
+            for (std::size_t branch = 0; branch < stop.next.size(); ++branch) {
+                shares[stop.next[branch]] += stop.next[branch] != 0 ? share * stop.chances[branch] : 0;
+            }
+        }
+    }
+    return sum;
+}
+
+DelayForecast::Traffic FlowForecast::traffic_of(const net::Source& source, const net::Node& node) {
+    const net::SourceOptions& options = source.law_.options;
+    const bool goes_by_size = node.time_per_byte_ != 0;
+    const net::Variable& amount = goes_by_size ? options.bytes : node.options_.service;
+    const double passes = visits(source.flow_, node);
+    DelayForecast::Traffic traffic{amount.draw_ != nullptr ? Outcomes{amount} : Outcomes{amount.mean()},
+                                   source.law_.phases, options.count, options.slot};
+    for (auto& [work, chance] : traffic.work.all) {
+        work *= goes_by_size ? node.time_per_byte_ : 1;
+        work = (node.options_.slotted ? std::ceil(work) : work) * std::max(1.0, passes);
+        chance *= std::min(1.0, passes);
+    }
+    if (passes < 1) {
+        traffic.work.all.insert(traffic.work.all.begin(), {0, 1 - passes});
+    }
+    for (std::size_t phase = 0; phase < traffic.phases.size(); ++phase) {
+        traffic.phases[phase].sources = source.in_phase_[phase];
+    }
+    return traffic;
+}
+
+DelayForecast::Queue FlowForecast::queue_at(const net::Node& node, const net::Flow& flow) const {
+    using enum DelayForecast::Rank;
+    const int priority = flow.options_.priority;
+    const net::NodeOptions& options = node.options_;
+    DelayForecast::Queue queue{.backlog = [&node, priority] { return node.backlog(priority); },
+                               .traffic = {},
+                               .joined = node.work_joined(priority),
+                               .draws_work_late = options.service.draw_ != nullptr,
+                               .delay = options.delay,
+                               .most_backlog = node.time_per_byte_ != 0 ? options.bytes * node.time_per_byte_ : HUGE_VAL,
+                               .most_items = options.packets != unbounded ? options.packets : HUGE_VAL};
+    for (const net::Source* const source : sources_) {
+        if (visits(source->flow_, node) > 0) {
+            const auto order = node.line_of(source->flow_.options_.priority) <=> node.line_of(priority);
+            const auto place = &source->flow_ == &flow ? queue.traffic.begin() : queue.traffic.end();
+            queue.traffic.insert(place, traffic_of(*source, node))->rank =
+                std::is_lt(order) ? ahead : (std::is_gt(order) ? behind : equal);
+            if (node.time_per_byte_ == 0) {
+                queue.most_items = std::min(queue.most_items, options.bytes / source->law_.options.bytes.mean());
+            }
+        }
+    }
+    return queue;
+}
+
+double FlowForecast::mean_bytes(const net::Flow& flow) const {
+    const auto own = std::find_if(sources_.rbegin(), sources_.rend(), [&](auto* source) { return &source->flow_ == &flow; });
+    return (*own)->law_.options.bytes.mean();
+}
+
+std::vector<DelayForecast::Queue> FlowForecast::queues_of(const net::Flow& flow, bool counts_drops) const {
+    const auto has_source = [&](const net::Flow* each) {
+        return std::ranges::any_of(sources_, [&](const net::Source* source) { return &source->flow_ == each; });
+    };
+    if (std::ranges::any_of(flow.hops_, [](const Hop& hop) { return hop.stop->choice.has_value(); })) {
+        return {};
+    }
+    std::vector<DelayForecast::Queue> queues;
+    for (const Hop& hop : std::span{flow.hops_}.subspan(1)) {
+        const net::Node& node = *hop.node;
+        if (std::ranges::any_of(flows_, [&](auto* each) { return visits(*each, node) > 0 && !has_source(each); })) {
+            return {};
+        }
+        queues.push_back(queue_at(node, flow));
+        if (counts_drops && node.is_bounded()) {
+            queues.back().fill = [&node] { return node.fill(); };
+        }
+    }
+    return queues;
+}
+
+} // namespace ramify::detail

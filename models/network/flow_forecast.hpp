@@ -1,0 +1,34 @@
+#pragma once
+
+// Describes a flow's nodes and all their traffic to a DelayForecast.
+
+#include <ramify/delay_forecast.hpp>
+#include <ramify/network/source.hpp>
+
+#include <vector>
+
+namespace ramify::detail {
+
+/// The flows and sources of the model under construction.
+class FlowForecast {
+public:
+    static FlowForecast& of_this_model();
+    static void note(const net::Flow& flow);
+    static void note(const net::Source& source);
+
+    /// Empty if the route branches, or if a node on it gets packets whose law is unknown.
+    [[nodiscard]] std::vector<DelayForecast::Queue> queues_of(const net::Flow& flow, bool counts_drops) const;
+
+    /// Of the flow's last source, which the forecast takes as the items' own. It must have one.
+    [[nodiscard]] double mean_bytes(const net::Flow& flow) const;
+
+private:
+    [[nodiscard]] DelayForecast::Queue queue_at(const net::Node& node, const net::Flow& flow) const;
+    static DelayForecast::Traffic traffic_of(const net::Source& source, const net::Node& node);
+    static double visits(const net::Flow& flow, const net::Node& node);
+
+    std::vector<const net::Flow*> flows_;
+    std::vector<const net::Source*> sources_;
+};
+
+} // namespace ramify::detail
