@@ -13,7 +13,7 @@ constexpr std::size_t table_size = steps_to_spare * 5 / 4;
 constexpr double share_of_the_tail = 0.1;
 
 /// The forecast is made anew when its logarithm may have moved by this much.
-constexpr double tolerated_change = 0.5;
+constexpr double tolerated_change = 1;
 
 /// Items to come are summed over spans of time that grow by this ratio, for as long as the queues remember.
 constexpr double growth_of_spans = 4;

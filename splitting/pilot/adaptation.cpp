@@ -13,6 +13,13 @@ constexpr double least_learning_work = 3e5;
 /// gets further.
 constexpr double most_growth_of_exploration = 32;
 
+/// Levels are slow if two rounds raise their reach by less than this, or by less than once for so many events of a round.
+constexpr double least_pace = 8;
+constexpr double events_for_a_unit_of_pace = 2e4;
+
+/// Of the pilot's budget. The rest is kept for the search for rare outcomes.
+constexpr double share_without_forcing = 0.5;
+
 constexpr double negligible_correction = tolerable_correction / 2;
 
 /// A correction that is still large after this many fits is the noise of the fit, so the round doubles.
@@ -32,6 +39,22 @@ std::size_t scoring_stretches(const Round& round) {
     return stretches.size();
 }
 
+/// Under the rule of `plan`, which stays as it is.
+void search(ForcingFit& forcing, Pilot& pilot, PathPlan plan, double most_work) {
+    double round_work = first_round_work;
+    pilot.adapt(round_work, [&](double work) {
+        if (work > most_work) {
+            return Next::stop;
+        }
+        plan.forcing = forcing.plan();
+        const Round round = pilot.run_round(plan, work);
+        const Next next = pilot.in_time()
+                              ? forcing.refit(round, work, plan.has_levels() ? plan.levels().greatest_factor() : 1)
+                              : Next::stop;
+        return next == Next::again && (!round.complete || work < forcing.least_round_work()) ? Next::larger : next;
+    });
+}
+
 } // namespace
 
 Adaptation::Adaptation(Pilot& pilot, AdaptationOptions options, const Round& plain)
@@ -40,7 +63,7 @@ Adaptation::Adaptation(Pilot& pilot, AdaptationOptions options, const Round& pla
       forcing_(pilot, options_.slow_from), work_(exploration_.round_work()) {
     exploration_.start_from(options_.chart);
     work_ = exploration_.round_work();
-    plan_ = {.window = options_.window, .rule = ByLevels{exploration_.levels()}, .forcing = ForcingPlan{}};
+    plan_ = {.window = options_.window, .rule = ByLevels{exploration_.levels()}};
 }
 
 void Adaptation::run() {
@@ -53,7 +76,7 @@ void Adaptation::run() {
             search_ = forcing_.refit(round, work, learner_ ? plan_.learned().factor.ceiling : exploration_.reach());
             plan_.forcing = forcing_.plan();
         }
-        const Next next = learner_ ? learn(round) : explore(round);
+        const Next next = learner_ ? learn(round) : plan_.forcing ? explore(round) : explore_unforced(round);
         // A round that one replication can overrun is too small for the factors, whatever else it has shown.
         const bool is_too_small = !round.complete || (plan_.forcing && work_ < forcing_.least_round_work());
         return next == Next::again && is_too_small ? Next::larger : next;
@@ -70,6 +93,31 @@ void Adaptation::run() {
     end_search(learned_.work_variance);
     declared_.plan.forcing = plan_.forcing;
     learned_.plan = plan_;
+}
+
+// Forcing is dear, and most of it is wasted where the levels get to the event by themselves. So they go first.
+Next Adaptation::explore_unforced(const Round& round) {
+    const double earlier_reach = std::exchange(last_reach_, exploration_.reach());
+    const Next next = exploration_.refit(round);
+    plan_.levels() = exploration_.levels();
+    if (next == Next::stop) {
+        search(forcing_, pilot_, plan_, HUGE_VAL);
+        if (const double work_variance = rate(plan_, round).work_variance; !is_forcing_needed(work_variance)) {
+            end_search(work_variance);
+            goal_ = never;
+            begin_learning();
+            work_ = std::max({work_, least_learning_work, options_.least_work});
+            return Next::again;
+        }
+    } else if (const double pace = static_cast<double>(round.cost.events) / events_for_a_unit_of_pace;
+               exploration_.reach() > earlier_reach * std::max(least_pace, pace) && exploration_.reach() > 1 &&
+               pilot_.can_afford(2 * work_, share_without_forcing)) {
+        return next;
+    } else {
+        work_ = std::max(first_round_work, work_ / 4);
+    }
+    plan_.forcing = forcing_.plan();
+    return Next::again;
 }
 
 Next Adaptation::explore(const Round& round) {
@@ -112,9 +160,12 @@ void Adaptation::begin_learning() {
 void Adaptation::end_search(double work_variance) {
     if (std::exchange(is_searching_, false)) {
         forcing_.stop_searching();
-        const bool forces = options_.forces ? *options_.forces : forcing_.is_needed(work_variance);
-        plan_.forcing = forces ? std::optional{forcing_.plan()} : std::nullopt;
+        plan_.forcing = is_forcing_needed(work_variance) ? std::optional{forcing_.plan()} : std::nullopt;
     }
+}
+
+bool Adaptation::is_forcing_needed(double work_variance) const {
+    return options_.forces ? *options_.forces : forcing_.is_needed(work_variance);
 }
 
 Next Adaptation::learn(const Round& round) {
@@ -178,18 +229,7 @@ Next Adaptation::approach(const Round& round) {
 
 ForcingFit search_ways(Pilot& pilot, PathPlan plan, Time slow_from, double most_work) {
     ForcingFit forcing{pilot, slow_from};
-    double round_work = first_round_work;
-    pilot.adapt(round_work, [&](double work) {
-        if (work > most_work) {
-            return Next::stop;
-        }
-        plan.forcing = forcing.plan();
-        const Round round = pilot.run_round(plan, work);
-        const Next next = pilot.in_time()
-                              ? forcing.refit(round, work, plan.has_levels() ? plan.levels().greatest_factor() : 1)
-                              : Next::stop;
-        return next == Next::again && (!round.complete || work < forcing.least_round_work()) ? Next::larger : next;
-    });
+    search(forcing, pilot, std::move(plan), most_work);
     forcing.stop_searching();
     return forcing;
 }

@@ -55,11 +55,13 @@ public:
     [[nodiscard]] const ForcingFit& forcing() const { return forcing_; }
 
 private:
+    Next explore_unforced(const Round& round);
     Next explore(const Round& round);
     void begin_learning();
     Next approach(const Round& round);
     Next learn(const Round& round);
     void end_search(double work_variance);
+    [[nodiscard]] bool is_forcing_needed(double work_variance) const;
 
     Pilot& pilot_;
     AdaptationOptions options_;
@@ -70,6 +72,7 @@ private:
     Next search_ = Next::again;
     bool is_searching_ = true, is_on_trial_ = false, is_declared_ = true;
     double work_;
+    double last_reach_ = 0; // of the levels, before the last round
     double goal_ = 0; // an importance that stands in for the event while that is out of reach
     int fits_ = 0;
     double first_correction_ = HUGE_VAL, last_correction_ = HUGE_VAL, work_before_learning_ = 0;

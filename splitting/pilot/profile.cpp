@@ -256,7 +256,7 @@ Next Exploration::refit(const Round& round) {
         lowered_by_ = std::max(1.0, lowered_by_ * excess_work(round, plan_.levels().greatest_factor()));
     }
     double share = Profile::usual_share;
-    if (round.forcing.steps == 0) {
+    if (by_subset_ || !lowers_) {
         is_over_ = profile_.covers_target();
     } else {
         // A forced outcome can lead to the event at once, while a way through the higher values is still unseen.
