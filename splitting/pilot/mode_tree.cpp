@@ -118,7 +118,10 @@ void ModeTree::derive(ModeNode& node) const {
     node.entry_rate += node.side_weight > 0 ? node.side_weight / node.unmarked_steps : 0;
     if (node.survivor_weight > 0 && inside.steps > 0) {
         node.length = inside.steps / node.survivor_weight + unseen_steps(node);
-        node.rates += inside * (node.entry_rate / node.survivor_weight);
+        // If only copies near the event have entered, their score must not be taken for that of every entry. The entry
+        // rate says whether paths with the mode's own factor enter too, and one of those has the weight 1 here.
+        const double expected = node.entry_rate * node.factor * node.unmarked_steps;
+        node.rates += inside * (node.entry_rate / std::max(node.survivor_weight, std::min(1.0, expected)));
     } else {
         const int phase = node.marks.back().phase;
         node.length = phase != 0 ? lingering_steps(phase) : assumed_steps;
