@@ -20,6 +20,9 @@ constexpr double events_for_a_unit_of_pace = 2e4;
 /// Of the pilot's budget. The rest is kept for the search for rare outcomes.
 constexpr double share_without_forcing = 0.5;
 
+/// Levels that take this many times their fair work under forcing have met a way that makes their values common.
+constexpr double gross_excess = 16;
+
 constexpr double negligible_correction = tolerable_correction / 2;
 
 /// A correction that is still large after this many fits is the noise of the fit, so the round doubles.
@@ -39,8 +42,8 @@ std::size_t scoring_stretches(const Round& round) {
     return stretches.size();
 }
 
-/// Under the rule of `plan`, which stays as it is.
-void search(ForcingFit& forcing, Pilot& pilot, PathPlan plan, double most_work) {
+/// Under the rule of `plan`, which stays as it is. It ends early after a round that `suits` turns down.
+void search(ForcingFit& forcing, Pilot& pilot, PathPlan plan, double most_work, auto suits) {
     double round_work = first_round_work;
     pilot.adapt(round_work, [&](double work) {
         if (work > most_work) {
@@ -48,10 +51,12 @@ void search(ForcingFit& forcing, Pilot& pilot, PathPlan plan, double most_work) 
         }
         plan.forcing = forcing.plan();
         const Round round = pilot.run_round(plan, work);
-        const Next next = pilot.in_time()
-                              ? forcing.refit(round, work, plan.has_levels() ? plan.levels().greatest_factor() : 1)
-                              : Next::stop;
-        return next == Next::again && (!round.complete || work < forcing.least_round_work()) ? Next::larger : next;
+        if (!pilot.in_time()) {
+            return Next::stop;
+        }
+        const Next next = forcing.refit(round, work, plan.has_levels() ? plan.levels().greatest_factor() : 1);
+        const bool is_too_small = !round.complete || work < forcing.least_round_work();
+        return !suits(round) ? Next::stop : next == Next::again && is_too_small ? Next::larger : next;
     });
 }
 
@@ -101,8 +106,17 @@ Next Adaptation::explore_unforced(const Round& round) {
     const Next next = exploration_.refit(round);
     plan_.levels() = exploration_.levels();
     if (next == Next::stop) {
-        search(forcing_, pilot_, plan_, HUGE_VAL);
-        if (const double work_variance = rate(plan_, round).work_variance; !is_forcing_needed(work_variance)) {
+        double work_variance = rate(plan_, round).work_variance;
+        bool levels_suit = true;
+        search(forcing_, pilot_, plan_, HUGE_VAL, [&](const Round& forced) {
+            if (forced.scores.effective_size() >= enough_hits / 4.0) {
+                work_variance = std::min(work_variance, rate(plan_, forced).work_variance);
+            }
+            return levels_suit = excess_work(forced, plan_.levels().greatest_factor()) < gross_excess;
+        });
+        if (!levels_suit) {
+            work_ = first_round_work;
+        } else if (!is_forcing_needed(work_variance)) {
             end_search(work_variance);
             goal_ = never;
             begin_learning();
@@ -229,7 +243,7 @@ Next Adaptation::approach(const Round& round) {
 
 ForcingFit search_ways(Pilot& pilot, PathPlan plan, Time slow_from, double most_work) {
     ForcingFit forcing{pilot, slow_from};
-    search(forcing, pilot, std::move(plan), most_work);
+    search(forcing, pilot, std::move(plan), most_work, [](const Round& /*round*/) { return true; });
     forcing.stop_searching();
     return forcing;
 }
