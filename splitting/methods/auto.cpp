@@ -102,7 +102,7 @@ private:
         const double margin_by_gain = adaptation.gain() < negligible_gain ? 2 : 1.0 / 3;
         const double margin = declared.plan.forcing ? 1 : margin_by_gain;
         const RunLength short_run{.events = pilot.work_to_finish(learned.work_variance) / least_samples};
-        const bool needs_levels = !declared.plan.forcing && adaptation.began_with_declared() &&
+        const bool needs_levels = !declared.plan.forcing && !adaptation.has_searched_last() && adaptation.began_with_declared() &&
                                   undersampled(findings_.ways, short_run).estimate > notable_share * declared.estimate;
         if (!needs_levels && (!declared.is_rated() || declared.work_variance > margin * learned.work_variance ||
                               declared.estimate <= learned.estimate / 2)) {
@@ -117,7 +117,9 @@ private:
         findings_.choice = needs_levels ? "only the importance function is known to reach every way"
                                         : "learning did not improve the importance function";
         if (!declared.plan.forcing) {
-            findings_.ways.clear(); // the search has found that the levels sample them
+            if (!adaptation.has_searched_last()) {
+                findings_.ways.clear(); // the search has found that the levels sample them
+            }
             // The lag of a learned factor fades with time. Hysteresis stays, so the levels get a smaller slack.
             Levels levels = adaptation.exploration().levels();
             add_slack(levels, std::max(1.0, 0.75 * learned.plan.learned().slack));

@@ -124,16 +124,16 @@ AdaptationOptions LearnedMethod::adaptation_options(const Pilot& pilot, const Wa
 }
 
 Adaptation LearnedMethod::adapt(Pilot& pilot, AdaptationOptions options, const Round& plain) {
-    Adaptation adaptation{pilot, std::move(options), plain};
-    adaptation.run();
+    Adaptation adaptation = adapted(pilot, std::move(options), plain);
     learner_ = adaptation.learner();
     was_poor_ = adaptation.first_correction() >= tolerable_correction;
     findings_.chart = adaptation.exploration().chart();
     findings_.fell_short = !adaptation.reached_target();
     const bool forces = adaptation.learned().plan.forcing.has_value();
-    // The search vouches only for the levels that it ran under. Learning may lose sight of a way that they sample.
-    findings_.ways =
-        adaptation.forcing().ways(forces ? ForcingFit::Sampled::by_forcing : ForcingFit::Sampled::otherwise);
+    // The search vouches only for the rule that it ran under. Learning may lose sight of a way that the levels sample.
+    using enum ForcingFit::Sampled;
+    const auto without_forcing = adaptation.has_searched_last() ? by_rule : otherwise;
+    findings_.ways = adaptation.forcing().ways(forces ? by_forcing : without_forcing);
     note_sites(adaptation.forcing());
     return adaptation;
 }

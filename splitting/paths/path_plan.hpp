@@ -55,6 +55,12 @@ struct PathPlan {
     ByLearnedFactor& learned() { return std::get<ByLearnedFactor>(rule); }
     [[nodiscard]] const ByLearnedFactor& learned() const { return std::get<ByLearnedFactor>(rule); }
 
+    /// 1 if the rule is unknown.
+    [[nodiscard]] double greatest_factor() const {
+        const auto* const fitted = std::get_if<ByLearnedFactor>(&rule);
+        return fitted != nullptr ? fitted->factor.ceiling : (has_levels() ? levels().greatest_factor() : 1);
+    }
+
     /// The kind of rule is not saved, and a user's rule is code. So a plan must have both before it is restored.
     void fields(auto& io) {
         io("window", window)("rest_factor", rest_factor)("forcing", forcing);

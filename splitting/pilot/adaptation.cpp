@@ -17,10 +17,13 @@ constexpr double most_growth_of_exploration = 32;
 constexpr double least_pace = 8;
 constexpr double events_for_a_unit_of_pace = 2e4;
 
-/// Of the pilot's budget. The rest is kept for the search for rare outcomes.
-constexpr double share_without_forcing = 0.5;
+/// A replication that overruns a round has met a leap. One may be chance.
+constexpr int most_cut_rounds = 1;
 
-/// Levels that take this many times their fair work under forcing have met a way that makes their values common.
+/// Of the pilot's budget. The rest is kept for the search for rare outcomes.
+constexpr double share_before_search = 0.8;
+
+/// A rule that takes this many times its fair work under forcing has met a way that makes its high values common.
 constexpr double gross_excess = 16;
 
 constexpr double negligible_correction = tolerable_correction / 2;
@@ -54,7 +57,7 @@ void search(ForcingFit& forcing, Pilot& pilot, PathPlan plan, double most_work, 
         if (!pilot.in_time()) {
             return Next::stop;
         }
-        const Next next = forcing.refit(round, work, plan.has_levels() ? plan.levels().greatest_factor() : 1);
+        const Next next = forcing.refit(round, work, plan.greatest_factor());
         const bool is_too_small = !round.complete || work < forcing.least_round_work();
         return !suits(round) ? Next::stop : next == Next::again && is_too_small ? Next::larger : next;
     });
@@ -65,14 +68,21 @@ void search(ForcingFit& forcing, Pilot& pilot, PathPlan plan, double most_work, 
 Adaptation::Adaptation(Pilot& pilot, AdaptationOptions options, const Round& plain)
     : pilot_(pilot), options_(std::move(options)),
       exploration_(pilot, {.window = options_.window}, Exploration::Factors::lowered_by_tail, plain),
-      forcing_(pilot, options_.slow_from), work_(exploration_.round_work()) {
+      forcing_(pilot, options_.slow_from), search_(options_.searches ? Next::again : Next::stop),
+      is_searching_(options_.searches), work_(exploration_.round_work()) {
     exploration_.start_from(options_.chart);
     work_ = exploration_.round_work();
     plan_ = {.window = options_.window, .rule = ByLevels{exploration_.levels()}};
+    if (options_.searches) {
+        plan_.forcing = ForcingPlan{};
+    }
 }
 
 void Adaptation::run() {
     pilot_.adapt(work_, [&](double work) {
+        if (!options_.searches && !pilot_.can_afford(work, share_before_search)) {
+            return Next::stop;
+        }
         const Round round = pilot_.run_round(plan_, work, learner_.has_value(), learner_ ? goal_ : never);
         if (!pilot_.in_time()) {
             return Next::stop;
@@ -81,7 +91,7 @@ void Adaptation::run() {
             search_ = forcing_.refit(round, work, learner_ ? plan_.learned().factor.ceiling : exploration_.reach());
             plan_.forcing = forcing_.plan();
         }
-        const Next next = learner_ ? learn(round) : plan_.forcing ? explore(round) : explore_unforced(round);
+        const Next next = learner_ ? learn(round) : explore(round);
         // A round that one replication can overrun is too small for the factors, whatever else it has shown.
         const bool is_too_small = !round.complete || (plan_.forcing && work_ < forcing_.least_round_work());
         return next == Next::again && is_too_small ? Next::larger : next;
@@ -100,43 +110,42 @@ void Adaptation::run() {
     learned_.plan = plan_;
 }
 
-// Forcing is dear, and most of it is wasted where the levels get to the event by themselves. So they go first.
-Next Adaptation::explore_unforced(const Round& round) {
-    const double earlier_reach = std::exchange(last_reach_, exploration_.reach());
-    const Next next = exploration_.refit(round);
-    plan_.levels() = exploration_.levels();
-    if (next == Next::stop) {
-        double work_variance = rate(plan_, round).work_variance;
-        bool levels_suit = true;
-        search(forcing_, pilot_, plan_, HUGE_VAL, [&](const Round& forced) {
-            if (forced.scores.effective_size() >= enough_hits / 4.0) {
-                work_variance = std::min(work_variance, rate(plan_, forced).work_variance);
-            }
-            return levels_suit = excess_work(forced, plan_.levels().greatest_factor()) < gross_excess;
-        });
-        if (!levels_suit) {
-            work_ = first_round_work;
-        } else if (!is_forcing_needed(work_variance)) {
-            end_search(work_variance);
-            goal_ = never;
-            begin_learning();
-            work_ = std::max({work_, least_learning_work, options_.least_work});
-            return Next::again;
-        }
-    } else if (const double pace = static_cast<double>(round.cost.events) / events_for_a_unit_of_pace;
-               exploration_.reach() > earlier_reach * std::max(least_pace, pace) && exploration_.reach() > 1 &&
-               pilot_.can_afford(2 * work_, share_without_forcing)) {
-        return next;
-    } else {
-        work_ = std::max(first_round_work, work_ / 4);
+bool Adaptation::does_without_forcing() {
+    if (has_given_up_) {
+        return false;
     }
-    plan_.forcing = forcing_.plan();
-    return Next::again;
+    const double spent = pilot_.spent().work();
+    double work_variance = learned_.is_rated() ? learned_.work_variance : declared_.work_variance;
+    bool rule_suits = true;
+    search(forcing_, pilot_, plan_, HUGE_VAL, [&](const Round& forced) {
+        if (forced.scores.effective_size() >= enough_hits / 4.0) {
+            work_variance = std::min(work_variance, rate(plan_, forced).work_variance);
+        }
+        return rule_suits = excess_work(forced, plan_.greatest_factor()) < gross_excess;
+    });
+    forcing_.stop_searching();
+    if (rule_suits && !is_forcing_needed(work_variance)) {
+        return true;
+    }
+    // With no budget to begin again, the rule stays as it is, and the run is judged by the ways that were found.
+    return !pilot_.can_afford(spent / 2);
+}
+
+/// True if the levels seem not to get to the event without forcing.
+bool Adaptation::has_stalled(const Round& round, double earlier_reach) {
+    const double pace = std::max(least_pace, static_cast<double>(round.cost.events) / events_for_a_unit_of_pace);
+    cut_rounds_ += round.complete ? 0 : 1;
+    return exploration_.reach() <= std::max(1.0, earlier_reach * pace) || cut_rounds_ > most_cut_rounds;
 }
 
 Next Adaptation::explore(const Round& round) {
+    const double earlier_reach = std::exchange(last_reach_, exploration_.reach());
     const Next next = std::min(search_, exploration_.refit(round));
     plan_.levels() = exploration_.levels();
+    if (!options_.searches && next != Next::stop) {
+        has_given_up_ = has_stalled(round, earlier_reach);
+        return has_given_up_ ? Next::stop : next;
+    }
     const bool has_importance = pilot_.pool().first_worker().probe().has_importance();
     const bool is_stuck = next == Next::larger && search_ == Next::stop &&
                           static_cast<double>(round.cost.events) / round.cost.work() * work_ >=
@@ -239,6 +248,21 @@ Next Adaptation::approach(const Round& round) {
     learner.extend(round, goal_, frontier_of(round));
     goal_ = frontier_of(round);
     return Next::again;
+}
+
+Adaptation adapted(Pilot& pilot, AdaptationOptions options, const Round& plain) {
+    if (options.forces != true) {
+        options.searches = false;
+        Adaptation unforced{pilot, options, plain};
+        unforced.run();
+        if (unforced.does_without_forcing()) {
+            return unforced;
+        }
+    }
+    options.searches = true;
+    Adaptation adaptation{pilot, std::move(options), plain};
+    adaptation.run();
+    return adaptation;
 }
 
 ForcingFit search_ways(Pilot& pilot, PathPlan plan, Time slow_from, double most_work) {

@@ -25,6 +25,7 @@ struct AdaptationOptions {
     std::optional<double> slack;
     double half_life = HUGE_VAL;
     std::optional<bool> forces; // by default, if that is needed
+    bool searches = true;       // for the ways to the event, in every round
     double least_work = 0;      // of a round of learning
 
     // From a like problem, or an earlier pilot of this one. Each is tried before it is used.
@@ -41,6 +42,11 @@ public:
 
     void run();
 
+    /// After a run that did not search: searches under the rule that it came to. False if the pilot should begin again,
+    /// and search in every round.
+    bool does_without_forcing();
+    [[nodiscard]] bool has_searched_last() const { return !options_.searches; }
+
     /// Each was rated on a round that it had not been fitted to. `declared` has no rating if learning did not begin
     /// with it, and `learned` none if the first correction ended the pilot.
     [[nodiscard]] const Candidate& declared() const { return declared_; }
@@ -55,7 +61,7 @@ public:
     [[nodiscard]] const ForcingFit& forcing() const { return forcing_; }
 
 private:
-    Next explore_unforced(const Round& round);
+    bool has_stalled(const Round& round, double earlier_reach);
     Next explore(const Round& round);
     void begin_learning();
     Next approach(const Round& round);
@@ -69,15 +75,18 @@ private:
     ForcingFit forcing_;
     std::optional<Learner> learner_;
     PathPlan plan_; // of the next round
-    Next search_ = Next::again;
-    bool is_searching_ = true, is_on_trial_ = false, is_declared_ = true;
+    Next search_;
+    bool is_searching_, has_given_up_ = false, is_on_trial_ = false, is_declared_ = true;
     double work_;
     double last_reach_ = 0; // of the levels, before the last round
     double goal_ = 0; // an importance that stands in for the event while that is out of reach
-    int fits_ = 0;
+    int fits_ = 0, cut_rounds_ = 0;
     double first_correction_ = HUGE_VAL, last_correction_ = HUGE_VAL, work_before_learning_ = 0;
     Candidate declared_, learned_;
 };
+
+/// Forcing is dear, and mostly wasted where the event builds up in common steps. So this first tries without it.
+Adaptation adapted(Pilot& pilot, AdaptationOptions options, const Round& plain);
 
 /// Looks for the ways to the event under the rule of `plan`, which stays as it is, in rounds of up to `most_work`.
 ForcingFit search_ways(Pilot& pilot, PathPlan plan, Time slow_from, double most_work);
