@@ -26,6 +26,9 @@ constexpr double share_before_search = 0.8;
 /// A rule that takes this many times its fair work under forcing has met a way that makes its high values common.
 constexpr double gross_excess = 16;
 
+/// The search's few hits understate its variance, and a step takes longer under forcing.
+constexpr double least_gain_of_forcing = 4;
+
 constexpr double negligible_correction = tolerable_correction / 2;
 
 /// A correction that is still large after this many fits is the noise of the fit, so the round doubles.
@@ -115,16 +118,18 @@ bool Adaptation::does_without_forcing() {
         return false;
     }
     const double spent = pilot_.spent().work();
-    double work_variance = learned_.is_rated() ? learned_.work_variance : declared_.work_variance;
+    const double work_variance = learned_.is_rated() ? learned_.work_variance : declared_.work_variance;
+    double forced_work_variance = HUGE_VAL;
     bool rule_suits = true;
     search(forcing_, pilot_, plan_, HUGE_VAL, [&](const Round& forced) {
         if (forced.scores.effective_size() >= enough_hits / 4.0) {
-            work_variance = std::min(work_variance, rate(plan_, forced).work_variance);
+            forced_work_variance = rate(plan_, forced).work_variance;
         }
         return rule_suits = excess_work(forced, plan_.greatest_factor()) < gross_excess;
     });
     forcing_.stop_searching();
-    if (rule_suits && !is_forcing_needed(work_variance)) {
+    const bool forcing_pays = options_.forces != false && forced_work_variance * least_gain_of_forcing < work_variance;
+    if (rule_suits && !forcing_pays && !is_forcing_needed(work_variance)) {
         return true;
     }
     // With no budget to begin again, the rule stays as it is, and the run is judged by the ways that were found.
@@ -135,7 +140,8 @@ bool Adaptation::does_without_forcing() {
 bool Adaptation::has_stalled(const Round& round, double earlier_reach) {
     const double pace = std::max(least_pace, static_cast<double>(round.cost.events) / events_for_a_unit_of_pace);
     cut_rounds_ += round.complete ? 0 : 1;
-    return exploration_.reach() <= std::max(1.0, earlier_reach * pace) || cut_rounds_ > most_cut_rounds;
+    const bool is_slow = !exploration_.profile().has_hits() && exploration_.reach() <= std::max(1.0, earlier_reach * pace);
+    return is_slow || cut_rounds_ > most_cut_rounds;
 }
 
 Next Adaptation::explore(const Round& round) {

@@ -31,6 +31,8 @@ public:
     /// The same for subsets that begin at the given thresholds.
     [[nodiscard]] Levels by_subset(const std::vector<double>& thresholds) const;
 
+    [[nodiscard]] bool has_hits() const { return pooled_.scores.nonzero() != 0; }
+
     /// True once the target has been hit often enough, and most of its score comes from charted values.
     [[nodiscard]] bool covers_target() const;
 
