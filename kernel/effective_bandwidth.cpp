@@ -55,9 +55,12 @@ Matrix perron_projection(Matrix power) {
         power[index] /= 2 * fastest;
         power[index][index] += 1;
     }
-    for (int squaring = 0; squaring < std::numeric_limits<double>::digits; ++squaring) {
+    // A projection is its own square, so the trace then stays at 1.
+    double scale = 0;
+    for (int squaring = 0; squaring < std::numeric_limits<double>::digits && std::abs(scale - 1) > 1e-12; ++squaring) {
         power = product(power, power);
-        std::ranges::for_each(power, [scale = trace(power)](Row& row) { row /= scale; });
+        scale = trace(power);
+        std::ranges::for_each(power, [&](Row& row) { row /= scale; });
     }
     return power;
 }

@@ -3,6 +3,7 @@ find_package(rapidcheck REQUIRED)
 ramify_add_tests(kernel
   calendar_test.cpp
   declarations_test.cpp
+  delay_forecast_test.cpp
   distributions_test.cpp
   errors_test.cpp
   memory_test.cpp

@@ -3,6 +3,7 @@ ramify_add_tests(models
   cbr_jitter_test.cpp
   components_test.cpp
   network_test.cpp
+  paths_test.cpp
   switches_test.cpp
   tandem_test.cpp
   virtual_connection_test.cpp)

@@ -85,7 +85,7 @@ TEST_CASE("probabilistic routes with a loop make a Jackson network") {
                  customers(1.25) + customers(0.5) + customers(0.75));
 }
 
-TEST_CASE("the potential reaches the Erlang delay tail of three M/M/1 queues") {
+TEST_CASE("splitting reaches the Erlang delay tail of three M/M/1 queues") {
     const double exact = std::exp(-22) * (1 + 22 + 22 * 22 / 2.0);
     expect_value(run_network(three_servers, {"measure=f_delay", "above=22", "stop.precision=0.2"}), exact);
     expect_value(run_network(three_servers, {"measure=f_loss", "parameters.flows.0.deadline=22", "stop.precision=0.2"}),
