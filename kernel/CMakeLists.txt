@@ -8,6 +8,7 @@ ramify_add_library_pair(kernel USES Boost::headers SOURCES
   arena.cpp
   bias.cpp
   calendar.cpp
+  common_start.cpp
   delay_forecast.cpp
   densities.cpp
   distributions.cpp
@@ -19,6 +20,7 @@ ramify_add_library_pair(kernel USES Boost::headers SOURCES
   measures.cpp
   outcomes.cpp
   parameters.cpp
+  partial_snapshots.cpp
   path_law.cpp
   process.cpp
   projection.cpp
@@ -31,5 +33,6 @@ ramify_add_library_pair(kernel USES Boost::headers SOURCES
   tails.cpp
   text.cpp
   timer_heap.cpp
+  timer_pools.cpp
   value.cpp
   ziggurat.cpp)

@@ -47,9 +47,8 @@ void* Arena::allocate_any(std::size_t bytes) {
     return std::exchange(top_, top_ + size_of(index));
 }
 
-void Arena::release_top() {
-    const KernelHeap unwatched;
-    std::vector<std::pair<std::byte*, std::size_t>> blocks;
+std::vector<std::span<std::byte>> Arena::take_free_blocks() {
+    std::vector<std::span<std::byte>> blocks;
     for (std::size_t index = 0; index < free_.size(); ++index) {
         while (!free_[index].empty()) {
             blocks.emplace_back(static_cast<std::byte*>((free_[index].malloc)()), size_of(index));
@@ -59,15 +58,21 @@ void Arena::release_top() {
         const std::size_t bytes = size_of(large_->index);
         blocks.emplace_back(static_cast<std::byte*>(allocate_any(bytes)), bytes);
     }
-    // From the top down, so that the lowest blocks are the first to be used again.
-    std::ranges::sort(blocks, std::greater{});
-    auto kept = blocks.begin();
-    for (; kept != blocks.end() && kept->first + kept->second == top_; ++kept) {
-        top_ = kept->first;
-    }
     free_bytes_ = 0;
+    return blocks;
+}
+
+void Arena::release_top() {
+    const KernelHeap unwatched;
+    std::vector<std::span<std::byte>> blocks = take_free_blocks();
+    // From the top down, so that the lowest blocks are the first to be used again.
+    std::ranges::sort(blocks, std::greater{}, [](std::span<std::byte> block) { return block.data(); });
+    auto kept = blocks.begin();
+    for (; kept != blocks.end() && kept->data() + kept->size() == top_; ++kept) {
+        top_ = kept->data();
+    }
     for (; kept != blocks.end(); ++kept) {
-        deallocate(kept->first, kept->second);
+        deallocate(kept->data(), kept->size());
     }
     next_trim_ = free_bytes_ + std::max(least_trim, free_bytes_ / 4);
 }

@@ -139,6 +139,16 @@ void Calendar::remove(ProcessRecord& process) {
     }
 }
 
+void Calendar::clear() {
+    if (crowd_ != nullptr) {
+        close_wheel();
+        crowd_->heap.free();
+        arena_.deallocate(std::exchange(crowd_, nullptr), sizeof(Crowd));
+    }
+    first_ = &end_;
+    crowded_ = false;
+}
+
 std::size_t Calendar::size() const {
     std::size_t count = crowded_ ? crowd_->heap.size() + crowd_->in_wheel : 0;
     for (const CalendarEntry* linked = first_; linked != &end_; linked = linked->later) {

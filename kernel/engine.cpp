@@ -5,6 +5,7 @@
 #include <ramify/random.hpp>
 
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
@@ -149,6 +150,17 @@ void Engine::rebuild(std::uint64_t new_seed) {
     core_->begin_instant();
     seed(new_seed);
     build();
+}
+
+void Engine::clear_unused_memory() {
+    const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+    std::byte* const top = core_->state.arena.top();
+    void* whole_pages = top;
+    auto bytes = static_cast<std::size_t>(core_->limit - top);
+    if (std::align(page, 1, whole_pages, bytes) == nullptr || madvise(whole_pages, bytes, MADV_DONTNEED) != 0) {
+        whole_pages = core_->limit;
+    }
+    std::fill(top, static_cast<std::byte*>(whole_pages), std::byte{});
 }
 
 void Engine::seed(std::uint64_t seed) {

@@ -26,6 +26,8 @@
 
 namespace ramify::detail {
 
+class TimerPools;
+
 /// All that is needed to build a model.
 struct ModelSetup {
     ModelFactory factory;
@@ -69,6 +71,9 @@ public:
     [[nodiscard]] std::span<const std::byte> state() const {
         return {reinterpret_cast<const std::byte*>(&core_->state), core_->state.arena.top()};
     }
+
+    /// Sets the memory above the arena's top to 0.
+    void clear_unused_memory();
 
     void save(void* image) const { copy_state(image, state()); }
     void load(std::span<const std::byte> image) { copy_state(&core_->state, image); }
@@ -122,6 +127,7 @@ public:
     const char* intern(std::string name) { return names_.insert(std::move(name)).first->c_str(); }
 
     bool keeps_logs = false;
+    TimerPools* pools = nullptr;  // set while the state has dormant processes
     std::exception_ptr exception; // on its way from a coroutine to the one that awaits it
 
 private:

@@ -196,6 +196,7 @@ void ProcessRef::interrupt() const {
     if (!alive()) {
         return;
     }
+    detail::rouse(detail::core(), *record_);
     record_->interrupt_asked = true;
     detail::interrupt_process(detail::core(), *record_);
 }
@@ -207,6 +208,7 @@ void ProcessRef::cancel() const {
     if (record_ == detail::core().running) {
         detail::fail("a process cannot cancel itself; end it with co_return");
     }
+    detail::rouse(detail::core(), *record_);
     if (detail::ForcingHook* const hook = detail::core().forcing_hook) {
         hook->cancelled(*record_);
     }

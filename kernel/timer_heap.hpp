@@ -45,6 +45,9 @@ public:
     /// Draws what remains of every timer that has a distribution.
     void redraw(Generator& generator, Time now);
 
+    /// Gives its memory back. It cannot be used after that.
+    void free() { arena_.deallocate(heap_, capacity_ * sizeof(Timer)); }
+
 private:
     void grow();
     void sift_up(std::size_t place, std::size_t top, const Timer& timer);

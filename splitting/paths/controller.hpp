@@ -58,7 +58,8 @@ public:
     /// Gives up once the replication has run `most_events`.
     Replication run(std::uint64_t seed, std::uint64_t most_events) {
         const Engine::Enter inside{engine_};
-        worker_.reset(seed);
+        // A long plain path has neither copies nor a start to save on.
+        rule_ || forcer_ || !steady_ ? worker_.reset_with_pools(seed) : worker_.reset(seed);
         const std::uint64_t first_event = kernel_.events;
         worker_.allow(most_events);
         result_ = {};

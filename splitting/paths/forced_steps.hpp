@@ -61,7 +61,7 @@ bool Controller<Observer>::force_timers(Time until) {
 template <class Observer>
 template <bool Hit>
 void Controller<Observer>::run_forced_copy(const Intervention& instant, const Fork<true>* before) {
-    run_copy(work_of_copying(engine_.state().size(), kernel_.state.calendar.size()), [&] {
+    run_copy(work_of_copying(snapshot_bytes(engine_), kernel_.state.calendar.size()), [&] {
         if (forced_instant<Hit>(instant, before)) {
             follow<Hit, true>();
         }

@@ -402,7 +402,7 @@ void Forcer::count_step(double rule_factor) {
 
 void Forcer::finish_counts() {
     modes_.finish_counts();
-    counts_->state_bytes = engine_.state().size();
+    counts_->state_bytes = snapshot_bytes(engine_);
     for (const SiteTable::Entry& site : sites_.entries()) {
         if (site.is_met) {
             counts_->sites.push_back(site.counts);

@@ -3,6 +3,7 @@
 // Room for the snapshots of a path and its forebears. It is kept between replications, so that they allocate nothing.
 
 #include "kernel/engine.hpp"
+#include "kernel/timer_pools.hpp"
 
 #include <algorithm>
 #include <array>
@@ -10,6 +11,11 @@
 #include <vector>
 
 namespace ramify::detail {
+
+/// What a snapshot on the stack would copy now.
+inline std::size_t snapshot_bytes(const Engine& engine) {
+    return engine.pools != nullptr ? engine.pools->snapshots().bytes() : engine.state().size();
+}
 
 class SnapshotStack {
 public:
@@ -20,18 +26,29 @@ public:
     public:
         Entry(SnapshotStack& stack, Engine& engine) : stack_(stack), first_line_(stack.used_) {
             engine.require_cloneable();
-            if (first_line_ == 0) {
+            if (first_line_ == 0 && engine.pools == nullptr) {
                 engine.core().state.arena.trim();
             }
-            const std::size_t bytes = engine.state().size();
-            if (stack.grow((bytes + sizeof(CacheLine) - 1) / sizeof(CacheLine))) [[likely]] {
-                bytes_ = bytes;
+            const std::size_t bytes = snapshot_bytes(engine);
+            if (!stack.grow((bytes + sizeof(CacheLine) - 1) / sizeof(CacheLine))) [[unlikely]] {
+                return;
+            }
+            bytes_ = bytes;
+            if (engine.pools != nullptr) [[unlikely]] {
+                partial_ = &engine.pools->snapshots();
+                partial_->push(stack.lines_[first_line_].bytes.data());
+            } else {
                 engine.save(&stack.lines_[first_line_]);
             }
         }
         Entry(const Entry&) = delete;
         Entry& operator=(const Entry&) = delete;
-        ~Entry() { stack_.used_ = first_line_; }
+        ~Entry() {
+            stack_.used_ = first_line_;
+            if (partial_ != nullptr) [[unlikely]] {
+                partial_->pop();
+            }
+        }
 
         /// False if there was no room.
         [[nodiscard]] bool is_saved() const { return bytes_ != 0; }
@@ -39,12 +56,18 @@ public:
 
         void restore(Engine& engine) const {
             engine.require_cloneable();
-            engine.load(std::as_bytes(std::span{stack_.lines_}.subspan(first_line_)).first(bytes_));
+            const auto image = std::as_bytes(std::span{stack_.lines_}.subspan(first_line_)).first(bytes_);
+            if (partial_ != nullptr) [[unlikely]] {
+                partial_->load(image.data());
+            } else {
+                engine.load(image);
+            }
         }
 
     private:
         SnapshotStack& stack_;
         std::size_t first_line_, bytes_ = 0;
+        PartialSnapshots* partial_ = nullptr;
     };
 
 private:

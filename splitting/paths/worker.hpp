@@ -26,6 +26,7 @@ public:
     /// Puts the model at time 0, with draws that depend on `seed` alone.
     void reset(std::uint64_t seed) {
         engine_.require_cloneable();
+        engine_.pools = nullptr;
         if (engine_.starts_at_random()) [[unlikely]] {
             engine_.rebuild(seed);
             probe_.bind();
@@ -33,10 +34,21 @@ public:
             engine_.load(initial_);
             engine_.seed(seed);
         }
-        kernel_.on_main_path = true;
-        kernel_.weight = 1;
-        kernel_.begin_instant();
-        probe_.path().memory = 0;
+        begin_path();
+    }
+
+    /// The same, with the timers in pools if the model has many that are alike. The state can then be saved only on
+    /// the stack of `snapshots()`.
+    void reset_with_pools(std::uint64_t seed) {
+        if (!std::exchange(has_tried_pools_, true) && !engine_.starts_at_random()) {
+            pools_ = TimerPools::make(engine_, initial_);
+        }
+        if (!pools_) {
+            return reset(seed);
+        }
+        engine_.require_cloneable();
+        pools_->restart(seed);
+        begin_path();
     }
 
     /// Starts a replication's budget.
@@ -78,6 +90,13 @@ public:
     SnapshotStack& snapshots() { return snapshots_; }
 
 private:
+    void begin_path() {
+        kernel_.on_main_path = true;
+        kernel_.weight = 1;
+        kernel_.begin_instant();
+        probe_.path().memory = 0;
+    }
+
     [[gnu::noinline]] Completion check_budget() {
         const std::uint64_t events = kernel_.events;
         if (events >= last_event_ || cancelled_.load(std::memory_order_relaxed)) {
@@ -94,6 +113,8 @@ private:
     Core& kernel_;
     ModelProbe probe_;
     std::vector<std::byte> initial_;
+    bool has_tried_pools_ = false;
+    std::unique_ptr<TimerPools> pools_;
     SnapshotStack snapshots_{problem_.snapshot_bytes};
 };
 

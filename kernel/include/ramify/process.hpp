@@ -48,7 +48,10 @@ class ProcessRef {
             }
             return record == nullptr;
         }
-        void enlist(detail::Core& /*kernel*/) { record->joiners.push_back(*this); }
+        void enlist(detail::Core& kernel) {
+            detail::rouse(kernel, *record);
+            record->joiners.push_back(*this);
+        }
         void take() const {}
 
         detail::ProcessRecord* record;

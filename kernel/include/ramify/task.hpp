@@ -53,6 +53,7 @@ constexpr bool handle_may_be_offset = false;
 struct PromiseBase {
     Frame caller; // empty for the root of a process
     bool threw = false;
+    std::uint32_t frame_bytes = current_core->newest_frame_bytes;
 
     // The frame's size comes back with its sized `operator delete`.
     [[gnu::always_inline]] static void* operator new(std::size_t bytes) { // NOLINT(misc-new-delete-overloads)
@@ -60,8 +61,8 @@ struct PromiseBase {
         kernel.require_awaited();
         kernel.count_step();
         kernel.newest_frame = kernel.state.arena.allocate(bytes);
+        kernel.newest_frame_bytes = static_cast<std::uint32_t>(bytes);
         if constexpr (closures_are_hidden) {
-            kernel.newest_frame_bytes = bytes;
             std::memset(kernel.newest_frame, 0, bytes);
         }
         return kernel.newest_frame;

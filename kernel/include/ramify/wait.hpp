@@ -104,11 +104,19 @@ Time redraw_duration(const TimerOrigin& timer, Generator& generator, Time age, [
 }
 
 template <Distribution D>
-inline constexpr TimerType timer_type_of{&redraw_duration<D>, [](const TimerOrigin& timer) {
-                                             const D& distribution = static_cast<const Drawn<D>&>(timer).distribution;
-                                             const LawView view = view_of(distribution);
-                                             return view.law != nullptr ? view : LawView{&law_of<D>, &distribution};
-                                         }};
+Time draw_duration(const TimerOrigin& timer, Generator& generator) {
+    return static_cast<Time>(static_cast<const Drawn<D>&>(timer).distribution(generator));
+}
+
+template <Distribution D>
+LawView view_duration(const TimerOrigin& timer) {
+    const D& distribution = static_cast<const Drawn<D>&>(timer).distribution;
+    const LawView view = view_of(distribution);
+    return view.law != nullptr ? view : LawView{&law_of<D>, &distribution};
+}
+
+template <Distribution D>
+inline constexpr TimerType timer_type_of{&draw_duration<D>, &redraw_duration<D>, &view_duration<D>};
 
 /// A point in time, where a duration is expected.
 struct Moment {
@@ -168,6 +176,9 @@ inline void require_process(const Core& kernel) {
 
 /// Ends the wait of a blocked process early, or fails if the wait is not interruptible.
 void deliver_interrupt(Core& kernel, ProcessRecord& process);
+
+/// Gives a dormant process its own timer again. Call before changing the record of another process.
+void rouse(Core& kernel, ProcessRecord& process);
 
 /// The request of a wait that only time or `activate()` ends.
 template <Status Blocked>

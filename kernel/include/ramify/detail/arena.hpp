@@ -7,6 +7,8 @@
 #include <array>
 #include <bit>
 #include <cstddef>
+#include <span>
+#include <vector>
 
 namespace ramify::detail {
 
@@ -39,6 +41,9 @@ public:
         }
     }
 
+    /// What a request for so many bytes takes.
+    static constexpr std::size_t block_bytes(std::size_t bytes) { return size_of(class_of(bytes)); }
+
     /// One past the last byte that a snapshot must copy.
     [[nodiscard]] std::byte* top() const { return top_; }
 
@@ -48,6 +53,9 @@ public:
             release_top();
         }
     }
+
+    /// Empties the free lists, and gives the blocks that were in them.
+    std::vector<std::span<std::byte>> take_free_blocks();
 
 private:
     using FreeList = boost::simple_segregated_storage<std::size_t>;

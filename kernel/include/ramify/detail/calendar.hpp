@@ -92,6 +92,9 @@ public:
         first_ = &first;
     }
 
+    /// Forgets all timers, and frees the memory that it took for them. The records keep their `due` and `order`.
+    void clear();
+
     /// Draws what remains of every timer that has a distribution.
     void redraw(Generator& generator, Time now);
 

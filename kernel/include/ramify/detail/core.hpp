@@ -71,7 +71,7 @@ struct alignas(64) Core {
     volatile bool heap_watched = true;
     std::uint32_t heap_blocks = 0;
     void* newest_frame = nullptr;
-    std::size_t newest_frame_bytes = 0;
+    std::uint32_t newest_frame_bytes = 0;
     const void* stack_entry = nullptr; // stack memory deeper than this is gone by the next event
     Sampling sampling;
     Engine* engine;

@@ -62,14 +62,16 @@ struct TimerOrigin {
 
 /// The functions for the timers of one type of distribution.
 struct TimerType {
+    /// Draws a whole duration, as the wait did.
+    Time (*draw)(const TimerOrigin& timer, Generator& generator);
     /// Draws a duration anew, given that it exceeds `age`. It may return `present`, the duration in force.
     Time (*redraw)(const TimerOrigin& timer, Generator& generator, Time age, Time present);
     LawView (*view)(const TimerOrigin& timer);
 };
 
 /// `ready` and `cut_short` are due in the present instant, after a wait that was met or interrupted. A process that its
-/// timer wakes keeps the status of its wait, which tells it so.
-enum class Status : std::uint8_t { ended, ready, cut_short, holding, passive, waiting };
+/// timer wakes keeps the status of its wait, which tells it so. A `dormant` one holds, on a timer that is in a pool.
+enum class Status : std::uint8_t { ended, ready, cut_short, holding, passive, waiting, dormant };
 enum class Ending : std::uint8_t { completed, timed_out, interrupted };
 
 /// A place in the calendar.
@@ -102,7 +104,7 @@ struct ProcessRecord : CalendarEntry {
     Frame root;
     WaitList joiners;
     HookedList<Holding, Holding> holdings;
-    ProcessRecord* next_made = nullptr;
+    ProcessRecord* next_made = nullptr; // the list has all records but the dormant ones
 };
 
 } // namespace detail
