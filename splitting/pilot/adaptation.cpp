@@ -13,12 +13,14 @@ constexpr double least_learning_work = 3e5;
 /// gets further.
 constexpr double most_growth_of_exploration = 32;
 
-/// Levels are slow if two rounds raise their reach by less than this, or by less than once for so many events of a round.
-constexpr double least_pace = 8;
-constexpr double events_for_a_unit_of_pace = 2e4;
+/// Unless two rounds still raise their reach by this much.
+constexpr double pace_of_good_levels = 100;
 
-/// A replication that overruns a round has met a leap. One may be chance.
-constexpr int most_cut_rounds = 1;
+/// Levels have stalled if two rounds raise their reach by less than this.
+constexpr double least_pace = 2;
+
+/// A replication that overruns a round has met a leap, and a goal that stays has met a wall. One may be chance.
+constexpr int most_setbacks = 1;
 
 /// Of the pilot's budget. The rest is kept for the search for rare outcomes.
 constexpr double share_before_search = 0.8;
@@ -83,7 +85,7 @@ Adaptation::Adaptation(Pilot& pilot, AdaptationOptions options, const Round& pla
 
 void Adaptation::run() {
     pilot_.adapt(work_, [&](double work) {
-        if (!options_.searches && !pilot_.can_afford(work, share_before_search)) {
+        if (!options_.searches && (has_given_up() || !pilot_.can_afford(work, share_before_search))) {
             return Next::stop;
         }
         const Round round = pilot_.run_round(plan_, work, learner_.has_value(), learner_ ? goal_ : never);
@@ -99,6 +101,9 @@ void Adaptation::run() {
         const bool is_too_small = !round.complete || (plan_.forcing && work_ < forcing_.least_round_work());
         return next == Next::again && is_too_small ? Next::larger : next;
     });
+    if (!options_.searches && has_given_up()) {
+        return;
+    }
     // The budget may have ended at any stage.
     if (!learner_) {
         goal_ = exploration_.profile().covers_target() ? never : goal_;
@@ -113,47 +118,48 @@ void Adaptation::run() {
     learned_.plan = plan_;
 }
 
+bool Adaptation::has_given_up() const {
+    return setbacks_ > most_setbacks && !reached_target();
+}
+
 bool Adaptation::does_without_forcing() {
-    if (has_given_up_) {
+    if (has_given_up()) {
         return false;
     }
     const double spent = pilot_.spent().work();
     const double work_variance = learned_.is_rated() ? learned_.work_variance : declared_.work_variance;
     double forced_work_variance = HUGE_VAL;
-    bool rule_suits = true;
+    Round all;
     search(forcing_, pilot_, plan_, HUGE_VAL, [&](const Round& forced) {
         if (forced.scores.effective_size() >= enough_hits / 4.0) {
             forced_work_variance = rate(plan_, forced).work_variance;
         }
-        return rule_suits = excess_work(forced, plan_.greatest_factor()) < gross_excess;
+        all.cost += forced.cost;
+        all.forcing.steps += forced.forcing.steps;
+        all.forcing.steps_by_rule += forced.forcing.steps_by_rule;
+        return rule_suits_ = excess_work(all, plan_.greatest_factor()) < gross_excess;
     });
     forcing_.stop_searching();
     const bool forcing_pays = options_.forces != false && forced_work_variance * least_gain_of_forcing < work_variance;
-    if (rule_suits && !forcing_pays && !is_forcing_needed(work_variance)) {
+    if (rule_suits_ && !forcing_pays && !is_forcing_needed(work_variance)) {
         return true;
     }
     // With no budget to begin again, the rule stays as it is, and the run is judged by the ways that were found.
     return !pilot_.can_afford(spent / 2);
 }
 
-/// True if the levels seem not to get to the event without forcing.
-bool Adaptation::has_stalled(const Round& round, double earlier_reach) {
-    const double pace = std::max(least_pace, static_cast<double>(round.cost.events) / events_for_a_unit_of_pace);
-    cut_rounds_ += round.complete ? 0 : 1;
-    const bool is_slow = !exploration_.profile().has_hits() && exploration_.reach() <= std::max(1.0, earlier_reach * pace);
-    return is_slow || cut_rounds_ > most_cut_rounds;
-}
-
 Next Adaptation::explore(const Round& round) {
     const double earlier_reach = std::exchange(last_reach_, exploration_.reach());
     const Next next = std::min(search_, exploration_.refit(round));
     plan_.levels() = exploration_.levels();
-    if (!options_.searches && next != Next::stop) {
-        has_given_up_ = has_stalled(round, earlier_reach);
-        return has_given_up_ ? Next::stop : next;
+    if (next != Next::stop) {
+        const bool has_stalled =
+            !exploration_.profile().has_hits() && exploration_.reach() <= std::max(1.0, least_pace * earlier_reach);
+        setbacks_ += has_stalled ? most_setbacks + 1 : static_cast<int>(!round.complete);
     }
     const bool has_importance = pilot_.pool().first_worker().probe().has_importance();
     const bool is_stuck = next == Next::larger && search_ == Next::stop &&
+                          exploration_.reach() < pace_of_good_levels * earlier_reach &&
                           static_cast<double>(round.cost.events) / round.cost.work() * work_ >=
                               most_growth_of_exploration * first_round_work / 2;
     if (next != Next::stop && !(is_stuck && (has_importance || round.scores.nonzero() == 0))) {
@@ -249,6 +255,7 @@ Next Adaptation::approach(const Round& round) {
     }
     fits_ = 0;
     if (frontier_of(round) <= goal_) {
+        ++setbacks_;
         return Next::larger;
     }
     learner.extend(round, goal_, frontier_of(round));
@@ -263,6 +270,10 @@ Adaptation adapted(Pilot& pilot, AdaptationOptions options, const Round& plain) 
         unforced.run();
         if (unforced.does_without_forcing()) {
             return unforced;
+        }
+        if (unforced.rule_suits() && unforced.reached_target()) {
+            options.chart = unforced.exploration().chart();
+            options.learner = unforced.learner();
         }
     }
     options.searches = true;

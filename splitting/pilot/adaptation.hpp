@@ -45,6 +45,7 @@ public:
     /// After a run that did not search: searches under the rule that it came to. False if the pilot should begin again,
     /// and search in every round.
     bool does_without_forcing();
+    [[nodiscard]] bool rule_suits() const { return rule_suits_; }
     [[nodiscard]] bool has_searched_last() const { return !options_.searches; }
 
     /// Each was rated on a round that it had not been fitted to. `declared` has no rating if learning did not begin
@@ -61,7 +62,7 @@ public:
     [[nodiscard]] const ForcingFit& forcing() const { return forcing_; }
 
 private:
-    bool has_stalled(const Round& round, double earlier_reach);
+    [[nodiscard]] bool has_given_up() const;
     Next explore(const Round& round);
     void begin_learning();
     Next approach(const Round& round);
@@ -76,11 +77,11 @@ private:
     std::optional<Learner> learner_;
     PathPlan plan_; // of the next round
     Next search_;
-    bool is_searching_, has_given_up_ = false, is_on_trial_ = false, is_declared_ = true;
+    bool is_searching_, rule_suits_ = false, is_on_trial_ = false, is_declared_ = true;
     double work_;
     double last_reach_ = 0; // of the levels, before the last round
     double goal_ = 0; // an importance that stands in for the event while that is out of reach
-    int fits_ = 0, cut_rounds_ = 0;
+    int fits_ = 0, setbacks_ = 0;
     double first_correction_ = HUGE_VAL, last_correction_ = HUGE_VAL, work_before_learning_ = 0;
     Candidate declared_, learned_;
 };
