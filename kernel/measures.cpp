@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <unordered_set>
 
 namespace ramify {
 namespace detail {
@@ -13,14 +14,15 @@ struct MeasureAccess {
 
 namespace {
 
-template <class Entries>
-void check_name(const Entries& entries, std::string_view name, const std::string& kind) {
+struct DeclaredNames : std::unordered_set<std::string> {};
+
+void claim_name(std::string_view name, const std::string& kind) {
     const auto allowed = [](unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; };
     if (name.empty() || std::isdigit(static_cast<unsigned char>(name[0])) != 0 || !std::ranges::all_of(name, allowed)) {
         fail("the " + kind + " " + in_quotes(name) +
              " needs a name of letters, digits and underscores, without a digit first");
     }
-    if (find_named(entries, name) != nullptr) {
+    if (!core().engine->while_building<DeclaredNames>().insert(kind + " " + std::string{name}).second) {
         fail("the " + kind + " " + in_quotes(name) + " is declared twice");
     }
 }
@@ -28,7 +30,7 @@ void check_name(const Entries& entries, std::string_view name, const std::string
 MeasureEntry& add_measure(std::string_view name, MeasureKind kind, std::size_t numerator, std::size_t denominator) {
     const KernelHeap unwatched;
     Catalog& catalog = core().engine->declaring("a measure");
-    check_name(catalog.measures, name, "measure");
+    claim_name(name, "measure");
     MeasureEntry& entry = catalog.measures.emplace_back();
     entry.name = name;
     entry.kind = kind;
@@ -186,7 +188,7 @@ Gauge::Gauge(detail::MeasureEntry& entry) : Measure(entry), InArena("Gauge"), da
 Log::Log(std::string_view name, std::initializer_list<std::string_view> columns) {
     const detail::KernelHeap unwatched;
     auto& logs = detail::core().engine->declaring("a Log").logs;
-    detail::check_name(logs, name, "log");
+    detail::claim_name(name, "log");
     entry_ = &logs.emplace_back(detail::LogEntry{std::string{name}, {columns.begin(), columns.end()}, {}, 0});
 }
 
@@ -203,14 +205,14 @@ void Log::write(std::initializer_list<double> row) const {
 void declare::observable(std::string_view name, const Reading& value, Learn learn) {
     const detail::KernelHeap unwatched;
     auto& observables = detail::core().engine->declaring("an observable").observables;
-    detail::check_name(observables, name, "observable");
+    detail::claim_name(name, "observable");
     observables.push_back({std::string{name}, value, learn});
 }
 
 void declare::importance(std::string_view name, const Reading& value) {
     const detail::KernelHeap unwatched;
     auto& importances = detail::core().engine->declaring("an importance function").importances;
-    detail::check_name(importances, name, "importance function");
+    detail::claim_name(name, "importance function");
     importances.push_back({std::string{name}, value});
 }
 

@@ -4,6 +4,7 @@
 #include "models/builtin/placed.hpp"
 
 #include <algorithm>
+#include <map>
 #include <set>
 #include <sstream>
 
@@ -44,6 +45,43 @@ net::Measures read_measures(const Parameters& from, std::size_t parts) {
     return static_cast<net::Measures>(choice - 1);
 }
 
+using NodesByName = std::map<std::string_view, net::Node*>;
+
+net::Node* find_node(const NodesByName& nodes, const Parameters& from, std::string_view key, const std::string& name) {
+    const auto found = nodes.find(name);
+    if (found == nodes.end()) {
+        std::vector<std::string_view> known;
+        std::ranges::transform(nodes, std::back_inserter(known), &NodesByName::value_type::first);
+        from.reject_unknown(key, name, known, "nodes");
+    }
+    return found->second;
+}
+
+net::Route read_route(const Parameters& flow, const NodesByName& known) {
+    const auto names = flow.optional<std::vector<std::string>>("route", {.about = "the nodes that it passes"});
+    std::vector<net::Branch> branches;
+    for (const Parameters& branch :
+         flow.groups("branches", Value::list(), "from, to and probability, in place of a route")) {
+        const auto end = [&](const char* key, const char* outside) {
+            const auto name = branch.required<std::string>(key);
+            return name == outside ? nullptr : find_node(known, branch, key, name);
+        };
+        branches.push_back(
+            {end("from", "source"), end("to", "sink"), branch.get("probability", 1.0, {.min = 0, .max = 1})});
+    }
+    if (!branches.empty()) {
+        if (names) {
+            flow.reject("branches", "give these or a route, not both");
+        }
+        return at_place(flow, "branches", [&] { return net::Route::branching(branches); });
+    }
+    std::vector<net::Node*> nodes;
+    for (const std::string& name : names.value_or(std::vector<std::string>{})) {
+        nodes.push_back(find_node(known, flow, "route." + std::to_string(nodes.size()), name));
+    }
+    return at_place(flow, "route", [&] { return net::Route{nodes}; });
+}
+
 } // namespace
 
 Network::Network() {
@@ -53,17 +91,19 @@ Network::Network() {
         parameters().reject("flows", "give at least one flow");
     }
     std::set<std::string> names{"source", "sink"};
+    NodesByName by_name;
     for (const Parameters& given : nodes) {
         const std::string name = read_name(given, names);
         net::NodeOptions options = read_node(given);
         options.measures = read_measures(given, nodes.size() + flows.size());
         at_place(given, "", [&] { nodes_.emplace_back(name, options); });
+        by_name.emplace(nodes_.back().name(), &nodes_.back());
     }
     std::vector<const net::Source*> sources;
     for (const Parameters& given : flows) {
         const std::string name = read_name(given, names);
         const SourceInput source = read_source(given.group("source"));
-        const net::Route route = read_route(given);
+        const net::Route route = read_route(given, by_name);
         net::FlowOptions options = read_flow(given);
         options.measures = read_measures(given, nodes.size() + flows.size());
         at_place(given, "", [&] { flows_.emplace_back(name, route, options); });
@@ -78,41 +118,6 @@ Network::Network() {
              << " times what it can send, so its queue grows without end. Lower the load, or give it a buffer.";
         nodes[static_cast<std::size_t>(std::distance(nodes_.begin(), node))].reject("", text.str());
     }
-}
-
-net::Node* Network::find_node(const Parameters& from, std::string_view key, const std::string& name) {
-    const auto found = std::ranges::find(nodes_, name, &net::Node::name);
-    if (found == nodes_.end()) {
-        std::vector<std::string_view> known;
-        std::ranges::transform(nodes_, std::back_inserter(known), &net::Node::name);
-        from.reject_unknown(key, name, known, "nodes");
-    }
-    return &*found;
-}
-
-net::Route Network::read_route(const Parameters& flow) {
-    const auto names = flow.optional<std::vector<std::string>>("route", {.about = "the nodes that it passes"});
-    std::vector<net::Branch> branches;
-    for (const Parameters& branch :
-         flow.groups("branches", Value::list(), "from, to and probability, in place of a route")) {
-        const auto end = [&](const char* key, const char* outside) {
-            const auto name = branch.required<std::string>(key);
-            return name == outside ? nullptr : find_node(branch, key, name);
-        };
-        branches.push_back(
-            {end("from", "source"), end("to", "sink"), branch.get("probability", 1.0, {.min = 0, .max = 1})});
-    }
-    if (!branches.empty()) {
-        if (names) {
-            flow.reject("branches", "give these or a route, not both");
-        }
-        return at_place(flow, "branches", [&] { return net::Route::branching(branches); });
-    }
-    std::vector<net::Node*> nodes;
-    for (const std::string& name : names.value_or(std::vector<std::string>{})) {
-        nodes.push_back(find_node(flow, "route." + std::to_string(nodes.size()), name));
-    }
-    return at_place(flow, "route", [&] { return net::Route{nodes}; });
 }
 
 } // namespace ramify::models

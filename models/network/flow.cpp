@@ -29,11 +29,11 @@ Flow::Flow(std::string_view name, const Route& route, const FlowOptions& options
 
 Flow::~Flow() = default;
 
-std::uint32_t Flow::add_sender() {
+std::uint32_t Flow::add_senders(int count) {
     if (statistics_) {
-        statistics_->add_sender();
+        statistics_->add_senders(senders_ == 0, count);
     }
-    return ++senders_;
+    return std::exchange(senders_, senders_ + static_cast<std::uint32_t>(count)) + 1;
 }
 
 void Flow::send(double bytes, std::uint32_t sender, std::uint32_t in_burst) {

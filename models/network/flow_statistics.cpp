@@ -74,10 +74,23 @@ void Flow::Statistics::left(std::size_t step) {
     }
 }
 
+/// Null for a sender whose jitter is left out. Among many that are alike, a few tell as much and keep snapshots small.
+Time* Flow::Statistics::last_delay_of(std::uint32_t sender) {
+    if (sender >= last_delays_.size()) {
+        if (sender > most_senders_ && most_senders_ != 0) {
+            return nullptr;
+        }
+        last_delays_.resize(sender + 1, NAN);
+    }
+    return &last_delays_[sender];
+}
+
 bool Flow::Statistics::play(const Packet& packet) {
     const FlowOptions& options = flow_.options_;
     const Time delay = now() - packet.sent;
-    observe(delay, last_delays_[packet.sender]);
+    Time unmeasured = NAN;
+    Time* const last_delay = last_delay_of(packet.sender);
+    observe(delay, last_delay != nullptr ? *last_delay : unmeasured);
     if (delay > options.deadline) {
         late_.add();
         return false;

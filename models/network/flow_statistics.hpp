@@ -12,7 +12,11 @@ namespace ramify::net {
 struct Flow::Statistics : detail::Passage {
     explicit Statistics(const Flow& flow);
 
-    void add_sender() { last_delays_.push_back(NAN); }
+    /// `count` senders that are alike.
+    void add_senders(bool are_first, int count) {
+        constexpr int enough = 32;
+        most_senders_ = are_first && count > enough && !is_aim("jitter") ? enough : 0;
+    }
     void entered(const Packet& packet, std::size_t step);
     void transmitted(std::size_t step) {
         if (forecast_) {
@@ -31,17 +35,19 @@ private:
         mutable Time ahead = 0;
     };
 
+    [[nodiscard]] Time* last_delay_of(std::uint32_t sender);
     void forecast_above(Time limit);
     [[nodiscard]] Time potential() const;
     [[nodiscard]] double nearness_to_loss() const;
 
     const Flow& flow_;
     Counter late_, overflowed_;
-    Vector<Time> last_delays_{NAN}; // by sender
+    Vector<Time> last_delays_;      // by sender, of those whose jitter is measured
     Vector<Time> play_times_;       // a heap of those in the playout buffer
     Vector<Stage> stages_;          // empty unless the run aims at a delay of this flow
     Owned<DelayForecast> forecast_; // null unless it aims at a delay above some limit
     double mean_bytes_ = 0;
+    std::uint32_t most_senders_ = 0; // whose jitter is measured; 0 for all
 };
 
 } // namespace ramify::net

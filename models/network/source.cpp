@@ -85,12 +85,12 @@ Source::Source(Flow& flow, const Pattern& pattern, const SourceOptions& options)
         declare::observable(detail::name_in(name, "phase" + std::to_string(phase + 1)), in_phase_[phase]);
     }
     detail::FlowForecast::note(*this);
-    for (int index = 0; index < options.count; ++index) {
-        spawn(run(flow.add_sender()), {.name = name, .priority = options.turn, .in_equilibrium = true});
+    for (int index = 0; index < options.count; index += law_.merged) {
+        spawn(run(flow.add_senders(law_.merged)), {.name = name, .priority = options.turn, .in_equilibrium = true});
     }
 }
 
-Process Source::run(std::uint32_t sender) {
+Process Source::run(std::uint32_t first_sender) {
     detail::Sleep<Law::State> sleep{law_.states.data(), law_.options.slot, 0};
     int packets = 0;
     if (law_.states.size() == 1) {
@@ -110,9 +110,12 @@ Process Source::run(std::uint32_t sender) {
         const Time interval = sleep.state->interval;
         sleep.first_beat = interval > 0 ? interval - std::fmod(age + sleep.slot / 2, interval) + sleep.slot / 2 : 0;
     }
-    ++in_phase_[sleep.state->index];
+    in_phase_[sleep.state->index] += law_.merged;
     for (std::uint32_t in_burst = 0;; sleep.first_beat = sleep.state->interval) {
         in_burst = sleep.state->is_one_burst ? in_burst : 0;
+        // Not a `draw`, since no sender is rarer than another and there is nothing to force.
+        const int other = law_.merged > 1 ? UniformInteger{0, law_.merged - 1}(detail::core().generator) : 0;
+        const std::uint32_t sender = first_sender + static_cast<std::uint32_t>(other);
         for (; packets != 0; --packets) {
             flow_.send(draw(law_.options.bytes), sender, in_burst++);
         }

@@ -82,6 +82,9 @@ double chances_to_send(const Phase& phase, Time slot) {
 
 Source::Law::Law(const Pattern& pattern, const SourceOptions& given, std::string_view name) : options(given) {
     check(pattern, options, name);
+    // Poisson processes add up to one, which costs a snapshot no more than a single source does.
+    const bool add_up = pattern.size() == 1 && pattern[0].rate > 0 && options.start.mean() == 0;
+    merged = add_up ? std::max(1, options.count) : 1;
     std::vector<double> shares = entry_frequencies(pattern);
     detail::require(!shares.empty(), "source", name, "has a phase that never leads back to the first");
     for (std::size_t index = 0; pattern.size() > 1 && index < pattern.size(); ++index) {
@@ -96,7 +99,7 @@ Source::Law::Law(const Pattern& pattern, const SourceOptions& given, std::string
         const double total = std::accumulate(phase.batch.begin(), phase.batch.end(), 0.0);
         const double filled = std::min(1.0, std::accumulate(sizes.begin(), sizes.end(), 0.0) / total);
         const double ending = options.slot / stay;
-        const double pace = (options.slot > 0 ? 0 : 1 / stay) + phase.rate * filled;
+        const double pace = (options.slot > 0 ? 0 : 1 / stay) + merged * phase.rate * filled;
         state.interval = filled > 0 ? phase.interval : 0;
         state.send_chance = state.interval > 0 ? filled : 0;
         state.beats = Geometric{state.send_chance};

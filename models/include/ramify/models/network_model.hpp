@@ -12,9 +12,6 @@ public:
     Network();
 
 private:
-    net::Node* find_node(const Parameters& from, std::string_view key, const std::string& name);
-    net::Route read_route(const Parameters& flow);
-
     List<net::Node> nodes_;
     List<net::Flow> flows_;
     List<net::Source> sources_;

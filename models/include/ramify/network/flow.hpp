@@ -47,7 +47,8 @@ private:
     friend detail::FlowForecast;
     struct Statistics;
 
-    std::uint32_t add_sender();
+    /// Gives the number of the first.
+    std::uint32_t add_senders(int count);
     void send(double bytes, std::uint32_t sender, std::uint32_t in_burst);
     void entered(const Packet& packet);
     void dropped(const Packet& packet);

@@ -66,7 +66,7 @@ private:
     friend detail::FlowForecast;
     struct Law;
 
-    Process run(std::uint32_t sender);
+    Process run(std::uint32_t first_sender);
 
     Flow& flow_;
     const Law& law_;
