@@ -24,6 +24,7 @@ ramify_add_library(runner
   studies/study.cpp
   cli/options.cpp
   cli/outputs.cpp
+  cli/point_spool.cpp
   report/plot.cpp
   cli/program.cpp
   report/report.cpp

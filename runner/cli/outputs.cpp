@@ -1,7 +1,6 @@
 #include "runner/cli/outputs.hpp"
 
 #include "runner/io/files.hpp"
-#include "runner/io/json.hpp"
 #include "runner/report/csv.hpp"
 #include "runner/report/report.hpp"
 #include "runner/run/result.hpp"
@@ -81,26 +80,27 @@ void show(const Options& options, const std::string& text) {
     }
 }
 
-int deliver(const Options& options, const SavedResult& saved, const std::string& text) {
+int deliver(const Options& options, const AnyResult& result, const std::function<void(const Sink&)>& json,
+            const std::string& text) {
     // The text comes first, and one file does not wait on another, so that a failure costs as little as it can.
     show(options, text);
-    for (const std::string& warning : std::visit([](const auto& result) { return result.warnings; }, saved.result)) {
+    for (const std::string& warning : std::visit([](const auto& typed) { return typed.warnings; }, result)) {
         std::cerr << "warning: " << warning << '\n';
     }
-    int status = std::visit([](const auto& result) { return exit_status_of(result); }, saved.result);
-    const auto write = [&](const std::optional<std::string>& path, const auto& content_of, const auto& source) {
+    int status = std::visit([](const auto& typed) { return exit_status_of(typed); }, result);
+    const auto write = [&](const std::optional<std::string>& path, const std::function<void(const Sink&)>& produce) {
         try {
             if (path) {
-                write_file(*path, content_of(source));
+                write_file(*path, produce);
             }
         } catch (const std::runtime_error& error) {
             std::cerr << "error: " << error.what() << '\n';
             status = 1;
         }
     };
-    write(options.json, json_text, saved.document);
-    write(options.csv, csv_text, saved.result);
-    write(options.report, report_html, saved.result);
+    write(options.json, json);
+    write(options.csv, [&](const Sink& sink) { sink(csv_text(result)); });
+    write(options.report, [&](const Sink& sink) { sink(report_html(result)); });
     if (!std::cout) {
         throw std::runtime_error{"cannot write to standard output"};
     }

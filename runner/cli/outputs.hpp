@@ -3,7 +3,8 @@
 // Where a command's results go: the terminal, the files that were asked for, and the exit status.
 
 #include "runner/cli/options.hpp"
-#include "runner/studies/merge.hpp"
+#include "runner/io/files.hpp"
+#include "runner/io/result_json.hpp"
 
 namespace ramify::detail {
 
@@ -14,6 +15,7 @@ void check_outputs(const Options& options);
 void show(const Options& options, const std::string& text);
 
 /// Shows `text` and the result's warnings, and writes its files. Gives the exit status.
-int deliver(const Options& options, const SavedResult& saved, const std::string& text);
+int deliver(const Options& options, const AnyResult& result, const std::function<void(const Sink&)>& json,
+            const std::string& text);
 
 } // namespace ramify::detail

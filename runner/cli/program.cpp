@@ -1,6 +1,7 @@
 #include "kernel/text.hpp"
 #include "runner/cli/inspection.hpp"
 #include "runner/cli/outputs.hpp"
+#include "runner/cli/point_spool.hpp"
 #include "runner/cli/terminal.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/io/files.hpp"
@@ -50,7 +51,8 @@ Value read_input(const Options& options, const Registry& registry) {
 }
 
 /// Makes the library call that the command asks for, and shows what it reports on the way.
-AnyResult call_library(const Options& options, const Value& input, const Registry& registry, Cluster& cluster) {
+AnyResult call_library(const Options& options, const Value& input, const Registry& registry, Cluster& cluster,
+                       PointSpool& spool) {
     ProgressLine line;
     RunOptions run_options{.threads = options.threads.value_or(std::min(cluster.default_threads(), most_threads)),
                            .checkpoint = options.checkpoint.value_or(""),
@@ -66,7 +68,7 @@ AnyResult call_library(const Options& options, const Value& input, const Registr
         line.clear();
         show(options, point_text(point));
     };
-    const Machines machines{options.shard, &cluster};
+    const Machines machines{options.shard, &cluster, [&](std::vector<StudyPoint>& points) { spool.lighten(points); }};
     const Experiment experiment{registry, &machines};
     if (options.command == "sweep") {
         return experiment.sweep(input, {options.variations, options.together}, run_options);
@@ -77,12 +79,20 @@ AnyResult call_library(const Options& options, const Value& input, const Registr
     return experiment.run(input, run_options);
 }
 
+int deliver_own(const Options& options, const AnyResult& result, const PointSpool& spool, const std::string& text) {
+    const auto json = [&](const Sink& sink) {
+        const auto* const sweep = std::get_if<SweepResult>(&result);
+        sweep != nullptr ? spool.write_json(*sweep, sink) : sink(json_text(document_of(result)));
+    };
+    return deliver(options, result, json, text);
+}
+
 /// Saves the points that a study had, and ends the program, since the model's thread is still running.
-[[noreturn]] void give_up(const Options& options, const StuckError& stuck) {
+[[noreturn]] void give_up(const Options& options, const StuckError& stuck, const PointSpool& spool) {
     std::cerr << "error: " << stuck.what() << '\n';
     try {
         if (stuck.study_so_far) {
-            deliver(options, {*stuck.study_so_far, document_of(*stuck.study_so_far)}, "");
+            deliver_own(options, *stuck.study_so_far, spool, "");
         }
     } catch (const std::exception& error) {
         exit_stuck(error.what());
@@ -106,11 +116,12 @@ int run_scenario_command(const Options& options, const Registry& registry, Clust
         read_scenario(input, registry);
     }
     catch_interrupts();
+    PointSpool spool{options};
     try {
-        const AnyResult result = call_library(options, input, registry, cluster);
-        return deliver(options, {result, document_of(result)}, closing_text(result));
+        const AnyResult result = call_library(options, input, registry, cluster, spool);
+        return deliver_own(options, result, spool, closing_text(result));
     } catch (const StuckError& stuck) {
-        give_up(options, stuck);
+        give_up(options, stuck, spool);
     }
 }
 
@@ -132,7 +143,8 @@ int lead(const Options& options, const Registry& registry, Cluster& cluster) {
     check_outputs(options);
     if (options.command == "merge") {
         const SavedResult merged = merge_files(options.inputs, registry);
-        const int status = deliver(options, merged, whole_text(merged.result));
+        const auto json = [&](const Sink& sink) { sink(json_text(merged.document)); };
+        const int status = deliver(options, merged.result, json, whole_text(merged.result));
         return status == 130 ? 3 : status; // it is not this command that was interrupted
     }
     try {

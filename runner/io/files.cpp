@@ -39,14 +39,14 @@ public:
     [[nodiscard]] int number() const { return number_; }
 
     [[nodiscard]] bool write_all(std::string_view content) const {
-        while (number_ >= 0 && !content.empty()) {
+        while (!content.empty()) {
             const ssize_t written = write(number_, content.data(), content.size());
             if (written < 0 && errno != EINTR) {
                 return false;
             }
             content.remove_prefix(written < 0 ? 0 : static_cast<std::size_t>(written));
         }
-        return number_ >= 0;
+        return true;
     }
 
 private:
@@ -105,20 +105,32 @@ void require_writable(const std::string& path) {
 }
 
 void write_file(const std::string& path, std::string_view content) {
-    if (is_stream(path)) {
-        if (!Descriptor{path, O_WRONLY}.write_all(content)) {
+    write_file(path, [&](const Sink& sink) { sink(content); });
+}
+
+void write_file(const std::string& path, const std::function<void(const Sink&)>& produce) {
+    const auto require = [&](bool has_worked) {
+        if (!has_worked) {
             throw std::runtime_error{"cannot write " + (path == "-" ? "to standard output" : path) + ": " +
                                      last_error()};
         }
-        return;
+    };
+    const auto write_to = [&](const Descriptor& file) {
+        require(file.number() >= 0);
+        produce([&](std::string_view piece) { require(file.write_all(piece)); });
+    };
+    if (is_stream(path)) {
+        return write_to(Descriptor{path, O_WRONLY});
     }
     const std::string target = resolved(path);
     const std::string draft = draft_beside(target);
-    const Descriptor file{draft, O_WRONLY | O_CREAT | O_TRUNC};
-    if (!file.write_all(content) || fsync(file.number()) != 0 || rename(draft.c_str(), target.c_str()) != 0) {
-        const std::string reason = last_error();
+    try {
+        const Descriptor file{draft, O_WRONLY | O_CREAT | O_TRUNC};
+        write_to(file);
+        require(fsync(file.number()) == 0 && rename(draft.c_str(), target.c_str()) == 0);
+    } catch (...) {
         unlink(draft.c_str());
-        throw std::runtime_error{"cannot write " + path + ": " + reason};
+        throw;
     }
 }
 

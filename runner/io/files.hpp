@@ -2,6 +2,7 @@
 
 // Reads and writes whole files, so that a failure never leaves half of one.
 
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -26,6 +27,10 @@ void require_writable(const std::string& path);
 
 /// Replaces the file in one step, so that a failure leaves the earlier one whole. "-" is standard output.
 void write_file(const std::string& path, std::string_view content);
+
+/// The same for content that `produce` gives piece by piece.
+using Sink = std::function<void(std::string_view)>;
+void write_file(const std::string& path, const std::function<void(const Sink&)>& produce);
 
 /// Removes what programs that were killed in `write_file` left beside the file.
 void remove_stale_drafts(const std::string& path);

@@ -149,9 +149,13 @@ Value parse_json(std::string_view text, std::size_t most_values) {
 }
 
 std::string json_text(const Value& value) {
+    return nested_json_text(value, 0) + '\n';
+}
+
+std::string nested_json_text(const Value& value, std::size_t indent) {
     std::string out;
-    write(out, value, 0);
-    return out + '\n';
+    write(out, value, indent);
+    return out;
 }
 
 } // namespace ramify::detail

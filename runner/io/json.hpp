@@ -17,4 +17,7 @@ Value parse_json(std::string_view text, std::size_t most_values = 2'000'000);
 /// Indented, with lists of plain values on one line. A number that is not finite becomes null.
 std::string json_text(const Value& value);
 
+/// The same for a value that stands within another, on lines with this indent.
+std::string nested_json_text(const Value& value, std::size_t indent);
+
 } // namespace ramify::detail

@@ -241,6 +241,10 @@ Value document_of(const RunResult& result) {
     return written(result);
 }
 
+Value document_of(const StudyPoint& point) {
+    return written(point);
+}
+
 Value document_of(const SweepResult& result) {
     return written(result);
 }

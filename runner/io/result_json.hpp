@@ -17,6 +17,7 @@ inline const StudyResult* study_in(const AnyResult& result) {
 }
 
 Value document_of(const RunResult& result);
+Value document_of(const StudyPoint& point);
 Value document_of(const SweepResult& result);
 Value document_of(const SizingResult& result);
 Value document_of(const AnyResult& result);

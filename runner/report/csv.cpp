@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ranges>
 
 namespace ramify::detail {
 namespace {
@@ -36,8 +37,8 @@ std::string cell_of(const Value& value) {
     }
 }
 
-/// The columns are the keys of the rows, in order of appearance.
-std::string table_text(const std::vector<Value>& rows) {
+/// The columns are the keys of the rows, in order of appearance. `rows` may make each row when it is read.
+std::string table_text(const std::ranges::forward_range auto& rows) {
     Value header = Value::object();
     for (const Value& row : rows) {
         for (const std::string& key : row.keys()) {
@@ -106,34 +107,35 @@ std::vector<Value> run_rows(const RunResult& result) {
     return rows;
 }
 
-std::vector<Value> study_rows(const StudyResult& study, bool is_sizing) {
-    std::vector<Value> rows;
-    for (const StudyPoint& point : study.points) {
-        Value& row = rows.emplace_back(aimed_row(result_at(point), point.values));
-        if (!point.result) {
-            row["replications"] = row["events"] = row["cpu_seconds"] = row["wall_seconds"] = Value{};
-            row["warnings"] = point.error;
-        }
-        // A varied path such as `method` may have the name of a column, and then takes its place.
-        for (const std::string& path : point.values.keys()) {
-            row[path] = at(point.values, path);
-        }
-        if (is_sizing) {
-            row["quick"] = point.quick;
-        }
-        for (const results::Measure& measure : result_at(point).measures) {
-            put_estimate(row, measure, "measures." + measure.name + ".");
-        }
+Value point_row(const StudyPoint& point, bool is_sizing) {
+    Value row = aimed_row(result_at(point), point.values);
+    if (!point.result) {
+        row["replications"] = row["events"] = row["cpu_seconds"] = row["wall_seconds"] = Value{};
+        row["warnings"] = point.error;
     }
-    return rows;
+    // A varied path such as `method` may have the name of a column, and then takes its place.
+    for (const std::string& path : point.values.keys()) {
+        row[path] = at(point.values, path);
+    }
+    if (is_sizing) {
+        row["quick"] = point.quick;
+    }
+    for (const results::Measure& measure : result_at(point).measures) {
+        put_estimate(row, measure, "measures." + measure.name + ".");
+    }
+    return row;
 }
 
 } // namespace
 
 std::string csv_text(const AnyResult& result) {
     const StudyResult* const study = study_in(result);
-    return table_text(study != nullptr ? study_rows(*study, std::holds_alternative<SizingResult>(result))
-                                       : run_rows(std::get<RunResult>(result)));
+    if (study == nullptr) {
+        return table_text(run_rows(std::get<RunResult>(result)));
+    }
+    const bool is_sizing = std::holds_alternative<SizingResult>(result);
+    return table_text(
+        std::views::transform(study->points, [=](const StudyPoint& point) { return point_row(point, is_sizing); }));
 }
 
 } // namespace ramify::detail

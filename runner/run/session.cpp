@@ -57,7 +57,7 @@ struct Session::Job {
 };
 
 Session::Session(RunOptions options, Machines machines, Value command)
-    : options_(std::move(options)), machines_(machines) {
+    : options_(std::move(options)), machines_(std::move(machines)) {
     if (options_.threads < 0 || options_.threads > most_threads) {
         throw InputError{"threads must be from 1 to " + std::to_string(most_threads) +
                          ", or 0 for one for each core, not " + std::to_string(options_.threads)};
@@ -130,7 +130,7 @@ RunResult Session::run(const Scenario& scenario, const Value& values, std::strin
     }
     const auto job = std::make_shared<Job>(*this, scenario, step, warm_start_for(values), std::move(label));
     RunResult result = supervise(job);
-    if (result.stopped_by != StopReason::interrupt) {
+    if (result.stopped_by != StopReason::interrupt && !options_.checkpoint.empty()) {
         checkpoint_->finish(step,
                             Value::object({{"result", document_of(result)}, {"precedent", saved(job->warm_start)}}));
     }

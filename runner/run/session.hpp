@@ -21,6 +21,9 @@ namespace ramify::detail {
 struct Machines {
     std::optional<Shard> shard;
     Cluster* cluster = nullptr;
+
+    /// Called after each point of a sweep, and may take away what it has saved elsewhere.
+    std::function<void(std::vector<StudyPoint>&)> lighten_points{};
 };
 
 /// A process does not return from its event, and its thread was left running.
@@ -47,6 +50,8 @@ public:
     void warn(const std::string& message);
     void show_point(const StudyPoint& point);
     bool is_interrupted();
+
+    [[nodiscard]] const Machines& machines() const { return machines_; }
 
     /// Saves the checkpoint, and throws what a callback threw.
     void close();

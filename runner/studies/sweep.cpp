@@ -39,6 +39,9 @@ SweepResult run_sweep(const Study& study, SweepResult sweep) {
         for (const Value& values : grid) {
             const std::string label = fmt::format("point {} of {}", points.size() + 1, grid.size());
             points.push_back(study.run_point(values, [&] { return study.scenario_at(values); }, label));
+            if (const auto& lighten = study.session.machines().lighten_points) {
+                lighten(points);
+            }
         }
     } catch (StuckError& stuck) {
         for (const char* error = stuck.what(); points.size() < grid.size();

@@ -40,6 +40,22 @@ TEST_CASE_FIXTURE(WithScenario, "a sweep takes ranges and values that move toget
           "2 [4, 5] 3 [6, 7] ");
 }
 
+TEST_CASE_FIXTURE(WithScenario, "a sweep writes whole points, though it does not keep them in memory") {
+    const auto outputs = [](const std::string& name) {
+        return " --json " + name + ".json --csv " + name + ".csv --report " + name + ".html";
+    };
+    const Value sweep = result_of("ramify sweep s.json --vary parameters.capacity=4,8,0,6", 2);
+    for (const char* const point : {"points.0.", "points.1.", "points.3."}) {
+        CHECK(member(sweep, point + std::string{"measures.sojourn.tail"}).items().size() > 10);
+    }
+    // A merge makes the same files from whole points.
+    CHECK(run("ramify sweep s.json --vary parameters.capacity=4,8,0,6" + outputs("swept")).status == 2);
+    CHECK(run("ramify merge swept.json" + outputs("merged")).status == 2);
+    for (const std::string ending : {".json", ".csv", ".html"}) {
+        CHECK(read("swept" + ending) == read("merged" + ending));
+    }
+}
+
 TEST_CASE_FIXTURE(WithScenario, "a point starts its calibration from its neighbour's") {
     const std::string options = " s.json --method restart --precision 0.3 ";
     const Value sweep = result_of("ramify sweep" + options + "--vary parameters.capacity=39,40");

@@ -1,0 +1,96 @@
+#include "runner/cli/point_spool.hpp"
+
+#include "runner/io/json.hpp"
+#include "runner/io/result_json.hpp"
+
+#include <stdexcept>
+
+namespace ramify::detail {
+namespace {
+
+/// Within the document's list of points.
+constexpr std::size_t point_indent = 4;
+
+std::string point_json(const StudyPoint& point) {
+    return nested_json_text(document_of(point), point_indent);
+}
+
+void drop_details(RunResult& result, bool keeps_measures) {
+    // These are moved from empty ones, since clearing would keep their memory.
+    result.levels = decltype(result.levels){};
+    result.convergence = decltype(result.convergence){};
+    result.logs = decltype(result.logs){};
+    result.scenario.as_value = Value{};
+    if (result.plan) {
+        result.plan->as_value = Value{};
+        result.plan->routes = decltype(result.plan->routes){};
+    }
+    if (result.shard) {
+        result.shard->as_value = Value{};
+    }
+    std::erase_if(result.measures, [&](const results::Measure& measure) {
+        return !keeps_measures && measure.name != result.scenario.measure;
+    });
+    result.measures.shrink_to_fit();
+    for (results::Measure& measure : result.measures) {
+        measure.tail = decltype(measure.tail){};
+    }
+}
+
+} // namespace
+
+PointSpool::PointSpool(const Options& options)
+    : wants_json_(options.json.has_value()), wants_csv_(options.csv.has_value()),
+      file_(wants_json_ && options.command == "sweep" ? std::tmpfile() : nullptr) {}
+
+PointSpool::Stretch PointSpool::append(const std::string& text) const {
+    if (!file_ || std::fseek(file_.get(), 0, SEEK_END) != 0) {
+        return {};
+    }
+    const Stretch stretch{std::ftell(file_.get()), text.size()};
+    const bool is_written =
+        std::fwrite(text.data(), 1, text.size(), file_.get()) == text.size() && std::fflush(file_.get()) == 0;
+    return is_written ? stretch : Stretch{};
+}
+
+std::string PointSpool::text_at(Stretch stretch) const {
+    std::string text(stretch.size, ' ');
+    if (std::fseek(file_.get(), stretch.start, SEEK_SET) != 0 ||
+        std::fread(text.data(), 1, text.size(), file_.get()) != text.size()) {
+        throw std::runtime_error{"cannot read the sweep's points back from their temporary file"};
+    }
+    return text;
+}
+
+void PointSpool::lighten(std::vector<StudyPoint>& points) {
+    stretches_.push_back(wants_json_ ? append(point_json(points.back())) : Stretch{});
+    if (!points.back().result) {
+        return;
+    }
+    const auto events_of = [&](std::size_t index) { return points[index].result ? points[index].result->events : 0; };
+    std::optional<std::size_t> spare = points.size() - 1;
+    if (!hardest_ || events_of(*spare) > events_of(*hardest_)) {
+        std::swap(spare, hardest_);
+    }
+    if (spare && (!wants_json_ || stretches_[*spare].size != 0)) {
+        if (std::optional<RunResult>& result = points[*spare].result) {
+            drop_details(*result, wants_csv_);
+        }
+    }
+}
+
+void PointSpool::write_json(const SweepResult& sweep, const Sink& sink) const {
+    SweepResult outline = sweep;
+    outline.points.clear();
+    const std::string text = json_text(document_of(outline));
+    const std::size_t place = text.rfind("[]") + 1; // the points come last
+    sink(text.substr(0, place));
+    for (std::size_t index = 0; index < sweep.points.size(); ++index) {
+        const bool is_spooled = index < stretches_.size() && stretches_[index].size != 0;
+        sink((index == 0 ? "\n" : ",\n") + std::string(point_indent, ' '));
+        sink(is_spooled ? text_at(stretches_[index]) : point_json(sweep.points[index]));
+    }
+    sink("\n  " + text.substr(place));
+}
+
+} // namespace ramify::detail
