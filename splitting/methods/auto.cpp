@@ -102,7 +102,8 @@ private:
         const double margin_by_gain = adaptation.gain() < negligible_gain ? 2 : 1.0 / 3;
         const double margin = declared.plan.forcing ? 1 : margin_by_gain;
         const RunLength short_run{.events = pilot.work_to_finish(learned.work_variance) / least_samples};
-        const bool needs_levels = !declared.plan.forcing && !adaptation.has_searched_last() && adaptation.began_with_declared() &&
+        const bool needs_levels = !declared.plan.forcing && !adaptation.has_searched_last() &&
+                                  adaptation.began_with_declared() &&
                                   undersampled(findings_.ways, short_run).estimate > notable_share * declared.estimate;
         if (!needs_levels && (!declared.is_rated() || declared.work_variance > margin * learned.work_variance ||
                               declared.estimate <= learned.estimate / 2)) {

@@ -37,8 +37,9 @@ constexpr double negligible_correction = tolerable_correction / 2;
 constexpr int fits_of_a_size = 4;
 constexpr int most_fits = 3 * fits_of_a_size;
 
-/// Learning stops when it has cost this share of the run that it is for.
-constexpr double share_worth_learning = 0.25;
+/// Learning stops when its work is this share of the run that it is for. With the samples and the fit, an event of it
+/// takes about three times as long.
+constexpr double share_worth_learning = 0.1;
 
 std::size_t scoring_stretches(const Round& round) {
     std::set<std::size_t> stretches;

@@ -80,7 +80,7 @@ private:
     bool is_searching_, rule_suits_ = false, is_on_trial_ = false, is_declared_ = true;
     double work_;
     double last_reach_ = 0; // of the levels, before the last round
-    double goal_ = 0; // an importance that stands in for the event while that is out of reach
+    double goal_ = 0;       // an importance that stands in for the event while that is out of reach
     int fits_ = 0, setbacks_ = 0;
     double first_correction_ = HUGE_VAL, last_correction_ = HUGE_VAL, work_before_learning_ = 0;
     Candidate declared_, learned_;

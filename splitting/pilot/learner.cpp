@@ -22,6 +22,8 @@ constexpr double guard_share = 0.25;
 /// A state as numbers: the importance, then the features.
 using Row = std::span<const double>;
 
+using Logs = std::vector<double>;
+
 double log_factor_at(const LogLinearBranch& branch, Row state) {
     double sum = branch.shift;
     for (std::size_t column = 0; column < branch.terms.size(); ++column) {
@@ -128,31 +130,46 @@ public:
     [[nodiscard]] std::size_t size() const { return scores_.size(); }
     [[nodiscard]] Row state(std::size_t index) const { return row(round_.sample_states, index); }
 
-    /// The logarithm of the sum of the scores that `branch` predicts.
-    [[nodiscard]] double log_expected(const LogLinearBranch& branch) const {
+    /// The logarithm of the factor that `branch` gives each sample.
+    [[nodiscard]] Logs logs_of(const LogLinearBranch& branch) const {
+        Logs logs(size());
+        for (std::size_t index = 0; index < size(); ++index) {
+            logs[index] = log_factor_at(branch, state(index));
+        }
+        return logs;
+    }
+
+    /// The logarithm of the sum of the scores that such factors predict.
+    [[nodiscard]] double log_expected(const Logs& logs) const {
         double sum = 0;
         for (std::size_t index = 0; index < size(); ++index) {
-            sum += std::exp(log_factor_at(branch, state(index))) / round_.samples[index].factor;
+            sum += std::exp(logs[index]) / round_.samples[index].factor;
         }
         return std::log(sum);
     }
 
     /// Poisson's, for each unit of the score, and at the best shift.
-    [[nodiscard]] double log_likelihood(const LogLinearBranch& branch) const {
-        double sum = 0;
-        for (std::size_t index = 0; index < size(); ++index) {
-            sum += scores_[index] > 0 ? scores_[index] * log_factor_at(branch, state(index)) : 0;
-        }
-        return sum / total_ - log_expected(branch);
+    [[nodiscard]] double log_likelihood(const Logs& logs) const {
+        return std::inner_product(scores_.begin(), scores_.end(), logs.begin(), 0.0) / total_ - log_expected(logs);
     }
 
-    /// Replaces `branch` by `rival`, at the same scale, if that predicts the scores as well.
-    void prefer(LogLinearBranch& branch, const LogLinearBranch& rival) const {
-        if (log_likelihood(rival) >= log_likelihood(branch)) {
-            const double shift = log_expected(branch) - log_expected(rival);
-            branch = rival;
-            branch.shift += shift;
+    /// The branch that predicts the scores best, of some on the line from `judged` through `tried`. It has the scale of
+    /// `tried`.
+    [[nodiscard]] LogLinearBranch best_step(const LogLinearBranch& judged, const LogLinearBranch& tried) const {
+        const Logs from = logs_of(judged);
+        const Logs to = logs_of(tried);
+        Logs logs(size());
+        std::pair best{log_likelihood(to), 1.0};
+        for (const double share : {0.0, 0.5, 1.5, 2.0}) {
+            std::ranges::transform(from, to, logs.begin(), [&](double a, double b) { return a + share * (b - a); });
+            best = std::max(best, {log_likelihood(logs), share});
         }
+        return best.second == 1 ? tried : scaled_like(between(judged, tried, best.second), to);
+    }
+
+    [[nodiscard]] LogLinearBranch scaled_like(LogLinearBranch branch, const Logs& model) const {
+        branch.shift += log_expected(model) - log_expected(logs_of(branch));
+        return branch;
     }
 
     /// For the regression of the errors of `branch`.
@@ -166,11 +183,12 @@ public:
             return values;
         };
         // On this scale, a factor that is right on average needs no shift.
-        const double expected = std::exp(log_expected(branch));
+        const Logs logs = logs_of(branch);
+        const double expected = std::exp(log_expected(logs));
         for (std::size_t index = 0; index < size(); ++index) {
             data.responses.push_back(scores_[index] / total_ * expected);
             // The factor in force differs from the fitted one by its steps, slack and ceiling, and the path's mode.
-            data.offsets.push_back(log_factor_at(branch, state(index)) - std::log(round_.samples[index].factor));
+            data.offsets.push_back(logs[index] - std::log(round_.samples[index].factor));
             data.clusters.push_back(round_.samples[index].stretch);
         }
         return data;
@@ -178,7 +196,7 @@ public:
 
     /// Leaves the main paths their share of the work, and sets the ceiling.
     void rescale(Fitted& fit) const {
-        fit.guard.shift += log_expected(fit.full) - log_expected(fit.guard);
+        fit.guard = scaled_like(fit.guard, logs_of(fit.full));
         const bool is_guarded = fit.needs_guard();
         const auto log_factor = [&](Row at) {
             const double guard = is_guarded ? log_factor_at(fit.guard, at) + std::log(guard_share) : -HUGE_VAL;
@@ -251,13 +269,15 @@ Learner::Learner(const ModelProbe& probe, std::vector<bool> unusable, const Leve
 double Learner::improve(const Round& round) {
     const Samples samples{round, no_terms_.size(), &Sample::score};
     if (samples.have_scored()) {
-        const Fitted tried = fit_;
-        for (const double share : {0.0, 0.5, 1.5, 2.0}) {
-            samples.prefer(fit_.guard, between(judged_.guard, tried.guard, share));
-            samples.prefer(fit_.full, between(judged_.full, tried.full, share));
+        fit_.guard = samples.best_step(judged_.guard, fit_.guard);
+        fit_.full = samples.best_step(judged_.full, fit_.full);
+        const Logs full = samples.logs_of(fit_.full);
+        const double of_full = samples.log_likelihood(full);
+        const double of_guard = samples.log_likelihood(samples.logs_of(fit_.guard));
+        if (of_guard >= of_full) {
+            fit_.full = samples.scaled_like(fit_.guard, full);
         }
-        samples.prefer(fit_.full, fit_.guard);
-        gain_ = samples.log_likelihood(fit_.full) - samples.log_likelihood(first_);
+        gain_ = std::max(of_full, of_guard) - samples.log_likelihood(samples.logs_of(first_));
     }
     return refit(samples);
 }
