@@ -1,15 +1,17 @@
 find_package(benchmark REQUIRED)
 
 add_executable(ramify_bench
+  answer_bench.cpp
   kernel_bench.cpp
+  large_model_bench.cpp
   learning_bench.cpp
   main.cpp
+  memory_bench.cpp
   network_bench.cpp
   queue_bench.cpp
-  scenario_bench.cpp
   splitting_bench.cpp
   switch_bench.cpp)
-target_link_libraries(ramify_bench PRIVATE ramify_test_support benchmark::benchmark)
+target_link_libraries(ramify_bench PRIVATE ramify_problems benchmark::benchmark)
 ramify_precompile_headers(ramify_bench <filesystem> <fstream>)
 add_dependencies(ramify_bench ramify mm1k)
 

@@ -6,6 +6,7 @@
 
 #include <functional>
 #include <string>
+#include <vector>
 
 namespace bench {
 
@@ -24,15 +25,19 @@ struct Comparison {
 
 void add(const Comparison& comparison);
 
+double median(std::vector<double> values);
+
 /// The CPU seconds of this process while `action` ran.
 double cpu_seconds_of(const std::function<void()>& action);
 
+void add_answer_comparisons();
+void add_large_model_comparisons();
 void add_queue_comparisons();
 void add_splitting_comparisons();
 void add_kernel_comparisons();
 void add_learning_comparisons();
 void add_network_comparisons();
 void add_switch_comparisons();
-void add_scenario_comparisons();
+void add_memory_comparisons();
 
 } // namespace bench

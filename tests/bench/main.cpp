@@ -8,11 +8,6 @@
 namespace bench {
 namespace {
 
-double median(std::vector<double> values) {
-    std::ranges::sort(values);
-    return values[values.size() / 2];
-}
-
 class Table : public benchmark::BenchmarkReporter {
 public:
     bool ReportContext(const Context& context) override {
@@ -36,6 +31,11 @@ std::string figure(double value) {
 }
 
 } // namespace
+
+double median(std::vector<double> values) {
+    std::ranges::sort(values);
+    return values[values.size() / 2];
+}
 
 void add(const Comparison& comparison) {
     const auto measure = [comparison](benchmark::State& state) {
@@ -66,13 +66,15 @@ double cpu_seconds_of(const std::function<void()>& action) {
 
 int main(int argc, char** argv) {
     benchmark::Initialize(&argc, argv);
+    bench::add_answer_comparisons();
+    bench::add_large_model_comparisons();
     bench::add_queue_comparisons();
     bench::add_splitting_comparisons();
     bench::add_kernel_comparisons();
     bench::add_learning_comparisons();
     bench::add_network_comparisons();
     bench::add_switch_comparisons();
-    bench::add_scenario_comparisons();
+    bench::add_memory_comparisons();
     bench::Table table;
     return benchmark::RunSpecifiedBenchmarks(&table) == 0 ? 2 : 0;
 }

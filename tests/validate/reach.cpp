@@ -48,7 +48,8 @@ Reach reach_of(const Row& row, int seed, const std::vector<std::string>& method)
     scenario["method"] = member(pilot, "plan");
     const Value result = run(registry, scenario, all_cores());
 
-    Reach reach{.trusted = member(result, "measures.delay.trusted_up_to").number(), .pilot_slots = number(pilot, "events")};
+    Reach reach{.trusted = member(result, "measures.delay.trusted_up_to").number(),
+                .pilot_slots = number(pilot, "events")};
     for (const Value& point : member(result, "measures.delay.tail").items()) {
         const Value& width = member(point, "relative_half_width");
         reach.largest = width != Value{} && width.number() < 1 ? number(point, "above") + 1 : reach.largest;
