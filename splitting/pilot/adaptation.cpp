@@ -123,7 +123,7 @@ bool Adaptation::has_given_up() const {
     return setbacks_ > most_setbacks && !reached_target();
 }
 
-bool Adaptation::does_without_forcing() {
+bool Adaptation::stands_after_search() {
     if (has_given_up()) {
         return false;
     }
@@ -145,8 +145,17 @@ bool Adaptation::does_without_forcing() {
     if (rule_suits_ && !forcing_pays && !is_forcing_needed(work_variance)) {
         return true;
     }
-    // With no budget to begin again, the rule stays as it is, and the run is judged by the ways that were found.
-    return !pilot_.can_afford(spent / 2);
+    if (pilot_.can_afford(spent / 2)) {
+        return false;
+    }
+    // With no budget to begin again, the rule stays as it is.
+    if (rule_suits_ && options_.forces != false && forced_work_variance != HUGE_VAL) {
+        goal_ = never;
+        declared_.work_variance = HUGE_VAL;
+        learned_.work_variance = forced_work_variance;
+        learned_.plan.forcing = forcing_.plan();
+    }
+    return true;
 }
 
 Next Adaptation::explore(const Round& round) {
@@ -169,6 +178,10 @@ Next Adaptation::explore(const Round& round) {
     goal_ = next == Next::stop ? never : exploration_.profile().frontier();
     if (next == Next::stop) {
         end_search(rate(plan_, round).work_variance);
+        // Such a search vouches only for the levels, so those must be rated, and an earlier factor would skip that.
+        if (options_.searches && !plan_.forcing) {
+            options_.learner.reset();
+        }
     }
     begin_learning();
     work_ = std::max({next == Next::stop ? work_ : work_ / 8, least_learning_work, options_.least_work});
@@ -269,7 +282,7 @@ Adaptation adapted(Pilot& pilot, AdaptationOptions options, const Round& plain) 
         options.searches = false;
         Adaptation unforced{pilot, options, plain};
         unforced.run();
-        if (unforced.does_without_forcing()) {
+        if (unforced.stands_after_search()) {
             return unforced;
         }
         if (unforced.rule_suits() && unforced.reached_target()) {

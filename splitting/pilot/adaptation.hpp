@@ -44,7 +44,7 @@ public:
 
     /// After a run that did not search: searches under the rule that it came to. False if the pilot should begin again,
     /// and search in every round.
-    bool does_without_forcing();
+    bool stands_after_search();
     [[nodiscard]] bool rule_suits() const { return rule_suits_; }
     [[nodiscard]] bool has_searched_last() const { return !options_.searches; }
 
