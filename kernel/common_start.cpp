@@ -17,7 +17,8 @@ bool draws_only_its_timer(Engine& engine) {
     if (process.order != 0 && process.timer_type != nullptr) {
         // A slotted timer may end in this same instant.
         const LawView duration = duration_of(process);
-        if (process.timer_type->draw(*process.timer, kernel.generator) == 0 || duration.law->step(duration.object) != 0) {
+        if (process.timer_type->draw(*process.timer, kernel.generator) == 0 ||
+            duration.law->step(duration.object) != 0) {
             return false;
         }
     }

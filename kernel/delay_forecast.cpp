@@ -72,7 +72,8 @@ double DelayForecast::importance() const {
         for (std::size_t index = 0; index < stages_.size(); ++index) {
             stages_[index].backlog = law_.stages[index].given.backlog();
         }
-        importance_ = has_exponential_tail() ? std::max(0.0, std::log(expected_late() / law_.usual_chance)) : longest_sum();
+        importance_ =
+            has_exponential_tail() ? std::max(0.0, std::log(expected_late() / law_.usual_chance)) : longest_sum();
         stale_from_ = now() + law_.tolerance;
     }
     return importance_;

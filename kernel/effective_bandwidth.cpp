@@ -75,7 +75,8 @@ TrafficLaw::TrafficLaw(DelayForecast::Traffic traffic) : given_(std::move(traffi
     for (std::size_t index = 0; index < shares_.size(); ++index) {
         const DelayForecast::Phase& phase = given_.phases[index];
         for (std::size_t items = 1; items < phase.batch.size(); ++items) {
-            item_rate_ += given_.sources * shares_[index] * phase.rate * phase.batch[items] * static_cast<double>(items);
+            item_rate_ +=
+                given_.sources * shares_[index] * phase.rate * phase.batch[items] * static_cast<double>(items);
         }
     }
 }
@@ -86,7 +87,8 @@ std::vector<double> TrafficLaw::phase_growths(double tilt) const {
     for (const DelayForecast::Phase& phase : given_.phases) {
         double excess = 0;
         for (std::size_t items = 1; items < phase.batch.size() && phase.rate > 0; ++items) {
-            excess += phase.batch[items] > 0 ? phase.batch[items] * std::expm1(log_moment * static_cast<double>(items)) : 0;
+            excess +=
+                phase.batch[items] > 0 ? phase.batch[items] * std::expm1(log_moment * static_cast<double>(items)) : 0;
         }
         growths.push_back(phase.rate * (phase.is_regular ? std::log1p(excess) : excess));
     }

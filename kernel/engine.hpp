@@ -9,16 +9,16 @@
 
 #include <ramify/simulation.hpp>
 
+#include <any>
 #include <cstddef>
 #include <cstdint>
 #include <deque>
 #include <exception>
 #include <iosfwd>
+#include <map>
 #include <memory>
 #include <optional>
 #include <set>
-#include <any>
-#include <map>
 #include <span>
 #include <string>
 #include <typeindex>

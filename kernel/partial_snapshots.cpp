@@ -27,10 +27,13 @@ void read(const std::byte*& image, Bytes bytes) {
 
 PartialSnapshots::PartialSnapshots(Core& kernel, const std::vector<ProcessRecord*>& members, std::vector<Bytes> unused)
     : kernel_(kernel), last_start_(reinterpret_cast<std::byte*>(&kernel.state)), entry_ends_(members.size()) {
-    const auto unit_of = [&](const std::byte* address) { return (address - last_start_) / std::ptrdiff_t{arena_alignment}; };
+    const auto unit_of = [&](const std::byte* address) {
+        return (address - last_start_) / std::ptrdiff_t{arena_alignment};
+    };
     is_in_frame_.resize(static_cast<std::size_t>(unit_of(kernel.state.arena.top())));
     for (ProcessRecord* const process : members) {
-        const Member& member = members_.emplace_back(Member{std::as_writable_bytes(std::span{process, 1}), frame_of(*process)});
+        const Member& member =
+            members_.emplace_back(Member{std::as_writable_bytes(std::span{process, 1}), frame_of(*process)});
         member_bytes_ = std::max(member_bytes_, member.record.size() + member.frame.size());
         std::fill_n(is_in_frame_.begin() + unit_of(member.frame.data()), member.frame.size() / arena_alignment, true);
         unused.insert(unused.end(), {member.record, member.frame});
@@ -45,7 +48,8 @@ PartialSnapshots::PartialSnapshots(Core& kernel, const std::vector<ProcessRecord
 }
 
 std::uint32_t PartialSnapshots::owner_of(const std::byte* address) const {
-    const auto after = std::ranges::upper_bound(members_, address, {}, [](const Member& member) -> const std::byte* { return member.frame.data(); });
+    const auto after = std::ranges::upper_bound(
+        members_, address, {}, [](const Member& member) -> const std::byte* { return member.frame.data(); });
     return static_cast<std::uint32_t>(after - members_.begin()) - 1;
 }
 

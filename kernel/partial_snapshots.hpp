@@ -22,6 +22,8 @@ public:
     PartialSnapshots(Core& kernel, const std::vector<ProcessRecord*>& members, std::vector<Bytes> unused);
 
     [[nodiscard]] const Numbers& open_members() const { return open_; }
+
+    /// For a process that is no member, it is another's number, or none at all.
     [[nodiscard]] std::uint32_t number_of(const ProcessRecord& member) const;
 
     /// Call before the member changes.

@@ -5,11 +5,13 @@
 namespace ramify::detail {
 namespace {
 
-/// Of the time that an item has to spare at the start. The tables go on a little, for queues that are shorter than usual.
+/// Of the time that an item has to spare at the start. The tables go on a little, for queues that are shorter than
+/// usual.
 constexpr std::size_t steps_to_spare = 400;
 constexpr std::size_t table_size = steps_to_spare * 5 / 4;
 
-/// A shorter delay is worth this share of a late one, times how much rarer the late one is. So the whole tail is sampled.
+/// A shorter delay is worth this share of a late one, times how much rarer the late one is. So the whole tail is
+/// sampled.
 constexpr double share_of_the_tail = 0.1;
 
 /// The forecast is made anew when its logarithm may have moved by this much.
@@ -70,7 +72,8 @@ PathLaw::PathLaw(const std::vector<DelayForecast::Queue>& queues, Time limit_of_
     if (own.sources == 1 && own.phases.size() == 1 && own.phases[0].is_regular && own.phases[0].batch.front() == 0) {
         period = 1 / own.phases[0].rate;
     }
-    for (Time from = 0, to = 2 / tilt; to_come.empty() || (from * slowest_forgetting < 1 && to_come.size() < most_spans);
+    for (Time from = 0, to = 2 / tilt;
+         to_come.empty() || (from * slowest_forgetting < 1 && to_come.size() < most_spans);
          from = std::exchange(to, growth_of_spans * to)) {
         to_come.push_back({from + (to - from) / 3, laws.front().own().item_rate() * (to - from)});
     }

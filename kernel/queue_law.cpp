@@ -112,7 +112,8 @@ Time QueueLaw::capacity(double tilt, Rank last) const {
 
 double QueueLaw::overflow_exponent() const {
     const double rate = load(Rank::behind) < 1 ? decay(Rank::behind) : 0;
-    return rate > 0 ? std::fmin(rate * given_.most_backlog, given_.most_items * log_item_moment(rate, Rank::behind)) : 0;
+    return rate > 0 ? std::fmin(rate * given_.most_backlog, given_.most_items * log_item_moment(rate, Rank::behind))
+                    : 0;
 }
 
 bool QueueLaw::is_uncertain() const {

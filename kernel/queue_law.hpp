@@ -39,14 +39,14 @@ struct TiltedQueue {
     }
 
     double tilt = 0;
-    double stretch = 1;                      // a backlog counts as this many times its mean work
-    bool goes_by_size = false;               // an item's work is known from its size
-    double forgetting = 0;                   // the rate
-    Pace with_own, without_own;              // the traffic of the items that are forecast
-    Time usual_backlog = 0;                  // exp(tilt times this) is that expectation in the steady state
-    Time service = 0, usual_service = 0;     // an item's mean work, and what that counts as under the tilt
+    double stretch = 1;                  // a backlog counts as this many times its mean work
+    bool goes_by_size = false;           // an item's work is known from its size
+    double forgetting = 0;               // the rate
+    Pace with_own, without_own;          // the traffic of the items that are forecast
+    Time usual_backlog = 0;              // exp(tilt times this) is that expectation in the steady state
+    Time service = 0, usual_service = 0; // an item's mean work, and what that counts as under the tilt
     Time longest_wait = 0, longest_backlog = HUGE_VAL;
-    Time memory = 0;                         // of the sources
+    Time memory = 0; // of the sources
     std::vector<Burst> bursts, own_bursts;
 };
 

@@ -1,5 +1,6 @@
 #include "kernel/stratified_redraw.hpp"
 
+#include "kernel/engine.hpp"
 #include "kernel/redraw.hpp"
 #include "kernel/tails.hpp"
 
@@ -28,7 +29,8 @@ StratifiedRedraw::StratifiedRedraw(Core& kernel, double spacing, ProcessRecord* 
         old_hazard_ = cumulative_hazard(duration, state.now - old_timer->since);
         timers_ = state.calendar.size();
         spacing_ = to_fixed_point(spacing);
-        point_ = to_fixed_point(-std::expm1(old_hazard_ - cumulative_hazard(duration, old_timer->due - old_timer->since)));
+        point_ =
+            to_fixed_point(-std::expm1(old_hazard_ - cumulative_hazard(duration, old_timer->due - old_timer->since)));
         return;
     }
     std::size_t candidates = 0;
@@ -79,6 +81,9 @@ void StratifiedRedraw::redraw(Core& kernel) {
     // The time of the first event is independent of which timer ends then, and the others have no memory of it.
     const Time first = now + unit_exponential(kernel.generator) * first_mean_;
     pending_[selected].process->due = first;
+    if (kernel.engine->pools != nullptr) {
+        calendar.clear(); // it may still have the crowd of processes that are dormant again
+    }
     calendar.reset_to(*pending_[selected].process);
     for (std::size_t rest = 0; rest + 1 < candidates_; ++rest) {
         const Candidate& candidate = pending_[rest + (rest >= selected ? 1 : 0)];

@@ -166,7 +166,8 @@ void TimerPools::fire(std::size_t pool_number, std::size_t counted) {
     if (const double chance = generator.uniform() * static_cast<double>(counted); chance < dormant) {
         std::uint32_t member = 0;
         do {
-            member = pool.members[static_cast<std::size_t>(generator.uniform() * static_cast<double>(pool.members.size()))];
+            member =
+                pool.members[static_cast<std::size_t>(generator.uniform() * static_cast<double>(pool.members.size()))];
         } while (members_[member].process->status != Status::dormant);
         if (chance * members_[member].mean < dormant * pool.least_mean) {
             ProcessRecord& process = wake(member);
@@ -198,6 +199,19 @@ void TimerPools::rouse(ProcessRecord& process) {
     kernel_.schedule(wake(member), kernel_.state.now + members_[member].mean * unit_exponential(kernel_.generator));
 }
 
+bool TimerPools::waits_as_at_first(const Member& member) {
+    return member.process->id == member.id && poolable_mean(*member.process) == member.mean;
+}
+
+bool TimerPools::is_returning(const ProcessRecord& process) const {
+    const std::uint32_t number = snapshots_->number_of(process);
+    if (number >= members_.size() || members_[number].process != &process || !waits_as_at_first(members_[number])) {
+        return false;
+    }
+    const Pool& pool = pools_[members_[number].pool];
+    return 2 * pool.counts->dormant > pool.members.size();
+}
+
 /// Takes back the members that wait as they first did. Their timers are dropped unseen, so nothing here may depend on
 /// when those would have ended.
 void TimerPools::sweep(std::size_t pool) {
@@ -207,8 +221,7 @@ void TimerPools::sweep(std::size_t pool) {
     PartialSnapshots::Numbers returned;
     for (const std::uint32_t number : snapshots_->open_members()) {
         const Member& member = members_[number];
-        if (member.pool == pool && member.process->id == member.id && poolable_mean(*member.process) == member.mean &&
-            member.process->due > kernel_.state.now && !std::ranges::binary_search(entangled, number)) {
+        if (member.pool == pool && waits_as_at_first(member) && member.process->due > kernel_.state.now && !std::ranges::binary_search(entangled, number)) {
             returned.push_back(number);
         }
     }

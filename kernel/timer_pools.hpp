@@ -34,6 +34,9 @@ public:
 
     void rouse(ProcessRecord& process);
 
+    /// True if the process is about to rejoin a pool that has most of its like. Its timer is then as common as theirs.
+    [[nodiscard]] bool is_returning(const ProcessRecord& process) const;
+
     PartialSnapshots& snapshots() { return *snapshots_; }
 
 private:
@@ -61,6 +64,7 @@ private:
         std::uint64_t order;
     };
 
+    [[nodiscard]] static bool waits_as_at_first(const Member& member);
     void take_out_timers();
     Process run(std::size_t pool);
     void fire(std::size_t pool_number, std::size_t counted);

@@ -40,10 +40,10 @@ AtmTandem::AtmTandem() : background_(constant(read_background())) {
 void AtmTandem::declare_expected_late() {
     std::vector<DelayForecast::Queue> queues;
     for (const Switch& each : switches_) {
-        queues.push_back({.backlog = [this, &each] { return each.queue * slots_a_cell_; },
-                          .traffic = {tagged_.traffic(slots_a_cell_, tagged_on_),
-                                      background_.traffic(slots_a_cell_, each.on)},
-                          .most_backlog = longest_wait_});
+        queues.push_back(
+            {.backlog = [this, &each] { return each.queue * slots_a_cell_; },
+             .traffic = {tagged_.traffic(slots_a_cell_, tagged_on_), background_.traffic(slots_a_cell_, each.on)},
+             .most_backlog = longest_wait_});
     }
     late_cells_ = make_owned<DelayForecast>(queues, above_);
     detail::declare_expected_late(*late_cells_);

@@ -45,11 +45,12 @@ BurstyGroup::BurstyGroup(const Parameters& from, int sources, double usual_mean_
 DelayForecast::Traffic BurstyGroup::traffic(Time work, const int& on) const {
     const int sources = static_cast<int>(rows_.size()) - 1;
     const Time stay_on = burst_ / peak_;
-    return {.work = work,
-            .phases = {{.rate = 1, .is_regular = true, .batch = {1 - peak_, peak_}, .stay = stay_on, .sources = on},
-                       {.stay = stay_on * (1 - share_on_) / share_on_, .sources = [&on, sources] { return sources - on; }}},
-            .sources = sources,
-            .slot = 1};
+    return {
+        .work = work,
+        .phases = {{.rate = 1, .is_regular = true, .batch = {1 - peak_, peak_}, .stay = stay_on, .sources = on},
+                   {.stay = stay_on * (1 - share_on_) / share_on_, .sources = [&on, sources] { return sources - on; }}},
+        .sources = sources,
+        .slot = 1};
 }
 
 } // namespace ramify::detail

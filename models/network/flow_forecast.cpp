@@ -75,7 +75,8 @@ DelayForecast::Queue FlowForecast::queue_at(const net::Node& node, const net::Fl
                                .joined = node.work_joined(priority),
                                .draws_work_late = options.service.draw_ != nullptr,
                                .delay = options.delay,
-                               .most_backlog = node.time_per_byte_ != 0 ? options.bytes * node.time_per_byte_ : HUGE_VAL,
+                               .most_backlog =
+                                   node.time_per_byte_ != 0 ? options.bytes * node.time_per_byte_ : HUGE_VAL,
                                .most_items = options.packets != unbounded ? options.packets : HUGE_VAL};
     for (const net::Source* const source : sources_) {
         if (visits(source->flow_, node) > 0) {
@@ -92,7 +93,8 @@ DelayForecast::Queue FlowForecast::queue_at(const net::Node& node, const net::Fl
 }
 
 double FlowForecast::mean_bytes(const net::Flow& flow) const {
-    const auto own = std::find_if(sources_.rbegin(), sources_.rend(), [&](auto* source) { return &source->flow_ == &flow; });
+    const auto own =
+        std::find_if(sources_.rbegin(), sources_.rend(), [&](auto* source) { return &source->flow_ == &flow; });
     return (*own)->law_.options.bytes.mean();
 }
 

@@ -32,8 +32,8 @@ struct Source::Law {
     Discrete first{1}; // the phase at time 0
 
     std::vector<DelayForecast::Phase> phases; // without their counts of sources
-    int merged = 1; // how many sources one process stands for
-    double packet_rate = 0; // of one source
+    int merged = 1;                           // how many sources one process stands for
+    double packet_rate = 0;                   // of one source
 };
 
 } // namespace ramify::net

@@ -80,6 +80,9 @@ void Forcer::note_timer(ProcessRecord& process) {
     if (process.order == 0 || process.due == never || (process.timer_type == nullptr && process.due == now)) {
         return;
     }
+    if (engine_.pools != nullptr && engine_.pools->is_returning(process)) [[unlikely]] {
+        return;
+    }
     // No copy draws a fixed timer anew, so a factor may depend on its duration.
     const bool is_drawn = process.timer_type != nullptr;
     const LawView duration = is_drawn ? duration_of(process) : LawView{};

@@ -131,25 +131,32 @@ bool Adaptation::stands_after_search() {
     const double work_variance = learned_.is_rated() ? learned_.work_variance : declared_.work_variance;
     double forced_work_variance = HUGE_VAL;
     Round all;
+    bool was_cut = false;
     search(forcing_, pilot_, plan_, HUGE_VAL, [&](const Round& forced) {
         if (forced.scores.effective_size() >= enough_hits / 4.0) {
             forced_work_variance = rate(plan_, forced).work_variance;
         }
+        was_cut = !forced.complete;
         all.cost += forced.cost;
         all.forcing.steps += forced.forcing.steps;
         all.forcing.steps_by_rule += forced.forcing.steps_by_rule;
         return rule_suits_ = excess_work(all, plan_.greatest_factor()) < gross_excess;
     });
     forcing_.stop_searching();
+    // Replications that run away have met a way, and a search that ends on them has not measured it.
+    rule_suits_ = rule_suits_ && !was_cut;
+    if (!rule_suits_) {
+        return false;
+    }
     const bool forcing_pays = options_.forces != false && forced_work_variance * least_gain_of_forcing < work_variance;
-    if (rule_suits_ && !forcing_pays && !is_forcing_needed(work_variance)) {
+    if (!forcing_pays && !is_forcing_needed(work_variance)) {
         return true;
     }
     if (pilot_.can_afford(spent / 2)) {
         return false;
     }
     // With no budget to begin again, the rule stays as it is.
-    if (rule_suits_ && options_.forces != false && forced_work_variance != HUGE_VAL) {
+    if (options_.forces != false && forced_work_variance != HUGE_VAL) {
         goal_ = never;
         declared_.work_variance = HUGE_VAL;
         learned_.work_variance = forced_work_variance;

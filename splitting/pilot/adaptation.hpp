@@ -77,7 +77,7 @@ private:
     std::optional<Learner> learner_;
     PathPlan plan_; // of the next round
     Next search_;
-    bool is_searching_, rule_suits_ = false, is_on_trial_ = false, is_declared_ = true;
+    bool is_searching_, rule_suits_ = true, is_on_trial_ = false, is_declared_ = true;
     double work_;
     double last_reach_ = 0; // of the levels, before the last round
     double goal_ = 0;       // an importance that stands in for the event while that is out of reach

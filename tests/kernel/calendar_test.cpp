@@ -58,7 +58,7 @@ private:
     static Time add_one(const detail::TimerOrigin& /*timer*/, Generator& /*generator*/, Time /*age*/, Time present) {
         return present + 1;
     }
-    static constexpr detail::TimerType adds_one{&add_one, nullptr};
+    static constexpr detail::TimerType adds_one{nullptr, &add_one, nullptr};
     static constexpr detail::TimerOrigin origin{};
 
     Bare bare_;

@@ -31,6 +31,19 @@ TEST_CASE("a node with a service distribution is an M/M/1/K queue") {
     expect_near(member(unbounded, "measures.f_occupancy"), 1, 0.05);
 }
 
+TEST_CASE("Poisson sources add up, and each keeps its own jitter") {
+    const std::string source = "parameters.flows.0.source.";
+    expect_value(run_network(exponential_server, {"measure=f_loss", source + "count=1000",
+                                                  source + "rate=0.0005 packets/s", "stop.precision=0.1"}),
+                 std::pow(0.5, 26) / (1 - std::pow(0.5, 26)));
+    // Sources with a start have a process each.
+    const auto jitter = [&](const std::string& start) {
+        return run_network(exponential_server, {"measure=f_jitter", source + "count=5", source + "rate=0.1 packets/s",
+                                                source + "start=" + start, "stop.precision=0.01"});
+    };
+    expect_agreement(jitter("0"), jitter("1 ms"));
+}
+
 TEST_CASE("a buffer in bytes drops the packets that do not fit") {
     // Service takes as long for either size, and the state is the sizes in the queue.
     const auto room = [](const State& sizes) { return 700 - std::accumulate(sizes.begin(), sizes.end(), 0); };

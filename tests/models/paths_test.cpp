@@ -86,7 +86,8 @@ TEST_CASE("the potential stays where it was given values, and where the forecast
     };
     CHECK(chosen({"above=60", "method=dpr"}) == "expected_late");
     CHECK(chosen({"above=60", R"(method={"name": "dpr", "thresholds": [40, 50]})"}) == "potential");
-    CHECK(chosen({"above=60", R"(method={"name": "learned", "routes": [{"terms": [{"knots": [40, 50], "values": [0, 1]}]}]})"}) ==
+    CHECK(chosen({"above=60",
+                  R"(method={"name": "learned", "routes": [{"terms": [{"knots": [40, 50], "values": [0, 1]}]}]})"}) ==
           "potential");
     CHECK(chosen({"above=60", "importance=potential"}) == "potential");
     CHECK(chosen({}) == "potential");
@@ -95,8 +96,9 @@ TEST_CASE("the potential stays where it was given values, and where the forecast
 }
 
 TEST_CASE("a model of one's own reaches the Erlang tail with a forecast") {
-    const Value result = run(registry_of<examples::LateJobs>(),
-                             scenario_from(R"({"model": "test", "above": 40, "stop": {"precision": 0.2, "events": 2e8}})"));
+    const Value result =
+        run(registry_of<examples::LateJobs>(),
+            scenario_from(R"({"model": "test", "above": 40, "stop": {"precision": 0.2, "events": 2e8}})"));
     expect_value(result, std::exp(-20.0) * (1 + 20 + 200));
 }
 

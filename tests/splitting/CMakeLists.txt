@@ -5,6 +5,7 @@ ramify_add_tests(splitting
   learner_test.cpp
   learning_test.cpp
   methods_test.cpp
+  pools_test.cpp
   redraw_test.cpp
   sampling_test.cpp
   warm_up_test.cpp)

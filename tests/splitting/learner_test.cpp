@@ -14,10 +14,11 @@ using namespace ramify::detail;
 
 /// Learns over the two queues of a tandem, from a factor of 2 for each customer in the second.
 struct Learning : Supervisor {
-    WorkerPool pool{read_scenario(testing::scenario_from(R"({"model": "test", "parameters": {"service_rates": [5, 7]}})"),
-                                  testing::registry_of<models::Tandem>())
-                        .problem,
-                    1, *this};
+    WorkerPool pool{
+        read_scenario(testing::scenario_from(R"({"model": "test", "parameters": {"service_rates": [5, 7]}})"),
+                      testing::registry_of<models::Tandem>())
+            .problem,
+        1, *this};
     const ModelProbe& probe = pool.first_worker().probe();
     Learner learner{probe, {}, {.thresholds = {1, 2, 3, 4}, .hysteresis = {}, .factors = {1, 2, 4, 8, 16}}};
     Generator generator{1};

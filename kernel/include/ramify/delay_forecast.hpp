@@ -73,8 +73,8 @@ public:
     /// The logarithm of the expected number of late items, over the chance that an ordinary one is late; at least 0.
     [[nodiscard]] double importance() const;
 
-    /// False if the laws give no exponential tail: some work is heavy-tailed, a queue is overloaded, or the limit cannot
-    /// be passed. The importance is then the greatest sum of an item's age and the backlogs ahead of it.
+    /// False if the laws give no exponential tail: some work is heavy-tailed, a queue is overloaded, or the limit
+    /// cannot be passed. The importance is then the greatest sum of an item's age and the backlogs ahead of it.
     [[nodiscard]] bool has_exponential_tail() const;
 
 private:
