@@ -221,7 +221,8 @@ void TimerPools::sweep(std::size_t pool) {
     PartialSnapshots::Numbers returned;
     for (const std::uint32_t number : snapshots_->open_members()) {
         const Member& member = members_[number];
-        if (member.pool == pool && waits_as_at_first(member) && member.process->due > kernel_.state.now && !std::ranges::binary_search(entangled, number)) {
+        if (member.pool == pool && waits_as_at_first(member) && member.process->due > kernel_.state.now &&
+            !std::ranges::binary_search(entangled, number)) {
             returned.push_back(number);
         }
     }

@@ -84,24 +84,44 @@ Adaptation::Adaptation(Pilot& pilot, AdaptationOptions options, const Round& pla
     }
 }
 
-void Adaptation::run() {
+Next Adaptation::run_round(double work) {
+    if (!options_.searches && (has_given_up() || !pilot_.can_afford(work, share_before_search))) {
+        return Next::stop;
+    }
+    const Round round = pilot_.run_round(plan_, work, learner_.has_value(), learner_ ? goal_ : never);
+    if (!pilot_.in_time()) {
+        return Next::stop;
+    }
+    if (plan_.forcing) {
+        search_ = forcing_.refit(round, work, learner_ ? plan_.learned().factor.ceiling : exploration_.reach());
+        plan_.forcing = forcing_.plan();
+    }
+    const Next next = learner_ ? learn(round) : explore(round);
+    // A round that one replication can overrun is too small for the factors, whatever else it has shown.
+    const bool is_too_small = !round.complete || (plan_.forcing && work_ < forcing_.least_round_work());
+    return next == Next::again && is_too_small ? Next::larger : next;
+}
+
+void Adaptation::run_while(const std::function<bool()>& goes_on) {
     pilot_.adapt(work_, [&](double work) {
-        if (!options_.searches && (has_given_up() || !pilot_.can_afford(work, share_before_search))) {
+        if (has_ended_ || !goes_on()) {
             return Next::stop;
         }
-        const Round round = pilot_.run_round(plan_, work, learner_.has_value(), learner_ ? goal_ : never);
-        if (!pilot_.in_time()) {
-            return Next::stop;
-        }
-        if (plan_.forcing) {
-            search_ = forcing_.refit(round, work, learner_ ? plan_.learned().factor.ceiling : exploration_.reach());
-            plan_.forcing = forcing_.plan();
-        }
-        const Next next = learner_ ? learn(round) : explore(round);
-        // A round that one replication can overrun is too small for the factors, whatever else it has shown.
-        const bool is_too_small = !round.complete || (plan_.forcing && work_ < forcing_.least_round_work());
-        return next == Next::again && is_too_small ? Next::larger : next;
+        const Next next = run_round(work);
+        has_ended_ = next == Next::stop;
+        return next;
     });
+}
+
+double Adaptation::run_levels(double most_work) {
+    const double before = pilot_.spent().work();
+    run_while([&] { return !learner_ && pilot_.spent().work() - before < most_work; });
+    return pilot_.spent().work() - before;
+}
+
+void Adaptation::run() {
+    work_before_learning_ = pilot_.spent().work();
+    run_while([] { return true; });
     if (!options_.searches && has_given_up()) {
         return;
     }
@@ -288,6 +308,19 @@ Adaptation adapted(Pilot& pilot, AdaptationOptions options, const Round& plain) 
     if (options.forces != true) {
         options.searches = false;
         Adaptation unforced{pilot, options, plain};
+        const double work = unforced.run_levels(HUGE_VAL);
+        // Levels can be stuck on a poor function or on a rare step. Learning on the way is dear, so forcing is tried
+        // first, with as much work as they had.
+        if (unforced.learner() && !unforced.reached_target() && options.forces != false) {
+            AdaptationOptions searching = options;
+            searching.searches = true;
+            Adaptation forced{pilot, searching, plain};
+            forced.run_levels(work);
+            if (forced.reached_target() && forced.is_forcing()) {
+                forced.run();
+                return forced;
+            }
+        }
         unforced.run();
         if (unforced.stands_after_search()) {
             return unforced;

@@ -7,6 +7,7 @@
 #include "splitting/pilot/learner.hpp"
 #include "splitting/pilot/profile.hpp"
 
+#include <functional>
 #include <optional>
 
 namespace ramify::detail {
@@ -40,11 +41,16 @@ public:
     /// `plain` is a round without splitting.
     Adaptation(Pilot& pilot, AdaptationOptions options, const Round& plain);
 
+    /// Runs until learning begins, or about `most_work` is spent. Gives the work.
+    double run_levels(double most_work);
+
+    /// Runs to the end, from wherever it stands.
     void run();
 
     /// After a run that did not search: searches under the rule that it came to. False if the pilot should begin again,
     /// and search in every round.
     bool stands_after_search();
+    [[nodiscard]] bool is_forcing() const { return plan_.forcing.has_value(); }
     [[nodiscard]] bool rule_suits() const { return rule_suits_; }
     [[nodiscard]] bool has_searched_last() const { return !options_.searches; }
 
@@ -62,6 +68,8 @@ public:
     [[nodiscard]] const ForcingFit& forcing() const { return forcing_; }
 
 private:
+    void run_while(const std::function<bool()>& goes_on);
+    Next run_round(double work);
     [[nodiscard]] bool has_given_up() const;
     Next explore(const Round& round);
     void begin_learning();
@@ -77,7 +85,7 @@ private:
     std::optional<Learner> learner_;
     PathPlan plan_; // of the next round
     Next search_;
-    bool is_searching_, rule_suits_ = true, is_on_trial_ = false, is_declared_ = true;
+    bool is_searching_, has_ended_ = false, rule_suits_ = true, is_on_trial_ = false, is_declared_ = true;
     double work_;
     double last_reach_ = 0; // of the levels, before the last round
     double goal_ = 0;       // an importance that stands in for the event while that is out of reach
