@@ -32,6 +32,7 @@ struct LateJobs {
     // A job's mean work is 1, so a count of jobs is an amount of work too.
     [[nodiscard]] std::vector<DelayForecast::Queue> queues() const {
         std::vector<DelayForecast::Queue> all;
+        all.reserve(machines.size());
         for (const Machine& machine : machines) {
             all.push_back({.backlog = machine.jobs,
                            .traffic = {{.work = Exponential{1}, .phases = {{.rate = arrival_rate}}}},

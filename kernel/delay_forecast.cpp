@@ -23,7 +23,7 @@ void check(const DelayForecast::Traffic& traffic) {
     }
 }
 
-const std::vector<DelayForecast::Queue>& checked(const std::vector<DelayForecast::Queue>& queues) {
+detail::PathLaw law_of(const std::vector<DelayForecast::Queue>& queues, Time limit) {
     const auto is_valid = [](const DelayForecast::Queue& queue) {
         std::ranges::for_each(queue.traffic, check);
         return queue.backlog && !queue.traffic.empty() && queue.traffic.front().rank == DelayForecast::Rank::equal;
@@ -31,13 +31,13 @@ const std::vector<DelayForecast::Queue>& checked(const std::vector<DelayForecast
     if (queues.empty() || !std::ranges::all_of(queues, is_valid)) {
         throw ModelError{"a DelayForecast needs queues, each with a backlog, and with the items' own traffic first"};
     }
-    return queues;
+    return {queues, limit};
 }
 
 } // namespace
 
 DelayForecast::DelayForecast(const std::vector<Queue>& queues, Time limit)
-    : InArena("DelayForecast"), law_(constant(detail::PathLaw{checked(queues), limit})), stages_(queues.size()) {}
+    : InArena("DelayForecast"), law_(constant(law_of(queues, limit))), stages_(queues.size()) {}
 
 bool DelayForecast::has_exponential_tail() const {
     return !law_.rests.empty();

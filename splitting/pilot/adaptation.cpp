@@ -132,8 +132,9 @@ void Adaptation::run() {
         declared_ = exploration_.last();
         declared_.plan = plan_;
     }
-    learner_->retract();
-    plan_.learned().factor = learner_->factor();
+    Learner& learner = *learner_; // NOLINT(bugprone-unchecked-optional-access): learning has begun
+    learner.retract();
+    plan_.learned().factor = learner.factor();
     end_search(learned_.work_variance);
     declared_.plan.forcing = plan_.forcing;
     learned_.plan = plan_;

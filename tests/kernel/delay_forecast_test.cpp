@@ -98,6 +98,7 @@ struct Line {
 
     std::vector<Queue> queues(double rate) {
         std::vector<Queue> all;
+        all.reserve(backlogs.size());
         for (const double& backlog : backlogs) {
             all.push_back({.backlog = backlog, .traffic = {poisson(0.2, 1), poisson(rate, 1)}});
         }

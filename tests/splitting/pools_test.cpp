@@ -25,7 +25,7 @@ struct Fleet {
     Habit habit = static_cast<Habit>(parameter("habit", 0));
     int limit = parameter("limit", 12);
     int down = 0;
-    bool* broken = nullptr; // a local of the part that failed last
+    Deque<int*> tickets; // each points to a local of the part that has opened it
     int miscounts = 0;
     Vector<ProcessRef> running;
 
@@ -45,10 +45,8 @@ struct Fleet {
     }
 
     Process part(double rate) {
-        bool is_marked = false;
-        int failures = 0;
-        int marks = 0;
-        if (habit == Habit::draws_first && draw(Bernoulli{0.005}) != 0) {
+        int open_tickets = 0;
+        if (habit == Habit::draws_first && draw(Bernoulli{0.005})) {
             ++down;
             co_await hold(Exponential{1});
             --down;
@@ -56,8 +54,7 @@ struct Fleet {
         for (;;) {
             co_await hold(Exponential{habit == Habit::is_interrupted ? rate / 2 : rate}).interruptible();
             if (habit == Habit::shares_a_local) {
-                marks += take_mark(is_marked) ? 1 : 0;
-                miscounts += marks != failures++ ? 1 : 0;
+                open_ticket(open_tickets);
             }
             ++down;
             while (!co_await hold(Exponential{1}).interruptible()) {
@@ -66,13 +63,13 @@ struct Fleet {
         }
     }
 
-    /// Each part that fails marks the one before, which may by then be dormant. True unless a mark is missing.
-    bool take_mark(bool& is_marked) {
-        bool* const last = std::exchange(broken, &is_marked);
-        if (last != nullptr && last != &is_marked) {
-            miscounts += std::exchange(*last, true) ? 1 : 0;
+    /// Also closes the oldest, whose part could long be dormant. If a restore missed that write, it would come twice.
+    void open_ticket(int& count) {
+        tickets.push_back(&++count);
+        if (tickets.size() > 20) {
+            miscounts += --*std::exchange(tickets.front(), nullptr) < 0 ? 1 : 0;
+            tickets.pop_front();
         }
-        return std::exchange(is_marked, false) || last == &is_marked;
     }
 
     /// They cause half of the failures.
@@ -177,6 +174,7 @@ TEST_CASE("pooled timers keep the steady state of a fleet") {
 TEST_CASE("pooled timers give the same bits on one thread and on two") {
     Value scenario = fleet_scenario(Fleet::Habit::shares_a_local);
     scenario["stop"]["precision"] = 0.2;
+    scenario["method"] = Value::object({{"name", "dpr"}, {"warm_up", 8}, {"window", 20}});
     CHECK(without_seconds(run(registry_of<Fleet>(), scenario, 1)) ==
           without_seconds(run(registry_of<Fleet>(), scenario, 2)));
 }
