@@ -52,7 +52,8 @@ Next ForcingFit::refit(const Round& round, double work, double reach) {
         }
     }
     exposure_ += round.scores.exposure();
-    exposure_for_work_ = round.scores.exposure() / std::max(1.0, round.cost.work());
+    const double share_by_rule = round.forcing.steps > 0 ? round.forcing.steps_by_rule / round.forcing.steps : 1;
+    exposure_for_work_ = round.scores.exposure() / std::max(1.0, share_by_rule * round.cost.work());
     // Far tails can take a model where it was never meant to go, so they keep pace with the rest of the search.
     blind_surprise_ = std::max(blind_surprise_ + band_width, std::log(reach / negligible_ratio));
 

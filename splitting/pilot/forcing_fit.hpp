@@ -91,7 +91,7 @@ private:
     double work_ = 0;                             // of all rounds
     double work_at_find_ = 0, score_at_find_ = 0; // when the score last doubled
     double copy_work_ = 0;                        // of one copy of the model
-    double exposure_for_work_ = 0;                // in the last round
+    double exposure_for_work_ = 0;                // in the last round, had it not forced
     double blind_surprise_ = 0;                   // how far the tails are forced until there is a hit
 };
 

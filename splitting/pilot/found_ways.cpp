@@ -105,7 +105,7 @@ bool ForcingFit::is_needed(double work_variance) const {
     }
     // The margins allow for the pilot's rough estimates.
     return estimate == 0 || work_variance == HUGE_VAL || variance > 0.5 ||
-           undersampled(by_rule, {.exposure = run.exposure / 3}).estimate > error / 3;
+           undersampled(by_rule, {.exposure = run.exposure / 3}).estimate > error / 2;
 }
 
 std::vector<std::string> ForcingFit::unforced_sites() const {
