@@ -5,6 +5,8 @@
 #include "splitting/methods/batch.hpp"
 #include "splitting/paths/controller.hpp"
 
+#include <cmath>
+
 namespace ramify::detail {
 
 /// Reads the model at both ends of the window.
@@ -22,7 +24,9 @@ public:
             summary.drifts.resize(1 + start_.size());
             summary.drifts[0].add(replication.score - 2 * replication.early_score);
             for (std::size_t signal = 0; signal < start_.size(); ++signal) {
-                summary.drifts[1 + signal].add(end_[signal] - start_[signal]);
+                // A difference of two times is rounded otherwise as the clock grows, and that is no drift.
+                const double change = end_[signal] - start_[signal];
+                summary.drifts[1 + signal].add(std::abs(change) > 1e-6 * std::abs(start_[signal]) ? change : 0);
             }
         }
     }

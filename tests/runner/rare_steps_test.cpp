@@ -303,6 +303,15 @@ TEST_CASE("a nearly idle link gives its mean delay at once") {
     CHECK(number(result, "events") < 5e6);
 }
 
+TEST_CASE("the rounding of the clock is not taken for a drift") {
+    const std::string link = R"(parameters={"nodes": [{"name": "link", "rate": "1 Gbit/s"}],
+        "flows": [{"name": "probe", "route": ["link"], "source": {"rate": "1 packets/s"}}]})";
+    for (int seed = 1; seed <= 20; ++seed) {
+        CHECK(warnings_of(run_model<models::Network>({link, "measure=probe_delay", "seed=" + std::to_string(seed)})) ==
+              "");
+    }
+}
+
 TEST_CASE("a run that forces gives the same bits on any number of threads") {
     for (const auto& run_with : {&run_model<Feeds>, &run_model<Coast>}) {
         const Value alone = without_seconds(run_with({}, 1));
