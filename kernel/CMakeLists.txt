@@ -13,9 +13,11 @@ ramify_add_library_pair(kernel USES Boost::headers SOURCES
   densities.cpp
   distributions.cpp
   effective_bandwidth.cpp
+  empirical.cpp
   engine.cpp
   guards.cpp
   heap_watch.cpp
+  input_file.cpp
   level.cpp
   measures.cpp
   outcomes.cpp

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
+#include <map>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -75,6 +76,7 @@ struct Catalog {
     std::vector<NamedReading> offered;     // by stores and resources
     std::vector<NamedReading> importances; // the default first
     std::string preferred_importance;      // the default instead, unless the method is given values of the importance
+    std::map<std::string, std::string> file_digests; // by the path as it was given
     std::size_t slots = 2;
 
     /// Checks the declarations against each other, once all are made.

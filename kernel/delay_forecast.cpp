@@ -172,10 +172,10 @@ Time DelayForecast::longest_sum() const {
     return std::max(longest, ahead);
 }
 
-void detail::declare_expected_late(const DelayForecast& forecast) {
+void detail::declare_expected_late(const Reading& importance, bool has_tail) {
     constexpr const char* name = "expected_late";
-    declare::importance(name, [&forecast] { return forecast.importance(); });
-    if (forecast.has_exponential_tail()) {
+    declare::importance(name, importance);
+    if (has_tail) {
         core().engine->declaring("an importance function").preferred_importance = name;
     }
 }

@@ -36,6 +36,7 @@ struct ModelSetup {
     std::optional<double> above;
     std::string bias{}; // empty unless the run uses importance sampling
     Value bias_parameters = Value::object();
+    std::string folder{}; // in which the paths of its files start; empty for the working directory
 };
 
 /// Owns one simulation: its arena, its model, and all that stays outside snapshots.

@@ -1,5 +1,7 @@
 #include "kernel/tails.hpp"
 
+#include "kernel/empirical.hpp"
+
 #include <boost/math/tools/toms748_solve.hpp>
 
 #include <algorithm>
@@ -36,6 +38,9 @@ std::int64_t bisect(std::int64_t low, std::int64_t high, auto holds) {
 double quantile(LawView distribution, double log_chance) {
     if (distribution.law->kind == Law::Kind::exponential) {
         return -log_chance * distribution.law->mean(distribution.object);
+    }
+    if (distribution.law->kind == Law::Kind::empirical) { // a search would only come near a single value
+        return EmpiricalAccess::quantile(*static_cast<const Empirical*>(distribution.object), std::exp(log_chance));
     }
     if (const double step = step_of(distribution); step > 0) {
         const auto holds = [&](std::int64_t steps) {

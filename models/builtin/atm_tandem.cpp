@@ -46,7 +46,7 @@ void AtmTandem::declare_expected_late() {
              .most_backlog = longest_wait_});
     }
     late_cells_ = make_owned<DelayForecast>(queues, above_);
-    detail::declare_expected_late(*late_cells_);
+    detail::declare_expected_late([this] { return late_cells_->importance(); }, late_cells_->has_exponential_tail());
 }
 
 Process AtmTandem::run_slots() {

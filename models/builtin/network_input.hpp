@@ -1,18 +1,40 @@
 #pragma once
 
-// Reads the parts of a network from a scenario.
+// Reads the values that the parts of a network have in common: amounts, distributions and token buckets.
+
+#include "models/builtin/units.hpp"
+
 #include <ramify/network.hpp>
 
 namespace ramify::models {
 
-net::NodeOptions read_node(const Parameters& from);
-net::FlowOptions read_flow(const Parameters& from);
+double read_or(const Parameters& from, std::string_view key, Dimension dimension, double fallback,
+               std::string_view about);
+double read_positive(const Parameters& from, std::string_view key, Dimension dimension, std::string_view about);
+int whole_packets(const Parameters& from, std::string_view key, double count);
 
-struct SourceInput {
-    net::Pattern pattern;
-    net::SourceOptions options;
+/// Unlike `group` and `groups`, these add nothing to a result's scenario if the key is left out.
+std::optional<Parameters> optional_group(const Parameters& from, std::string_view key, std::string_view about);
+std::vector<Parameters> optional_groups(const Parameters& from, std::string_view key, std::string_view about);
+
+struct Size {
+    double value;
+    net::Unit unit;
 };
 
-SourceInput read_source(const Parameters& from);
+/// In packets or in bytes.
+Size read_size(const Parameters& from, std::string_view key, std::string_view about);
+
+/// A fixed amount, or an object that names a distribution.
+net::Variable read_variable(const Parameters& parent, std::string_view key, Dimension dimension, double fallback,
+                            std::string_view about);
+
+std::optional<net::TokenBucket> read_bucket(const Parameters& parent, std::string_view key, std::string_view about);
+
+/// The keys that say how to read a table, with `columns` for the names of the columns.
+net::TableOptions read_table_options(const Parameters& from, std::initializer_list<std::string_view> columns);
+
+/// By how much the numbers of a file are multiplied.
+double read_unit(const Parameters& from, std::string_view key, Dimension dimension);
 
 } // namespace ramify::models

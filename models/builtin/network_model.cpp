@@ -1,7 +1,10 @@
 #include <ramify/models/network_model.hpp>
 
-#include "models/builtin/network_input.hpp"
+#include "models/builtin/node_input.hpp"
 #include "models/builtin/placed.hpp"
+#include "models/builtin/source_input.hpp"
+
+#include <boost/algorithm/string/replace.hpp>
 
 #include <algorithm>
 #include <map>
@@ -23,101 +26,271 @@ Value usual_flows() {
     return Value::list({Value::object({{"name", "data"}, {"route", Value::list({"router"})}, {"source", source}})});
 }
 
-/// Names become part of the names of measures and observables, so nodes and flows share one set of them.
-std::string read_name(const Parameters& from, std::set<std::string>& taken) {
-    auto name = from.required<std::string>("name");
-    const auto allowed = [](unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; };
-    if (name.empty() || std::isdigit(static_cast<unsigned char>(name[0])) != 0 || !std::ranges::all_of(name, allowed)) {
-        from.reject("name", "must be letters, digits and underscores, without a digit first");
+constexpr std::string_view number_mark = "{i}";
+
+/// An entry of a list, which stands for one part or for several that are numbered from 1.
+struct Entry {
+    explicit Entry(const Parameters& given)
+        : place(given), name(given.required<std::string>("name")),
+          repeat(given.optional<int>("repeat",
+                                     {.min = 1, .max = 1e5, .about = "makes this many, with {i} as the number"})) {
+        if (repeat.has_value() != (name.find(number_mark) != std::string::npos)) {
+            given.reject("name", R"(must hold {i} if the entry has a repeat, as in "host{i}", and otherwise must not)");
+        }
     }
-    if (!taken.insert(name).second) {
-        from.reject("name", "\"" + name + "\" is taken; each node and flow needs its own, other than source and sink");
+
+    [[nodiscard]] int count() const { return repeat.value_or(1); }
+
+    [[nodiscard]] std::string numbered(const std::string& text, int number) const {
+        return repeat ? boost::replace_all_copy(text, number_mark, std::to_string(number)) : text;
     }
-    return name;
+
+    Parameters place;
+    std::string name;
+    std::optional<int> repeat;
+};
+
+using Names = std::vector<std::string>;
+
+struct RouteInput {
+    struct Branch {
+        Parameters place;
+        std::string from, to;
+        double probability;
+    };
+
+    std::optional<Names> route;
+    std::optional<std::vector<Names>> routes;
+    std::vector<Branch> branches;
+};
+
+RouteInput read_route(const Parameters& flow) {
+    RouteInput input{flow.optional<Names>("route", {.about = "the nodes that it passes"}),
+                     flow.optional<std::vector<Names>>("routes", {.about = "a copy of each packet takes each"}),
+                     {}};
+    for (const Parameters& branch :
+         flow.groups("branches", Value::list(), "from, to and probability, in place of a route")) {
+        input.branches.push_back({branch, branch.required<std::string>("from"), branch.required<std::string>("to"),
+                                  branch.get("probability", 1.0, {.min = 0, .max = 1})});
+    }
+    if (input.route && (input.routes || !input.branches.empty())) {
+        flow.reject(input.routes ? "routes" : "branches", "give these or a route, not both");
+    }
+    if (input.routes && !input.branches.empty()) {
+        flow.reject("branches", "give these or routes, not both");
+    }
+    return input;
 }
 
-net::Measures read_measures(const Parameters& from, std::size_t parts) {
-    const std::size_t choice = from.choice("measures", {"auto", "none", "means", "tails"},
-                                           "auto is tails up to 50 nodes and flows, then means");
-    if (choice == 0) {
-        return parts <= most_parts_with_tails ? net::Measures::tails : net::Measures::means;
-    }
-    return static_cast<net::Measures>(choice - 1);
-}
-
-using NodesByName = std::map<std::string_view, net::Node*>;
-
-net::Node* find_node(const NodesByName& nodes, const Parameters& from, std::string_view key, const std::string& name) {
-    const auto found = nodes.find(name);
-    if (found == nodes.end()) {
+template <class Part>
+Part* find_part(const std::map<std::string, Part*>& parts, std::string_view plural, const Parameters& from,
+                std::string_view key, const std::string& name) {
+    const auto found = parts.find(name);
+    if (found == parts.end()) {
         std::vector<std::string_view> known;
-        std::ranges::transform(nodes, std::back_inserter(known), &NodesByName::value_type::first);
-        from.reject_unknown(key, name, known, "nodes");
+        std::ranges::transform(parts, std::back_inserter(known),
+                               [](const auto& part) { return std::string_view{part.first}; });
+        from.reject_unknown(key, name, known, plural);
     }
     return found->second;
 }
 
-net::Route read_route(const Parameters& flow, const NodesByName& known) {
-    const auto names = flow.optional<std::vector<std::string>>("route", {.about = "the nodes that it passes"});
-    std::vector<net::Branch> branches;
-    for (const Parameters& branch :
-         flow.groups("branches", Value::list(), "from, to and probability, in place of a route")) {
-        const auto end = [&](const char* key, const char* outside) {
-            const auto name = branch.required<std::string>(key);
-            return name == outside ? nullptr : find_node(known, branch, key, name);
-        };
-        branches.push_back(
-            {end("from", "source"), end("to", "sink"), branch.get("probability", 1.0, {.min = 0, .max = 1})});
-    }
-    if (!branches.empty()) {
-        if (names) {
-            flow.reject("branches", "give these or a route, not both");
-        }
-        return at_place(flow, "branches", [&] { return net::Route::branching(branches); });
-    }
-    std::vector<net::Node*> nodes;
-    for (const std::string& name : names.value_or(std::vector<std::string>{})) {
-        nodes.push_back(find_node(known, flow, "route." + std::to_string(nodes.size()), name));
-    }
-    return at_place(flow, "route", [&] { return net::Route{nodes}; });
-}
-
 } // namespace
 
+class Network::Builder {
+public:
+    explicit Builder(Network& network) : network_(network) {}
+
+    void build() {
+        const std::vector<Parameters> given_nodes = parameters().groups("nodes", usual_nodes());
+        const std::vector<Parameters> given_flows = parameters().groups("flows", usual_flows());
+        if (given_flows.empty()) {
+            parameters().reject("flows", "give at least one flow");
+        }
+        const std::vector<Entry> nodes{given_nodes.begin(), given_nodes.end()};
+        const std::vector<Entry> flows{given_flows.begin(), given_flows.end()};
+        for (const auto* const list : {&nodes, &flows}) {
+            for (const Entry& entry : *list) {
+                parts_ += static_cast<std::size_t>(entry.count());
+            }
+        }
+        for (const Parameters& given : optional_groups(parameters(), "pools", "shared buffers: name, size and alpha")) {
+            add_pools(Entry{given});
+        }
+        std::ranges::for_each(nodes, [this](const Entry& entry) { add_nodes(entry); });
+        std::ranges::for_each(flows, [this](const Entry& entry) { add_flows(entry); });
+        refuse_overload();
+    }
+
+private:
+    /// Names become part of the names of measures and observables, so all parts share one set of them.
+    std::string take_name(const Entry& entry, int number) {
+        std::string name = entry.numbered(entry.name, number);
+        const auto allowed = [](unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; };
+        if (name.empty() || std::isdigit(static_cast<unsigned char>(name[0])) != 0 ||
+            !std::ranges::all_of(name, allowed)) {
+            entry.place.reject("name", "must be letters, digits and underscores, without a digit first");
+        }
+        if (!names_.insert(name).second) {
+            entry.place.reject("name", "\"" + name +
+                                           "\" is taken; each node and flow needs its own, other than source and sink");
+        }
+        return name;
+    }
+
+    [[nodiscard]] net::Measures read_measures(const Parameters& from) const {
+        const std::size_t choice = from.choice("measures", {"auto", "none", "means", "tails"},
+                                               "auto is tails up to 50 nodes and flows, then means");
+        if (choice == 0) {
+            return parts_ <= most_parts_with_tails ? net::Measures::tails : net::Measures::means;
+        }
+        return static_cast<net::Measures>(choice - 1);
+    }
+
+    void add_pools(const Entry& entry) {
+        const Size size = read_size(entry.place, "size", "of the whole buffer");
+        const double alpha =
+            entry.place.get("alpha", 1.0, {.above = 0, .about = "a node may hold this times what is free"});
+        for (int number = 1; number <= entry.count(); ++number) {
+            const std::string name = take_name(entry, number);
+            pools_[name] = at_place(entry.place, "size", [&] {
+                return &network_.pools_.emplace_back(name, net::SharedBufferOptions{size.value, size.unit, alpha});
+            });
+        }
+    }
+
+    std::vector<net::Admission*> make_admission(const AdmissionInput& input, const std::string& name,
+                                                const Entry& entry, int number) {
+        std::vector<net::Admission*> policies;
+        if (input.pool) {
+            policies.push_back(find_part(pools_, "pools", input.place, "pool", entry.numbered(*input.pool, number)));
+        }
+        if (input.red) {
+            policies.push_back(
+                at_place(input.place, "red", [&] { return &network_.reds_.emplace_back(name, *input.red); }));
+        }
+        if (input.ecn_threshold) {
+            policies.push_back(
+                &network_.ecn_thresholds_.emplace_back(input.ecn_threshold->value, input.ecn_threshold->unit));
+        }
+        return policies;
+    }
+
+    net::Scheduler* make_scheduler(const NodeInput& input) {
+        if (input.discipline == Discipline::round_robin) {
+            std::vector<int> weights(input.shares.size());
+            std::ranges::transform(input.shares, weights.begin(), [](double share) { return static_cast<int>(share); });
+            return &network_.round_robins_.emplace_back(weights);
+        }
+        return input.discipline == Discipline::deficit_round_robin
+                   ? &network_.deficit_round_robins_.emplace_back(input.shares)
+                   : nullptr;
+    }
+
+    void add_nodes(const Entry& entry) {
+        const NodeInput input = read_node(entry.place);
+        net::NodeOptions options = input.options;
+        options.measures = read_measures(entry.place);
+        for (int number = 1; number <= entry.count(); ++number) {
+            const std::string name = take_name(entry, number);
+            options.admission = make_admission(input.admission.back(), name, entry, number);
+            for (std::size_t index = 0; index < options.classes.size(); ++index) {
+                const AdmissionInput& own = input.admission[index];
+                if (own.pool && input.admission.back().pool) {
+                    own.place.reject("pool", "give one to the node or to its classes, not to both");
+                }
+                options.classes[index].admission =
+                    make_admission(own, name + "_class" + std::to_string(index), entry, number);
+            }
+            nodes_[name] = at_place(entry.place, "", [&] {
+                options.scheduler = make_scheduler(input);
+                return &network_.nodes_.emplace_back(name, options);
+            });
+            places_.emplace(nodes_[name], entry.place);
+            if (entry.repeat) {
+                series_[entry.name].push_back(nodes_[name]);
+            }
+        }
+    }
+
+    /// In a flow that is not repeated, the name of a repeated node stands for all of them in a row.
+    [[nodiscard]] std::vector<net::Node*> find_nodes(const Names& names, const std::string& key, const Entry& entry,
+                                                     int number) const {
+        std::vector<net::Node*> nodes;
+        for (std::size_t index = 0; index < names.size(); ++index) {
+            const std::string name = entry.numbered(names[index], number);
+            if (const auto series = series_.find(name); series != series_.end()) {
+                nodes.insert(nodes.end(), series->second.begin(), series->second.end());
+            } else {
+                nodes.push_back(find_part(nodes_, "nodes", entry.place, key + "." + std::to_string(index), name));
+            }
+        }
+        return nodes;
+    }
+
+    [[nodiscard]] net::Route make_route(const RouteInput& input, const Entry& entry, int number) const {
+        if (input.routes) {
+            std::vector<std::vector<net::Node*>> routes;
+            for (const Names& names : *input.routes) {
+                routes.push_back(find_nodes(names, "routes." + std::to_string(routes.size()), entry, number));
+            }
+            return at_place(entry.place, "routes", [&] { return net::Route::replicated(routes); });
+        }
+        if (input.branches.empty()) {
+            const std::vector<net::Node*> nodes = find_nodes(input.route.value_or(Names{}), "route", entry, number);
+            return at_place(entry.place, "route", [&] { return net::Route{nodes}; });
+        }
+        std::vector<net::Branch> branches;
+        for (const RouteInput::Branch& branch : input.branches) {
+            const auto end = [&](const char* key, const std::string& name, const char* outside) {
+                return name == outside ? nullptr
+                                       : find_part(nodes_, "nodes", branch.place, key, entry.numbered(name, number));
+            };
+            branches.push_back({end("from", branch.from, "source"), end("to", branch.to, "sink"), branch.probability});
+        }
+        return at_place(entry.place, "branches", [&] { return net::Route::branching(branches); });
+    }
+
+    void add_flows(const Entry& entry) {
+        const SourceInput source = read_source(entry.place.group("source"));
+        const RouteInput way = read_route(entry.place);
+        net::FlowOptions options = read_flow(entry.place);
+        options.measures = read_measures(entry.place);
+        for (int number = 1; number <= entry.count(); ++number) {
+            const std::string name = take_name(entry, number);
+            const net::Route route = make_route(way, entry, number);
+            net::Flow* const flow =
+                at_place(entry.place, "", [&] { return &network_.flows_.emplace_back(name, route, options); });
+            List<net::Source>& all = network_.sources_;
+            sources_.push_back(at_place(entry.place, "source", [&] {
+                return source.pattern.empty() ? &all.emplace_back(*flow, source.trace, source.block, source.options)
+                                              : &all.emplace_back(*flow, source.pattern, source.options);
+            }));
+        }
+    }
+
+    void refuse_overload() const {
+        if (const auto overload = net::Source::find_overload(sources_)) {
+            std::ostringstream text;
+            text.precision(3);
+            text << "node \"" << overload->node->name() << "\" is overloaded: it is offered " << overload->load
+                 << " times what it can send, so its queue grows without end. Lower the load, or give it a buffer.";
+            places_.at(overload->node).reject("", text.str());
+        }
+    }
+
+    Network& network_;
+    std::size_t parts_ = 0;
+    std::set<std::string> names_{"source", "sink"};
+    std::map<std::string, net::SharedBuffer*> pools_;
+    std::map<std::string, net::Node*> nodes_;
+    std::map<std::string, std::vector<net::Node*>> series_; // by the name with {i}
+    std::map<const net::Node*, Parameters> places_;
+    std::vector<const net::Source*> sources_;
+};
+
 Network::Network() {
-    const std::vector<Parameters> nodes = parameters().groups("nodes", usual_nodes());
-    const std::vector<Parameters> flows = parameters().groups("flows", usual_flows());
-    if (flows.empty()) {
-        parameters().reject("flows", "give at least one flow");
-    }
-    std::set<std::string> names{"source", "sink"};
-    NodesByName by_name;
-    for (const Parameters& given : nodes) {
-        const std::string name = read_name(given, names);
-        net::NodeOptions options = read_node(given);
-        options.measures = read_measures(given, nodes.size() + flows.size());
-        at_place(given, "", [&] { nodes_.emplace_back(name, options); });
-        by_name.emplace(nodes_.back().name(), &nodes_.back());
-    }
-    std::vector<const net::Source*> sources;
-    for (const Parameters& given : flows) {
-        const std::string name = read_name(given, names);
-        const SourceInput source = read_source(given.group("source"));
-        const net::Route route = read_route(given, by_name);
-        net::FlowOptions options = read_flow(given);
-        options.measures = read_measures(given, nodes.size() + flows.size());
-        at_place(given, "", [&] { flows_.emplace_back(name, route, options); });
-        at_place(given, "source",
-                 [&] { sources.push_back(&sources_.emplace_back(flows_.back(), source.pattern, source.options)); });
-    }
-    if (const auto overload = net::Source::find_overload(sources)) {
-        const auto node = std::ranges::find(nodes_, overload->node->name(), &net::Node::name);
-        std::ostringstream text;
-        text.precision(3);
-        text << "node \"" << node->name() << "\" is overloaded: it is offered " << overload->load
-             << " times what it can send, so its queue grows without end. Lower the load, or give it a buffer.";
-        nodes[static_cast<std::size_t>(std::distance(nodes_.begin(), node))].reject("", text.str());
-    }
+    Builder{*this}.build();
 }
 
 } // namespace ramify::models

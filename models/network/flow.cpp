@@ -1,5 +1,8 @@
+#include "models/network/copies.hpp"
 #include "models/network/flow_forecast.hpp"
 #include "models/network/flow_statistics.hpp"
+#include "models/network/messages.hpp"
+#include "models/network/port.hpp"
 
 #include <ramify/network/node.hpp>
 
@@ -19,7 +22,21 @@ Flow::Flow(std::string_view name, const Route& route, const FlowOptions& options
         hops_.push_back({this, stop.node, &stop});
         if (stop.node != nullptr) {
             stop.node->add_class(options.priority);
+            largest_checked_ = stop.node->port_ ? -1 : largest_checked_;
         }
+    }
+    if (options.policer) {
+        require(detail::Bucket::is_valid(*options.policer),
+                "needs a rate above 0 and a burst of 1 or more in its policer");
+        policer_ = make_owned<detail::Bucket>(*options.policer);
+        declare::observable(detail::name_in(name, "tokens"), [this] { return policer_->tokens(); });
+    }
+    if (route.is_replicated_) {
+        copies_ = make_owned<detail::Copies>(route.stops_.front().next.size());
+        declare::observable(detail::name_in(name, "endangered"), copies_->endangered());
+    }
+    if (options.packet_bytes != 0 || options.window) {
+        messages_ = make_owned<detail::Messages>(*this);
     }
     detail::FlowForecast::note(*this);
     if (options.measures != Measures::none) {
@@ -36,18 +53,76 @@ std::uint32_t Flow::add_senders(int count) {
     return std::exchange(senders_, senders_ + static_cast<std::uint32_t>(count)) + 1;
 }
 
+Flow::Places Flow::places_of(std::size_t route) const {
+    const std::vector<std::size_t>& firsts = hops_.front().stop->next;
+    return {route != 0 ? firsts[route] : 1, route + 1 < routes() ? firsts[route + 1] : hops_.size()};
+}
+
+std::size_t Flow::route_at(std::size_t step) const {
+    std::size_t route = routes() - 1;
+    while (places_of(route).first > step + 1) {
+        --route;
+    }
+    return route;
+}
+
+void Flow::require_sendable(double bytes) const {
+    for (const detail::Hop& hop : std::span{hops_}.subspan(1)) {
+        if (hop.node->port_) {
+            hop.node->port_->require_sendable(options_.priority,
+                                              messages_ ? std::min(bytes, options_.packet_bytes) : bytes);
+        }
+    }
+}
+
 void Flow::send(double bytes, std::uint32_t sender, std::uint32_t in_burst) {
     if (!(bytes >= 0 && bytes <= 1e15)) {
         throw ModelError{"a packet of flow \"" + std::string{name_} + "\" needs a size from 0 to 1e15 bytes"};
     }
+    messages_ ? messages_->send(std::rint(bytes), sender) : send_packet(bytes, sender, in_burst, 0);
+}
+
+void Flow::send_packet(double bytes, std::uint32_t sender, std::uint32_t in_burst, std::uint32_t message) {
     // Whole bytes add up exactly, so that an empty buffer holds exactly 0.
-    const Packet packet{now(), now(), std::rint(static_cast<float>(bytes)), sent_++, sender, in_burst, hops_.data()};
+    const Packet packet{now(),
+                        now(),
+                        std::rint(static_cast<float>(bytes)),
+                        sent_++,
+                        sender,
+                        in_burst,
+                        hops_.data(),
+                        message,
+                        static_cast<std::uint8_t>(options_.priority),
+                        options_.ecn ? Ecn::capable : Ecn::not_capable};
+    if (packet.bytes > largest_checked_) [[unlikely]] {
+        require_sendable(packet.bytes);
+        largest_checked_ = packet.bytes;
+    }
     if (statistics_) {
         statistics_->offer();
         statistics_->occupy(1);
     }
     on_sent(packet);
-    forward(packet);
+    policer_ || copies_ ? police_and_copy(packet) : forward(packet);
+}
+
+void Flow::police_and_copy(const Packet& packet) {
+    if (policer_) {
+        if (!policer_->allows(packet)) {
+            lose(packet);
+            return on_dropped(packet, 0);
+        }
+        policer_->take(packet);
+    }
+    if (!copies_) {
+        return forward(packet);
+    }
+    copies_->send(packet);
+    for (const std::size_t first : hops_.front().stop->next) {
+        Packet copy = packet;
+        copy.hop = &hops_[first];
+        copy.hop->node->receive(copy);
+    }
 }
 
 void Flow::entered(const Packet& packet) {
@@ -58,11 +133,35 @@ void Flow::entered(const Packet& packet) {
 }
 
 void Flow::dropped(const Packet& packet) {
+    if (!copies_ || copies_->lose(packet, route_at(step_of(packet)))) {
+        lose(packet);
+    }
+    on_dropped(packet, step_of(packet));
+}
+
+void Flow::marked() {
+    if (statistics_) {
+        statistics_->mark();
+    }
+}
+
+/// The node had taken the packet in, but could not get it over its link.
+void Flow::failed(const Packet& packet) {
+    if (statistics_) {
+        statistics_->transmitted(step_of(packet));
+        statistics_->left(step_of(packet));
+    }
+    dropped(packet);
+}
+
+void Flow::lose(const Packet& packet) {
     if (statistics_) {
         statistics_->lose();
         statistics_->occupy(-1);
     }
-    on_dropped(packet, step_of(packet));
+    if (messages_) {
+        messages_->lose(packet);
+    }
 }
 
 void Flow::transmitted(const Packet& packet) {
@@ -87,6 +186,12 @@ void Flow::forward(const Packet& from) {
     if (next != 0) {
         packet.hop = &hops_[next];
         return packet.hop->node->receive(packet);
+    }
+    if (copies_ && !copies_->arrive(packet)) {
+        return;
+    }
+    if (messages_) {
+        messages_->arrive(packet);
     }
     if (statistics_) {
         statistics_->occupy(-1);

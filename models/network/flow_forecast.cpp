@@ -1,7 +1,9 @@
 #include "models/network/flow_forecast.hpp"
 
 #include "kernel/engine.hpp"
+#include "models/network/port.hpp"
 #include "models/network/source_law.hpp"
+#include "models/network/variable_access.hpp"
 
 #include <ramify/network/node.hpp>
 
@@ -50,10 +52,11 @@ DelayForecast::Traffic FlowForecast::traffic_of(const net::Source& source, const
     const bool goes_by_size = node.time_per_byte_ != 0;
     const net::Variable& amount = goes_by_size ? options.bytes : node.options_.service;
     const double passes = visits(source.flow_, node);
-    DelayForecast::Traffic traffic{amount.draw_ != nullptr ? Outcomes{amount} : Outcomes{amount.mean()},
+    const double attempts = node.port_ ? node.port_->link().usual_attempts(options.bytes.mean()) : 1;
+    DelayForecast::Traffic traffic{VariableAccess::is_fixed(amount) ? Outcomes{amount.mean()} : Outcomes{amount},
                                    source.law_.phases, options.count, options.slot};
     for (auto& [work, chance] : traffic.work.all) {
-        work *= goes_by_size ? node.time_per_byte_ : 1;
+        work *= (goes_by_size ? node.time_per_byte_ : 1) * attempts;
         work = (node.options_.slotted ? std::ceil(work) : work) * std::max(1.0, passes);
         chance *= std::min(1.0, passes);
     }
@@ -73,14 +76,15 @@ DelayForecast::Queue FlowForecast::queue_at(const net::Node& node, const net::Fl
     DelayForecast::Queue queue{.backlog = [&node, priority] { return node.backlog(priority); },
                                .traffic = {},
                                .joined = node.work_joined(priority),
-                               .draws_work_late = options.service.draw_ != nullptr,
+                               .draws_work_late = !VariableAccess::is_fixed(options.service),
                                .delay = options.delay,
                                .most_backlog =
                                    node.time_per_byte_ != 0 ? options.bytes * node.time_per_byte_ : HUGE_VAL,
                                .most_items = options.packets != unbounded ? options.packets : HUGE_VAL};
     for (const net::Source* const source : sources_) {
         if (visits(source->flow_, node) > 0) {
-            const auto order = node.line_of(source->flow_.options_.priority) <=> node.line_of(priority);
+            const auto order =
+                options.priorities ? source->flow_.options_.priority <=> priority : std::strong_ordering::equal;
             const auto place = &source->flow_ == &flow ? queue.traffic.begin() : queue.traffic.end();
             queue.traffic.insert(place, traffic_of(*source, node))->rank =
                 std::is_lt(order) ? ahead : (std::is_gt(order) ? behind : equal);
@@ -98,25 +102,39 @@ double FlowForecast::mean_bytes(const net::Flow& flow) const {
     return (*own)->law_.options.bytes.mean();
 }
 
-std::vector<DelayForecast::Queue> FlowForecast::queues_of(const net::Flow& flow, bool counts_drops) const {
-    const auto has_source = [&](const net::Flow* each) {
-        return std::ranges::any_of(sources_, [&](const net::Source* source) { return &source->flow_ == each; });
+bool FlowForecast::can_forecast(const net::Node& node, int priority, bool counts_drops) const {
+    const auto is_known = [&](const net::Flow* flow) {
+        const auto is_own = [&](const net::Source* source) { return &source->flow_ == flow; };
+        const auto is_own_trace = [&](const net::Source* source) { return is_own(source) && source->law_.blocks; };
+        return visits(*flow, node) == 0 || (!flow->messages_ && std::ranges::any_of(sources_, is_own) &&
+                                            std::ranges::none_of(sources_, is_own_trace));
     };
-    if (std::ranges::any_of(flow.hops_, [](const Hop& hop) { return hop.stop->choice.has_value(); })) {
+    if (const Port* const port = node.port_.get()) {
+        const bool drops_otherwise = node.options_.errors.attempts > 1 || port->is_bounded(priority);
+        if (port->may_idle() || (counts_drops && drops_otherwise)) {
+            return false;
+        }
+    }
+    return std::ranges::all_of(flows_, is_known);
+}
+
+std::vector<std::vector<DelayForecast::Queue>> FlowForecast::queues_of(const net::Flow& flow, bool counts_drops) const {
+    const int priority = flow.options_.priority;
+    const auto is_fit = [&](const Hop& hop) {
+        return !hop.stop->choice && (hop.node == nullptr || can_forecast(*hop.node, priority, counts_drops));
+    };
+    if (!std::ranges::all_of(flow.hops_, is_fit) || (counts_drops && flow.policer_)) {
         return {};
     }
-    std::vector<DelayForecast::Queue> queues;
-    for (const Hop& hop : std::span{flow.hops_}.subspan(1)) {
-        const net::Node& node = *hop.node;
-        if (std::ranges::any_of(flows_, [&](auto* each) { return visits(*each, node) > 0 && !has_source(each); })) {
-            return {};
-        }
-        queues.push_back(queue_at(node, flow));
-        if (counts_drops && node.is_bounded()) {
-            queues.back().fill = [&node] { return node.fill(); };
+    std::vector<std::vector<DelayForecast::Queue>> routes(flow.routes());
+    for (std::size_t step = 0; step + 1 < flow.hops_.size(); ++step) {
+        const net::Node& node = *flow.hops_[step + 1].node;
+        DelayForecast::Queue& queue = routes[flow.route_at(step)].emplace_back(queue_at(node, flow));
+        if (counts_drops && node.is_bounded(priority)) {
+            queue.fill = [&node] { return node.fill(); };
         }
     }
-    return queues;
+    return routes;
 }
 
 } // namespace ramify::detail

@@ -16,13 +16,16 @@ public:
     static void note(const net::Flow& flow);
     static void note(const net::Source& source);
 
-    /// Empty if the route branches, or if a node on it gets packets whose law is unknown.
-    [[nodiscard]] std::vector<DelayForecast::Queue> queues_of(const net::Flow& flow, bool counts_drops) const;
+    /// For each route. Empty if the route branches, if a node on it holds packets back or gets some whose law is
+    /// unknown, or if `counts_drops` and drops can build up in a way that a forecast does not follow.
+    [[nodiscard]] std::vector<std::vector<DelayForecast::Queue>> queues_of(const net::Flow& flow,
+                                                                           bool counts_drops) const;
 
     /// Of the flow's last source, which the forecast takes as the items' own. It must have one.
     [[nodiscard]] double mean_bytes(const net::Flow& flow) const;
 
 private:
+    [[nodiscard]] bool can_forecast(const net::Node& node, int priority, bool counts_drops) const;
     [[nodiscard]] DelayForecast::Queue queue_at(const net::Node& node, const net::Flow& flow) const;
     static DelayForecast::Traffic traffic_of(const net::Source& source, const net::Node& node);
     static double visits(const net::Flow& flow, const net::Node& node);

@@ -1,4 +1,7 @@
+#include "models/network/line.hpp"
 #include "models/network/passage.hpp"
+#include "models/network/port.hpp"
+#include "models/network/variable_access.hpp"
 
 #include <ramify/network/flow.hpp>
 #include <ramify/network/node.hpp>
@@ -8,14 +11,7 @@
 namespace ramify::net {
 
 using detail::name_in;
-
-/// The waiting packets of one priority.
-struct Node::Line {
-    Store<Packet> packets;
-    double bytes = 0;
-    Time work_joined = 0;
-    Potential waits; // kept only if the run aims at the node's delay
-};
+using detail::VariableAccess;
 
 struct Node::Statistics : detail::Passage {
     using Passage::Passage;
@@ -27,7 +23,7 @@ struct Node::Statistics : detail::Passage {
 
 Node::Node(std::string_view name, const NodeOptions& options)
     : InArena("Node"), options_(constant(options)), name_(constant(std::string{name})),
-      time_per_byte_(8 / options.rate) {
+      time_per_byte_(8 / options.rate), has_lines_(options.priorities || options.scheduler != nullptr) {
     const auto require = [&](bool valid, std::string_view rule) { detail::require(valid, "node", name, rule); };
     require(options.rate > 0 && options.service.mean() >= 0 &&
                 (options.rate == HUGE_VAL) != (options.service.mean() == 0),
@@ -44,20 +40,26 @@ Node::Node(std::string_view name, const NodeOptions& options)
         statistics_ = make_owned<Statistics>(name_, options.measures, options.slotted.has_value(),
                                              in_bytes ? "bytes" : "packets");
         statistics_->in_bytes = in_bytes;
-        statistics_->guide_loss([this] { return fill(); });
+        statistics_->guide_loss([this] { return port_ ? std::max(fill(), port_->nearness_to_any_loss()) : fill(); });
         statistics_->guide_occupancy();
         statistics_->keeps_potential = statistics_->is_aim_a_delay();
         statistics_->guide_delay([this] {
             Time longest = std::max(backlog(lowest_priority), busy_ ? now() - sending_.arrived : 0);
-            for (const Owned<Line>& line : lines_) {
-                longest = line ? std::max(longest, line->waits.largest()) : longest;
+            for (std::size_t index = 0; index < lines_.size(); ++index) {
+                longest = lines_[index] ? std::max(longest, lines_[index]->waits.largest()) : longest;
+                if (port_ && lines_[index] && !lines_[index]->packets.empty()) { // a port can hold any class up
+                    longest = std::max(longest, now() - lines_[index]->packets.front().arrived);
+                }
             }
             return longest;
         });
     }
+    if (detail::Port::is_needed(options)) {
+        port_ = make_owned<detail::Port>(*this);
+    }
     // A packet that is sent in an instant makes room for one that arrives in it.
     server_ = options.slotted ? spawn(serve_slots(), {.name = name, .priority = options.turn})
-                              : spawn(serve(), {.name = name, .priority = -1});
+                              : spawn(port_ ? port_->serve() : serve(), {.name = name, .priority = -1});
     if (options.delay > 0) {
         link_ = make_owned<Store<Packet>>();
         spawn(carry(), {.name = name_in(name, "link")});
@@ -71,12 +73,23 @@ void Node::add_class(int priority) {
     lines_.resize(std::max(lines_.size(), index + 1));
     if (!lines_[index]) {
         lines_[index] = make_owned<Line>();
-        if (options_.priorities) {
+        if (has_lines_) {
             const Line& line = *lines_[index];
             declare::observable(name_in(name_, "class" + std::to_string(priority)),
                                 time_per_byte_ != 0 ? Reading{line.bytes} : Reading{line.packets});
         }
     }
+    if (port_) {
+        port_->add_class(priority);
+    }
+}
+
+bool Node::is_bounded(int priority) const {
+    return options_.packets != unbounded || options_.bytes != HUGE_VAL || (port_ && port_->is_bounded(priority));
+}
+
+double Node::nearness_to_loss(int priority) const {
+    return port_ ? std::max(fill(), port_->nearness_to_loss(priority)) : fill();
 }
 
 double Node::fill() const {
@@ -84,15 +97,22 @@ double Node::fill() const {
                     bytes_ / options_.bytes);
 }
 
+Time Node::work_in(std::size_t line) const {
+    const Line* const waiting = lines_[line].get();
+    return waiting != nullptr ? waiting->bytes * time_per_byte_ + waiting->packets.size() * options_.service.mean() : 0;
+}
+
+Time Node::rest_of_sending() const {
+    return !busy_ ? 0 : (VariableAccess::is_timer(options_.service) ? options_.service.mean() : busy_until_ - now());
+}
+
 Time Node::backlog(int priority) const {
-    Time work = 0;
-    if (busy_) {
-        work = options_.service.beyond_ != nullptr ? options_.service.mean() : busy_until_ - now();
+    if (port_) [[unlikely]] {
+        return port_->backlog(priority);
     }
+    Time work = rest_of_sending();
     for (std::size_t index = 0; index < lines_.size() && index <= line_of(priority); ++index) {
-        if (const Line* const line = lines_[index].get()) {
-            work += line->bytes * time_per_byte_ + line->packets.size() * options_.service.mean();
-        }
+        work += work_in(index);
     }
     return work;
 }
@@ -101,7 +121,7 @@ Reading Node::work_joined(int priority) const {
     return lines_[line_of(priority)]->work_joined;
 }
 
-void Node::receive(const Packet& packet) {
+void Node::receive(Packet& packet) {
     if (options_.slotted) {
         arrivals_.push_back(packet);
     } else {
@@ -112,10 +132,13 @@ void Node::receive(const Packet& packet) {
     }
 }
 
-void Node::admit(const Packet& packet) {
+void Node::admit(Packet& packet) {
     Flow& flow = *packet.hop->flow;
-    const bool fits = packets() < options_.packets && bytes_ + packet.bytes <= options_.bytes;
-    Line& line = *lines_[line_of(flow.options_.priority)];
+    bool fits = packets() < options_.packets && bytes_ + packet.bytes <= options_.bytes;
+    if (port_) [[unlikely]] {
+        fits = port_->admit(packet, fits);
+    }
+    Line& line = *lines_[line_of(packet.priority)];
     if (fits) {
         ++waiting_;
         bytes_ += packet.bytes;
@@ -127,7 +150,7 @@ void Node::admit(const Packet& packet) {
         statistics_->offer();
         fits ? statistics_->occupy(statistics_->in_bytes ? packet.bytes : 1) : statistics_->lose();
         if (fits && statistics_->keeps_potential) {
-            line.waits.enter(backlog(flow.options_.priority));
+            line.waits.enter(backlog(packet.priority));
         }
     }
     fits ? flow.entered(packet) : flow.dropped(packet);
@@ -152,35 +175,46 @@ void Node::admit_slot() {
     }
     // By index, because a flow that learns of a drop may send again at once.
     for (std::size_t index = 0; index < arrivals_.size(); ++index) { // NOLINT(modernize-loop-convert)
-        admit(Packet{arrivals_[index]});
+        Packet packet = arrivals_[index];
+        admit(packet);
     }
     arrivals_.clear();
 }
 
-/// Gives the time that the packet takes, unless that is left to a timer which can be redrawn.
-Time Node::start_sending() {
-    Line& line = **std::ranges::find_if(lines_, [](const Owned<Line>& next) { return next && !next->packets.empty(); });
+Node::Line& Node::first_line() {
+    return **std::ranges::find_if(lines_, [](const Owned<Line>& next) { return next && !next->packets.empty(); });
+}
+
+void Node::take_from(Line& line) {
     sending_ = line.packets.pop();
     line.bytes -= sending_.bytes;
     --waiting_;
     busy_ = true;
-    const bool drawn_later = options_.service.beyond_ != nullptr && !options_.slotted;
+}
+
+/// Gives the time that the packet takes, unless that is left to a timer which can be redrawn.
+Time Node::start_sending() {
+    const bool drawn_later = VariableAccess::is_timer(options_.service) && !options_.slotted;
     const Time time = sending_.bytes * time_per_byte_ + (drawn_later ? 0 : draw(options_.service));
     busy_until_ = now() + time;
     return time;
 }
 
-void Node::finish_sending() {
+/// Frees the link and the space of the packet that was being sent.
+void Node::release(bool has_got_through) {
     busy_ = false;
-
     bytes_ -= sending_.bytes;
     if (statistics_) {
         statistics_->occupy(statistics_->in_bytes ? -sending_.bytes : -1);
-        statistics_->observe(now() - sending_.arrived, statistics_->last_delay);
+        has_got_through ? statistics_->observe(now() - sending_.arrived, statistics_->last_delay) : statistics_->lose();
         if (statistics_->keeps_potential) {
-            lines_[line_of(sending_.hop->flow->options_.priority)]->waits.leave();
+            lines_[line_of(sending_.priority)]->waits.leave();
         }
     }
+}
+
+void Node::finish_sending() {
+    release(true);
     sending_.hop->flow->transmitted(sending_);
     if (link_) {
         sending_.arrived = now() + options_.delay;
@@ -196,9 +230,10 @@ Process Node::serve() {
         while (packets() == 0) {
             co_await passivate();
         }
+        take_from(first_line());
         const Time time = start_sending();
-        if (options_.service.beyond_ != nullptr) {
-            co_await hold(Variable::Redrawn{&options_.service});
+        if (VariableAccess::is_timer(options_.service)) {
+            co_await hold(VariableAccess::Timer{&options_.service});
         } else {
             co_await hold(time);
         }
@@ -214,6 +249,7 @@ Process Node::serve_slots() {
             continue;
         }
         if (!busy_) {
+            take_from(first_line());
             busy_until_ = now() + std::ceil(start_sending());
         }
         co_await hold(1);

@@ -1,8 +1,9 @@
 #pragma once
 
-// The naming of measures and the checking of options, which all network components share.
+// The naming of measures, the checking of options and the small sums which all network components share.
 
 #include <ramify/errors.hpp>
+#include <ramify/network/packet.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -17,6 +18,16 @@ namespace ramify::detail {
 /// The name of a part's measure or observable.
 inline std::string name_in(std::string_view part, std::string_view name) {
     return part.empty() ? std::string{name} : std::string{part} + "_" + std::string{name};
+}
+
+inline double amount_of(const net::Packet& packet, net::Unit unit) {
+    return unit == net::Unit::packets ? 1 : static_cast<double>(packet.bytes);
+}
+
+/// Times near `time` that differ by less than this are meant to be equal, as when a packet just fits its window. It is
+/// the rounding of some dozens of sums.
+inline Time rounding_at(Time time) {
+    return time * 0x1p-46;
 }
 
 /// Refuses a part's options unless they are `valid`.

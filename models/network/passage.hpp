@@ -12,7 +12,6 @@ namespace ramify::detail {
 class Passage {
 public:
     /// `name` must outlive it.
-
     Passage(std::string_view name, net::Measures measures, bool slotted, std::string_view occupancy_unit)
         : name_(name),
           loss_(declare::ratio(name_in(name, "loss"), lost_, offered_).about("packets lost over packets offered")),
@@ -64,7 +63,7 @@ public:
         guide(occupancy_, "occupancy", "occupancy", [this] { return occupancy_.value(); });
     }
 
-private:
+protected:
     static QuantityOptions time_options(net::Measures measures, bool slotted, std::string_view about) {
         return {.unit = slotted ? "slots" : "s",
                 .step = slotted ? 1.0 : 0,
@@ -72,6 +71,7 @@ private:
                 .about = about};
     }
 
+private:
     std::string_view name_;
     Counter offered_, lost_;
     Measure loss_;

@@ -1,3 +1,4 @@
+#include "models/network/copies.hpp"
 #include "models/network/parts.hpp"
 
 #include <ramify/network/node.hpp>
@@ -61,6 +62,26 @@ Route::Route(const std::vector<Node*>& nodes) : stops_(1) {
         stops_.back().chances = {1};
         stops_.push_back({node, {0}, {1}, {}});
     }
+}
+
+Route Route::replicated(const std::vector<std::vector<Node*>>& routes) {
+    if (routes.empty() || routes.size() > detail::Copies::most_routes) {
+        throw InputError{"give from 1 to 8 routes"};
+    }
+    Route all;
+    all.is_replicated_ = routes.size() > 1;
+    all.stops_.resize(1);
+    for (const std::vector<Node*>& nodes : routes) {
+        const Route one{nodes};
+        const std::size_t shift = all.stops_.size() - 1;
+        all.stops_.front().next.push_back(shift + 1);
+        all.stops_.front().chances.push_back(1);
+        for (detail::Stop stop : std::span{one.stops_}.subspan(1)) {
+            stop.next.front() += stop.next.front() != 0 ? shift : 0;
+            all.stops_.push_back(stop);
+        }
+    }
+    return all;
 }
 
 Route Route::branching(const std::vector<Branch>& branches) {

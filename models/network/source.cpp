@@ -1,5 +1,6 @@
 #include "models/network/flow_forecast.hpp"
 #include "models/network/parts.hpp"
+#include "models/network/port.hpp"
 #include "models/network/source_law.hpp"
 
 namespace ramify::detail {
@@ -84,9 +85,37 @@ Source::Source(Flow& flow, const Pattern& pattern, const SourceOptions& options)
     for (std::size_t phase = 0; pattern.size() > 2 && phase < pattern.size(); ++phase) {
         declare::observable(detail::name_in(name, "phase" + std::to_string(phase + 1)), in_phase_[phase]);
     }
+    start(name);
+}
+
+Source::Source(Flow& flow, const Trace& trace, Time block, const SourceOptions& options)
+    : InArena("Source"), flow_(flow),
+      law_(
+          constant(Law{detail::TraceBlocks{trace, block}, options, options.name.empty() ? flow.name() : options.name})),
+      in_phase_(1) {
+    const std::string_view name = options.name.empty() ? flow.name() : options.name;
+    declare::observable(detail::name_in(name, "to_come"), to_come_);
+    start(name);
+}
+
+void Source::start(std::string_view name) {
+    const SourceOptions& options = law_.options;
+    flow_.require_sendable(std::rint(detail::VariableAccess::greatest(options.bytes)));
+    const auto& policer = flow_.options_.policer;
+    const double usual_bytes =
+        flow_.messages_ ? std::min(options.bytes.mean(), flow_.options_.packet_bytes) : options.bytes.mean();
+    detail::require(!policer || policer->unit == Unit::packets || usual_bytes <= policer->burst, "flow", flow_.name(),
+                    "has a policer whose burst is smaller than its packets");
+    meets_gates_ = std::ranges::any_of(std::span{flow_.hops_}.subspan(1), [](const detail::Hop& hop) {
+        return hop.node->port_ && hop.node->port_->has_gates();
+    });
     detail::FlowForecast::note(*this);
     for (int index = 0; index < options.count; index += law_.merged) {
-        spawn(run(flow.add_senders(law_.merged)), {.name = name, .priority = options.turn, .in_equilibrium = true});
+        const std::uint32_t sender = flow_.add_senders(law_.merged);
+        const bool has_start = law_.states.size() == 1 && options.start.mean() > 0;
+        spawn(law_.blocks ? replay(sender)
+                          : (!law_.stays ? run(sender) : (has_start ? send_in(0, sender) : run_any_law(sender))),
+              {.name = name, .priority = options.turn, .in_equilibrium = true});
     }
 }
 
@@ -111,6 +140,8 @@ Process Source::run(std::uint32_t first_sender) {
         sleep.first_beat = interval > 0 ? interval - std::fmod(age + sleep.slot / 2, interval) + sleep.slot / 2 : 0;
     }
     in_phase_[sleep.state->index] += law_.merged;
+    const Time first_sending = now();
+    const bool keeps_step = meets_gates_ && law_.states.size() == 1 && sleep.state->has_beats;
     for (std::uint32_t in_burst = 0;; sleep.first_beat = sleep.state->interval) {
         in_burst = sleep.state->is_one_burst ? in_burst : 0;
         // Not a `draw`, since no sender is rarer than another and there is nothing to force.
@@ -120,6 +151,11 @@ Process Source::run(std::uint32_t first_sender) {
             flow_.send(draw(law_.options.bytes), sender, in_burst++);
         }
         const Time start = now();
+        if (keeps_step) [[unlikely]] {
+            // A sum of many intervals would drift against the gates, and at last miss a window that just fits.
+            const Time interval = sleep.state->interval;
+            sleep.first_beat = first_sending + (std::round((start - first_sending) / interval) + 1) * interval - start;
+        }
         co_await hold(sleep);
         if (sleep.could_send(start) && !draw(Bernoulli{sleep.state->change_chance})) {
             const double large = sleep.state->large_chance;

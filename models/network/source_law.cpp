@@ -78,12 +78,49 @@ double chances_to_send(const Phase& phase, Time slot) {
     return -1 / std::expm1(log_survival) / phase.stay;
 }
 
+bool has_own_laws(const Pattern& pattern) {
+    return std::ranges::any_of(pattern,
+                               [](const Phase& phase) { return phase.duration.mean() != 0 || phase.gap.mean() != 0; });
+}
+
+/// A Markov source with the same mean stays and rates.
+Pattern by_means(Pattern pattern, const SourceOptions& options, std::string_view name) {
+    const auto require = [&](bool valid, std::string_view rule) { detail::require(valid, "source", name, rule); };
+    require(options.slot == 0, "has slots, so its stays and intervals cannot have distributions of their own");
+    for (Phase& phase : pattern) {
+        const Time stay = phase.duration.mean();
+        const Time gap = phase.gap.mean();
+        require(stay >= 0 && gap >= 0 && std::isfinite(stay + gap), "needs stays and gaps with finite means above 0");
+        require((stay == 0 || phase.stay == HUGE_VAL) && (gap == 0 || phase.interval == 0) &&
+                    (phase.rate == 0 || gap + phase.interval == 0),
+                "needs one kind of stay in a phase, and one of an interval, a gap and a rate");
+        phase.stay = stay != 0 ? stay : phase.stay;
+        phase.rate = gap + phase.interval != 0 ? 1 / (gap + phase.interval) : phase.rate;
+        phase.interval = 0;
+    }
+    return pattern;
+}
+
+SourceOptions with_sizes(SourceOptions options, const detail::TraceBlocks& trace) {
+    options.bytes = trace.sizes;
+    options.slot = 0;
+    return options;
+}
+
 } // namespace
 
-Source::Law::Law(const Pattern& pattern, const SourceOptions& given, std::string_view name) : options(given) {
+Source::Law::Law(const detail::TraceBlocks& trace, const SourceOptions& given, std::string_view name)
+    : Law(poisson(trace.packet_rate), with_sizes(given, trace), name) {
+    blocks = trace;
+    merged = 1;
+}
+
+Source::Law::Law(const Pattern& given_pattern, const SourceOptions& given, std::string_view name) : options(given) {
+    const bool is_markov = !has_own_laws(given_pattern);
+    const Pattern pattern = is_markov ? given_pattern : by_means(given_pattern, options, name);
     check(pattern, options, name);
     // Poisson processes add up to one, which costs a snapshot no more than a single source does.
-    const bool add_up = pattern.size() == 1 && pattern[0].rate > 0 && options.start.mean() == 0;
+    const bool add_up = is_markov && pattern.size() == 1 && pattern[0].rate > 0 && options.start.mean() == 0;
     merged = add_up ? std::max(1, options.count) : 1;
     std::vector<double> shares = entry_frequencies(pattern);
     detail::require(!shares.empty(), "source", name, "has a phase that never leads back to the first");
@@ -116,6 +153,7 @@ Source::Law::Law(const Pattern& pattern, const SourceOptions& given, std::string
         state.large_batch = large > 0 ? Discrete{std::span{sizes}.subspan(1)} : state.large_batch;
         state.large_chance = large > 0 ? std::min(1.0, large / filled) : 0;
         state.is_one_burst = large == 0 && pattern.size() > 1;
+        state.filled = filled;
         state.index = states.size();
         state.stay = phase.stay;
         state.next = Discrete{followers(pattern, states.size())};
@@ -126,6 +164,22 @@ Source::Law::Law(const Pattern& pattern, const SourceOptions& given, std::string
         states.push_back(state);
         phases.push_back({chances_to_send(phase, options.slot), phase.interval > 0, phase.batch, stay, phase.next});
     }
+    if (!is_markov) {
+        add_own_laws(given_pattern);
+    }
+}
+
+void Source::Law::add_own_laws(const Pattern& pattern) {
+    std::vector<Variable> durations;
+    std::vector<Discrete> next;
+    for (const Phase& phase : pattern) {
+        const Variable regular = phase.gap.mean() != 0 ? phase.gap : phase.interval;
+        sendings.push_back({phase.rate > 0 ? Exponential{phase.rate} : regular, phase.rate > 0});
+        const Variable stay = phase.duration.mean() != 0 ? phase.duration : Exponential::with_mean(phase.stay);
+        durations.push_back(pattern.size() > 1 ? stay : regular);
+        next.push_back(states[next.size()].next);
+    }
+    stays.emplace(durations, first, next);
 }
 
 } // namespace ramify::net

@@ -2,6 +2,9 @@
 
 // The tables that a source draws from, kept out of its public header.
 
+#include "models/network/stays.hpp"
+#include "models/network/trace_blocks.hpp"
+
 #include <ramify/network/source.hpp>
 
 namespace ramify::net {
@@ -13,6 +16,7 @@ struct Source::Law {
         Time stay = 0;
         Time interval = 0;        // 0 unless it sends on a beat
         bool has_beats = false;   // and these are not simply all of its slots
+        double filled = 0;        // the chance that a batch has a packet
         double send_chance = 0;   // at a beat
         Geometric beats{0};       // until one that sends
         Geometric slots{0};       // until the phase ends or, without beats, it sends
@@ -25,7 +29,16 @@ struct Source::Law {
         Discrete next{1};
     };
 
-    Law(const Pattern& pattern, const SourceOptions& given, std::string_view name);
+    /// How a phase sends, where stays or gaps have laws of their own.
+    struct Sending {
+        Variable gap;     // 0 if it is silent
+        bool waits_first; // as a Poisson process does
+    };
+
+    Law(const Pattern& given_pattern, const SourceOptions& given, std::string_view name);
+    Law(const detail::TraceBlocks& trace, const SourceOptions& given, std::string_view name);
+
+    void add_own_laws(const Pattern& pattern);
 
     SourceOptions options;
     std::vector<State> states;
@@ -34,6 +47,11 @@ struct Source::Law {
     std::vector<DelayForecast::Phase> phases; // without their counts of sources
     int merged = 1;                           // how many sources one process stands for
     double packet_rate = 0;                   // of one source
+
+    // With either of these, the above describe a Markov source with the same means.
+    std::optional<detail::Stays> stays; // the phases', or the gaps of the only one
+    std::vector<Sending> sendings;
+    std::optional<detail::TraceBlocks> blocks;
 };
 
 } // namespace ramify::net

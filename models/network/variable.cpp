@@ -24,4 +24,11 @@ Mix::Mix(const std::vector<double>& values, const std::vector<double>& chances)
       mean_(std::inner_product(values.begin(), values.end(), chances.begin(), 0.0) /
             std::accumulate(chances.begin(), chances.end(), 0.0)) {}
 
+Range Mix::support() const {
+    const Range places = choice_.support();
+    const auto [low, high] =
+        std::minmax_element(values_ + std::lround(places.low), values_ + std::lround(places.high) + 1);
+    return {*low, *high};
+}
+
 } // namespace ramify::net

@@ -148,7 +148,11 @@ int lead(const Options& options, const Registry& registry, Cluster& cluster) {
         return status == 130 ? 3 : status; // it is not this command that was interrupted
     }
     try {
-        return run_scenario_command(options, registry, cluster);
+        Registry with_folder = registry;
+        if (const std::string& source = options.inputs.front(); !is_stream(source)) {
+            with_folder.folder = std::filesystem::path{source}.parent_path();
+        }
+        return run_scenario_command(options, with_folder, cluster);
     } catch (const InputError& error) {
         throw InputError{input_name(options.inputs.front()) + ": " + error.what()};
     }

@@ -13,8 +13,9 @@
 namespace ramify::detail {
 namespace {
 
+constexpr const char* cure = ". It is left as it is; name another file for --checkpoint, or delete it to start anew.";
+
 Value read_checkpoint(const std::string& path, const Value& identity) {
-    const std::string cure = ". It is left as it is; name another file for --checkpoint, or delete it to start anew.";
     Value content;
     try {
         content = read_document(path);
@@ -44,6 +45,16 @@ Checkpoint::Checkpoint(std::string path, const Value& identity) : path_(std::mov
         save();
     }
     remove_stale_drafts(*path_); // NOLINT(bugprone-unchecked-optional-access): save() keeps it
+}
+
+void Checkpoint::require_same_files(const std::map<std::string, std::string>& digests) {
+    for (const auto& [file, digest] : digests) {
+        const Value& known = at(at(content_, "files"), file);
+        if (path_ && !is_null(known) && known.text() != digest) {
+            throw InputError{"the checkpoint " + *path_ + " was made with other content in " + file + cure};
+        }
+        content_["files"][file] = digest;
+    }
 }
 
 const Value* Checkpoint::outcome_of(std::size_t step) const {

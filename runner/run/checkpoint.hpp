@@ -7,6 +7,7 @@
 #include <chrono>
 #include <cstddef>
 #include <functional>
+#include <map>
 #include <mutex>
 #include <optional>
 #include <string>
@@ -23,6 +24,9 @@ public:
     /// Opens the file, or starts it. `identity` is all that decides the result; a file with another is refused, as is
     /// a damaged one, with an InputError.
     Checkpoint(std::string path, const Value& identity);
+
+    /// Notes the digests of the files that a step reads, by their paths. Throws InputError if one has changed.
+    void require_same_files(const std::map<std::string, std::string>& digests);
 
     /// Null if there is none.
     [[nodiscard]] const Value* outcome_of(std::size_t step) const;

@@ -124,6 +124,7 @@ WarmStart Session::warm_start_for(const Value& values) const {
 
 RunResult Session::run(const Scenario& scenario, const Value& values, std::string label) {
     const std::size_t step = steps_++;
+    checkpoint_->require_same_files(scenario.file_digests);
     if (const Value* const outcome = checkpoint_->outcome_of(step)) {
         warm_starts_.emplace_back(values, restored<WarmStart>(at(*outcome, "precedent")));
         return run_result_from(at(*outcome, "result"));

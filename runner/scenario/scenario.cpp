@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <filesystem>
 
 namespace ramify::detail {
 namespace {
@@ -93,6 +94,13 @@ void resolve_against_model(Scenario& scenario, std::unique_ptr<Method> method) {
     method->check(problem, catalog);
     scenario.method = std::move(method);
     scenario.filled["parameters"] = engine.parameters().filled();
+    scenario.file_digests = catalog.file_digests;
+    if (!scenario.file_digests.empty()) {
+        // With the digests, each later construction notices a file that has changed.
+        problem.model.options.parameters = scenario.filled["parameters"];
+        scenario.filled["folder"] =
+            std::filesystem::weakly_canonical(std::filesystem::current_path() / problem.model.folder).string();
+    }
 }
 
 std::string importance_text(const Parameters& from) {
@@ -108,8 +116,8 @@ std::string importance_text(const Parameters& from) {
 /// The keys in the order in which people write them.
 Value in_order(const Value& filled) {
     Value ordered = Value::object();
-    for (const char* key :
-         {"description", "model", "parameters", "measure", "above", "importance", "method", "stop", "seed", "limits"}) {
+    for (const char* key : {"description", "model", "folder", "parameters", "measure", "above", "importance", "method",
+                            "stop", "seed", "limits"}) {
         if (const Value* member = filled.find(key)) {
             ordered[key] = *member;
         }
@@ -137,6 +145,8 @@ Scenario read_keys(ParameterNode& node) {
         static_cast<void>(from.optional<std::string>("$schema", {.about = "where an editor finds the JSON Schema"}));
         static_cast<void>(from.optional<std::string>("description", {.about = "what the scenario is for"}));
         static_cast<void>(from.required<std::string>("model", {.about = "the name of the model"}));
+        problem.model.folder =
+            from.optional<std::string>("folder", {.about = "where the paths of the model's files start"}).value_or("");
         problem.model.options.parameters = from.get("parameters", Value::object(), {.about = "the model's parameters"});
         problem.model.measure =
             from.optional<std::string>("measure", {.about = "what calibration and the stop rule aim at"}).value_or("");
@@ -163,6 +173,7 @@ Scenario read_scenario(const Value& input, const Registry& registry) {
     const Value given = at(scenario.filled, "method");
     const ModelEntry& model = find_model(registry, at(scenario.filled, "model").text());
     problem.model.factory = model.factory;
+    problem.model.folder = std::filesystem::path{registry.folder} / problem.model.folder;
     const bool is_name = given.kind() == Value::Kind::text;
     if (!is_name && given.kind() != Value::Kind::object) {
         throw InputError{"method must be a name, or an object with a name and settings, not " + value_text(given)};

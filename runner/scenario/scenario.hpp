@@ -8,6 +8,7 @@
 #include <ramify/detail/registry.hpp>
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string_view>
@@ -29,6 +30,7 @@ struct Scenario {
     std::shared_ptr<const Method> method; // as it was read; a run calibrates a clone
     StopRule stop;
     Value filled; // with its defaults
+    std::map<std::string, std::string> file_digests;
 };
 
 /// Throws InputError, or ModelError if the model cannot be constructed.

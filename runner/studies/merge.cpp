@@ -41,8 +41,12 @@ void require_same(const std::string& first, const std::string& other, const std:
 
 void check_shard(const Part& first, const Part& part) {
     const auto compare = [&](const char* key, const char* meaning) {
-        require_same(first.name, part.name,
-                     first_difference(at(first.shard->as_value, key), at(part.shard->as_value, key), key), meaning);
+        // Machines may keep the model's files in different folders. Their digests are compared.
+        const auto of = [&](const Part& one) {
+            const Value& value = at(one.shard->as_value, key);
+            return value.kind() == Value::Kind::object ? without(value, "folder") : value;
+        };
+        require_same(first.name, part.name, first_difference(of(first), of(part), key), meaning);
     };
     compare("scenario", "is from another scenario than");
     compare("count", "is one of another number of shards than");

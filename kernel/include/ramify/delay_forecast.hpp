@@ -107,7 +107,7 @@ namespace detail {
 
 /// Declares the importance function `expected_late`. If it has its tail, it is the default for a method that is not
 /// given values of the former default, such as thresholds.
-void declare_expected_late(const DelayForecast& forecast);
+void declare_expected_late(const Reading& importance, bool has_tail);
 
 } // namespace detail
 

@@ -15,8 +15,10 @@
 namespace ramify {
 
 class Discrete;
+class Empirical;
 
 namespace detail {
+struct EmpiricalAccess;
 std::span<const double> surprises_of(const Discrete& law);
 } // namespace detail
 
@@ -252,6 +254,32 @@ public:
 
 private:
     double shape_, minimum_;
+};
+
+/// The distribution of measured values. Equal tables are stored once, for the life of the program, as for Discrete.
+class Empirical {
+public:
+    /// One of the values, each as likely as any other.
+    explicit Empirical(std::span<const double> values);
+    Empirical(std::initializer_list<double> values) : Empirical(std::span{values.begin(), values.size()}) {}
+
+    /// P(X <= values[i]) = chances[i], and linear in between. Neither list may fall, and the last chance is 1. The
+    /// first value, and one that is repeated, has the chance by which the list rises there.
+    static Empirical from_cumulative(std::span<const double> values, std::span<const double> chances);
+
+    double operator()(Generator& generator) const { return beyond(generator, -HUGE_VAL); }
+    double beyond(Generator& generator, double age) const;
+
+    [[nodiscard]] double mean() const;
+    [[nodiscard]] double log_survival(double x) const;
+    [[nodiscard]] Range support() const;
+
+private:
+    friend detail::EmpiricalAccess;
+    struct Table;
+    Empirical() = default;
+
+    const Table* table_ = nullptr;
 };
 
 } // namespace ramify

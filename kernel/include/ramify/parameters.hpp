@@ -121,6 +121,10 @@ public:
     [[nodiscard]] std::size_t choice(std::string_view name, const std::vector<std::string_view>& options,
                                      std::string_view about = {}) const;
 
+    /// The path of a file that the model reads, which the key gives relative to the scenario. The file's digest becomes
+    /// the key NAME_digest, so that a checkpoint, a shard or a result cannot be continued with other content.
+    [[nodiscard]] std::string file(std::string_view name, std::string_view about = {}) const;
+
     /// A nested object. `fallback` stands in when it is left out.
     [[nodiscard]] Parameters group(std::string_view name, const Value& fallback = Value::object(),
                                    std::string_view about = {}) const;

@@ -112,7 +112,10 @@ template <Distribution D>
 LawView view_duration(const TimerOrigin& timer) {
     const D& distribution = static_cast<const Drawn<D>&>(timer).distribution;
     const LawView view = view_of(distribution);
-    return view.law != nullptr ? view : LawView{&law_of<D>, &distribution};
+    if (view.law == nullptr) {
+        return {&law_of<D>, &distribution};
+    }
+    return view.law->kind == Law::Kind::empirical ? empirical_timer(view) : view;
 }
 
 template <Distribution D>

@@ -41,6 +41,7 @@ public:
     [[nodiscard]] T& front() { return items_[head_]; }
     [[nodiscard]] const T& back() const { return *slot(size_ - 1); }
     [[nodiscard]] const T& operator[](int place) const { return *slot(place); }
+    [[nodiscard]] T& operator[](int place) { return *slot(place); }
 
     T pop() {
         if (size_ < shrink_below_) [[unlikely]] {

@@ -14,7 +14,7 @@ namespace ramify::detail {
 
 /// The functions of one type of distribution. Each takes the address of an object of that type.
 struct Law {
-    enum class Kind : std::uint8_t { other, exponential, shifted, bernoulli, discrete };
+    enum class Kind : std::uint8_t { other, exponential, shifted, bernoulli, discrete, empirical };
 
     Kind kind;
     double (*log_survival)(const void*, double); // null if the type has none
@@ -56,6 +56,7 @@ constexpr Law::Kind kind_of_law() {
     return std::same_as<D, Exponential> ? exponential
            : std::same_as<D, Bernoulli> ? bernoulli
            : std::same_as<D, Discrete>  ? discrete
+           : std::same_as<D, Empirical> ? empirical
            : is_shifted                 ? shifted
                                         : other;
 }
@@ -92,6 +93,10 @@ LawView view_of(const D& distribution) {
         return {&law_of<D>, &distribution};
     }
 }
+
+/// An Empirical as the law of a timer. Single values with a chance of their own have no hazard rate, so it then hides
+/// its tail, and the timer is not forced.
+LawView empirical_timer(LawView empirical);
 
 struct ProcessRecord;
 

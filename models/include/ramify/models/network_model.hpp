@@ -12,6 +12,13 @@ public:
     Network();
 
 private:
+    class Builder;
+
+    List<net::SharedBuffer> pools_;
+    List<net::Red> reds_;
+    List<net::EcnThreshold> ecn_thresholds_;
+    List<net::RoundRobin> round_robins_;
+    List<net::DeficitRoundRobin> deficit_round_robins_;
     List<net::Node> nodes_;
     List<net::Flow> flows_;
     List<net::Source> sources_;

@@ -8,7 +8,15 @@
 
 namespace ramify::net {
 
-inline constexpr int lowest_priority = 7;
+/// A congestion window for each sender, which reacts to marks and losses as DCTCP does (RFC 8257). Lost packets are
+/// sent again. Without marks it is TCP Reno.
+struct Window {
+    int initial = 10; ///< In packets, at the start and after a silence as long as the timeout.
+    int most = unbounded;
+    double gain = 1.0 / 16;          ///< Of each round trip in the estimate of the share of marks.
+    Time timeout = 0.2;              ///< For retransmission. It doubles each time that it runs out in a row.
+    std::optional<Time> ack_delay{}; ///< Acknowledgements do not queue. By default, the delays of the route's links.
+};
 
 struct FlowOptions {
     int priority = 0;               ///< From 0, which goes first, to `lowest_priority`.
@@ -16,25 +24,31 @@ struct FlowOptions {
     int playout_buffer = unbounded; ///< How many packets can wait to be played.
     Store<Packet>* sink = nullptr;  ///< Gets the packets that arrive in time, for a process of your own.
     Measures measures = Measures::tails;
+    std::optional<TokenBucket> policer{}; ///< Drops a packet for which it has too few tokens, before the first node.
+    double packet_bytes = 0;              ///< Above 0, what is sent is a message, and is cut into packets of this size.
+    std::optional<Window> window{};       ///< It needs `packet_bytes`.
+    bool ecn = false;                     ///< Nodes may mark its packets.
 };
 
 /// Packets that share a route, from their sending to their sink.
 ///
 /// Measures: NAME_loss, NAME_delay, NAME_jitter, NAME_occupancy; NAME_late with a deadline, or NAME_starvation and
-/// NAME_overflow with a playout buffer. A flow without a name declares `loss`, `delay` and so on. Each measure brings
+/// NAME_overflow with a playout buffer; NAME_marked with ECN; NAME_completion with messages, and NAME_message_loss
+/// if they have no window. A flow without a name declares `loss`, `delay` and so on. Each measure brings
 /// its own importance function.
 class Flow : detail::InArena {
 public:
     Flow(std::string_view name, const Route& route, const FlowOptions& options = {});
     virtual ~Flow();
 
-    /// Sends a packet now, from a process of your own.
+    /// Sends a packet or a message now, from a process of your own.
     void send(double bytes) { send(bytes, 0, 0); }
 
     [[nodiscard]] std::string_view name() const { return name_; }
 
 protected:
-    // Override these to follow single packets. On a fixed route, `step` counts its nodes from 0.
+    // Override these to follow single packets. On a fixed route, `step` counts its nodes from 0, and on
+    // through those of further routes. A policer drops at step 0.
     virtual void on_sent(const Packet& /*packet*/) {}
     virtual void on_entered(const Packet& /*packet*/, std::size_t /*step*/) {}
     virtual void on_dropped(const Packet& /*packet*/, std::size_t /*step*/) {}
@@ -44,14 +58,24 @@ protected:
 private:
     friend Node;
     friend class Source;
+    friend detail::Connection;
     friend detail::FlowForecast;
+    friend detail::Messages;
+    friend detail::Port;
     struct Statistics;
 
     /// Gives the number of the first.
     std::uint32_t add_senders(int count);
+    /// Throws an InputError if packets of this size could never get past a node.
+    void require_sendable(double bytes) const;
     void send(double bytes, std::uint32_t sender, std::uint32_t in_burst);
+    void send_packet(double bytes, std::uint32_t sender, std::uint32_t in_burst, std::uint32_t message);
+    void police_and_copy(const Packet& packet);
     void entered(const Packet& packet);
     void dropped(const Packet& packet);
+    void marked();
+    void failed(const Packet& packet);
+    void lose(const Packet& packet);
     void transmitted(const Packet& packet);
     void left(const Packet& packet);
     void forward(const Packet& from);
@@ -59,11 +83,23 @@ private:
         return static_cast<std::size_t>(packet.hop - hops_.data()) - 1;
     }
 
+    /// The places in `hops_` of one of the routes that copies take, or of all if there are no copies.
+    struct Places {
+        std::size_t first, end;
+    };
+    [[nodiscard]] std::size_t routes() const { return copies_ ? hops_.front().stop->next.size() : 1; }
+    [[nodiscard]] Places places_of(std::size_t route) const;
+    [[nodiscard]] std::size_t route_at(std::size_t step) const;
+
     const FlowOptions& options_;
     std::string_view name_;
     Vector<detail::Hop> hops_;
     Owned<Statistics> statistics_;
+    Owned<detail::Bucket> policer_;
+    Owned<detail::Copies> copies_;
+    Owned<detail::Messages> messages_;
     std::uint32_t sent_ = 0, senders_ = 0;
+    float largest_checked_ = HUGE_VALF; // larger packets need `require_sendable`
 };
 
 } // namespace ramify::net

@@ -2,8 +2,8 @@
 
 // Node: a place in a network where packets queue and are sent on.
 
-#include <ramify/network/packet.hpp>
-#include <ramify/network/variable.hpp>
+#include <ramify/network/port.hpp>
+#include <ramify/network/scheduler.hpp>
 
 #include <optional>
 #include <string_view>
@@ -28,12 +28,21 @@ struct NodeOptions {
         1; ///< Of a slotted node within a slot. It must be later than that of the sources and nodes that feed it.
     Measures measures = Measures::tails;
     std::string_view observable{}; ///< Another name for NAME_queue.
+
+    // A slotted node takes none of the following.
+    std::vector<ClassOptions> classes{}; ///< By priority. If there are any, each flow's must be among them.
+    Scheduler* scheduler = nullptr;      ///< In place of `priorities`.
+    std::vector<Admission*> admission{};
+    std::optional<TokenBucket> shaper{}; ///< For all classes together. A packet may start when it has its tokens.
+    Gates gates{};
+    LinkErrors errors{};
+    std::optional<Outages> outages{};
 };
 
 /// A buffer and the link that drains it.
 ///
 /// Measures: NAME_loss, NAME_delay, NAME_jitter, NAME_occupancy. Observables: NAME_queue (packets waiting), NAME_bytes
-/// if it has a rate, and NAME_classK for each priority K that it meets.
+/// if it has a rate, NAME_classK for each priority K that it meets, and the states of its shapers and its link.
 class Node : detail::InArena {
 public:
     Node(std::string_view name, const NodeOptions& options);
@@ -52,23 +61,33 @@ private:
     friend Flow;
     friend class Source;
     friend detail::FlowForecast;
+    friend detail::Messages;
+    friend detail::Port;
     struct Line;
     struct Statistics;
 
     void add_class(int priority);
-    [[nodiscard]] bool is_bounded() const { return options_.packets != unbounded || options_.bytes != HUGE_VAL; }
+    [[nodiscard]] bool is_bounded(int priority) const;
+    /// 1 where a packet of this priority is lost here, for any cause.
+    [[nodiscard]] double nearness_to_loss(int priority) const;
     [[nodiscard]] Time mean_service(double bytes) const { return bytes * time_per_byte_ + options_.service.mean(); }
     [[nodiscard]] std::size_t line_of(int priority) const {
-        return options_.priorities ? static_cast<std::size_t>(priority) : 0;
+        return has_lines_ ? static_cast<std::size_t>(priority) : 0;
     }
 
     /// The mean work that has joined the line of this priority so far.
     [[nodiscard]] Reading work_joined(int priority) const;
 
-    void receive(const Packet& packet);
-    void admit(const Packet& packet);
+    [[nodiscard]] Time work_in(std::size_t line) const;
+    [[nodiscard]] Time rest_of_sending() const;
+
+    void receive(Packet& packet);
+    void admit(Packet& packet);
     void admit_slot();
+    void take_from(Line& line);
+    Line& first_line();
     Time start_sending();
+    void release(bool has_got_through);
     void finish_sending();
     Process serve();
     Process serve_slots();
@@ -79,6 +98,7 @@ private:
     double time_per_byte_;
     int waiting_ = 0;
     bool busy_ = false;
+    bool has_lines_; // one for each class
     double bytes_ = 0;
     Time busy_until_ = 0; // if the service time is known
     Packet sending_;
@@ -86,6 +106,7 @@ private:
     Vector<Packet> arrivals_; // of this slot
     Owned<Store<Packet>> link_;
     Owned<Statistics> statistics_;
+    Owned<detail::Port> port_; // null unless the options ask for more than a buffer and priorities
     ProcessRef server_;
 };
 

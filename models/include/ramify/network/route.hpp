@@ -1,6 +1,6 @@
 #pragma once
 
-// Route: the way of a flow through the nodes, which may branch at random.
+// Route: the way of a flow through the nodes, which may branch at random, or be one of several that all are taken.
 
 #include <ramify/network/packet.hpp>
 
@@ -41,11 +41,16 @@ public:
     /// Each packet draws its way. The probabilities from a node add up to 1, and loops are allowed.
     static Route branching(const std::vector<Branch>& branches);
 
+    /// A copy of each packet takes each of up to 8 routes, as with the frame replication of IEEE 802.1CB. The first to
+    /// arrive counts, and the packet is lost only if all are.
+    static Route replicated(const std::vector<std::vector<Node*>>& routes);
+
 private:
     friend Flow;
     Route() = default;
 
     std::vector<detail::Stop> stops_; // each before those that it leads to, loops apart
+    bool is_replicated_ = false;      // the source's stop then leads to the first of each route's
 };
 
 } // namespace net

@@ -3,6 +3,7 @@
 // Sources of packets, and the traffic patterns that they follow.
 
 #include <ramify/network/flow.hpp>
+#include <ramify/network/trace.hpp>
 #include <ramify/network/variable.hpp>
 
 #include <optional>
@@ -18,6 +19,8 @@ struct Phase {
     double rate = 0;                 ///< Or it sends at the times of a Poisson process.
     std::vector<double> batch{0, 1}; ///< The chances of 0, 1, 2, ... packets each time.
     std::vector<double> next{};      ///< The chances of each phase to follow. By default they take turns.
+    Variable duration{};             ///< A stay of any law, in place of `stay`.
+    Variable gap{};                  ///< An interval of any law, in place of `interval`.
 };
 
 using Pattern = std::vector<Phase>;
@@ -54,6 +57,11 @@ class Source : detail::InArena {
 public:
     Source(Flow& flow, const Pattern& pattern, const SourceOptions& options = {});
 
+    /// Cuts the trace into blocks of about the duration `block`, and sends blocks that it draws at random, one after
+    /// another. So it brings bursts together as the recording never did. Of the options, `bytes`, `slot` and `start` do
+    /// not apply. Observable: NAME_to_come, the bytes that the blocks under way have yet to send.
+    Source(Flow& flow, const Trace& trace, Time block, const SourceOptions& options = {});
+
     struct Overload {
         const Node* node;
         double load;
@@ -66,11 +74,18 @@ private:
     friend detail::FlowForecast;
     struct Law;
 
+    void start(std::string_view name);
     Process run(std::uint32_t first_sender);
+    Process run_any_law(std::uint32_t sender);
+    Process send_in(std::size_t phase, std::uint32_t sender);
+    void send_batch(std::size_t phase, std::uint32_t sender, std::uint32_t& in_burst);
+    Process replay(std::uint32_t sender);
 
     Flow& flow_;
     const Law& law_;
     Vector<int> in_phase_;
+    double to_come_ = 0;
+    bool meets_gates_ = false;
 };
 
 } // namespace ramify::net

@@ -13,7 +13,7 @@
 #include <vector>
 
 namespace ramify::detail {
-class FlowForecast;
+struct VariableAccess;
 } // namespace ramify::detail
 
 namespace ramify::net {
@@ -31,6 +31,7 @@ public:
     /// For the kernel: it is the choice that is forced.
     [[nodiscard]] static detail::LawView law_view() { return {}; }
     [[nodiscard]] double mean() const { return mean_; }
+    [[nodiscard]] Range support() const;
 
 private:
     Discrete choice_;
@@ -42,7 +43,7 @@ private:
 class Variable {
 public:
     // Implicit, because options take either as it is
-    Variable(double constant = 0) : mean_(constant) {}
+    Variable(double constant = 0) : mean_(constant), greatest_(constant) {}
 
     template <class D>
         requires(!std::same_as<D, Variable> && Distribution<D>)
@@ -57,6 +58,13 @@ public:
                 return stored<D>(storage).beyond(generator, age);
             };
         }
+        if constexpr (std::same_as<D, Empirical>) {
+            // One that cannot be forced as a timer is drawn ahead, and forced as a draw.
+            beyond_ = detail::empirical_timer(law_view()).can_be_forced() ? beyond_ : nullptr;
+        }
+        if constexpr (requires { distribution.support().high; }) {
+            greatest_ = distribution.support().high;
+        }
     }
 
     double operator()(Generator& generator) const { return draw_ != nullptr ? draw_(storage_, generator) : mean_; }
@@ -65,19 +73,8 @@ public:
     [[nodiscard]] detail::LawView law_view() const { return view_ != nullptr ? view_(storage_) : detail::LawView{}; }
 
 private:
-    friend class Node;
-    friend detail::FlowForecast;
+    friend detail::VariableAccess;
     using Storage = std::array<std::byte, 32>;
-
-    /// The variable as a timer that each copy of a path draws anew. It needs `beyond_`.
-    struct Redrawn {
-        const Variable* whole;
-        double operator()(Generator& generator) const { return (*whole)(generator); }
-        double beyond(Generator& generator, double age) const {
-            return whole->beyond_(whole->storage_, generator, age);
-        }
-        [[nodiscard]] detail::LawView law_view() const { return whole->law_view(); }
-    };
 
     template <class D>
     static const D& stored(const Storage& storage) {
@@ -85,6 +82,7 @@ private:
     }
 
     double mean_;
+    double greatest_ = HUGE_VAL;
     double (*draw_)(const Storage&, Generator&) = nullptr;
     double (*beyond_)(const Storage&, Generator&, double) = nullptr;
     detail::LawView (*view_)(const Storage&) = nullptr;

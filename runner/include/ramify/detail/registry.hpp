@@ -1,6 +1,6 @@
 #pragma once
 
-// The models and rules that a scenario can name.
+// The models, rules and files that a scenario can name.
 
 #include <ramify/rule.hpp>
 #include <ramify/simulation.hpp>
@@ -22,6 +22,7 @@ struct ModelEntry {
 struct Registry {
     std::vector<ModelEntry> models;
     std::vector<OwnRule> rules;
+    std::string folder{}; // of the scenario's file, in which the paths of other files start
 
     template <class M, class... Arguments>
     void add_model(std::string name, std::string about, Arguments... arguments) {

@@ -1,0 +1,20 @@
+#pragma once
+
+// Reads a flow and its source from a scenario.
+
+#include <ramify/network.hpp>
+
+namespace ramify::models {
+
+net::FlowOptions read_flow(const Parameters& from);
+
+struct SourceInput {
+    net::Pattern pattern; // empty if it is a trace
+    net::Trace trace;
+    Time block = 0;
+    net::SourceOptions options;
+};
+
+SourceInput read_source(const Parameters& from);
+
+} // namespace ramify::models
