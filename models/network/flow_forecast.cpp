@@ -47,7 +47,7 @@ double FlowForecast::visits(const net::Flow& flow, const net::Node& node) {
     return sum;
 }
 
-DelayForecast::Traffic FlowForecast::traffic_of(const net::Source& source, const net::Node& node) {
+DelayForecast::Traffic FlowForecast::traffic_of(const net::Source& source, const net::Node& node, double slowness) {
     const net::SourceOptions& options = source.law_.options;
     const bool goes_by_size = node.time_per_byte_ != 0;
     const net::Variable& amount = goes_by_size ? options.bytes : node.options_.service;
@@ -56,7 +56,7 @@ DelayForecast::Traffic FlowForecast::traffic_of(const net::Source& source, const
     DelayForecast::Traffic traffic{VariableAccess::is_fixed(amount) ? Outcomes{amount.mean()} : Outcomes{amount},
                                    source.law_.phases, options.count, options.slot};
     for (auto& [work, chance] : traffic.work.all) {
-        work *= (goes_by_size ? node.time_per_byte_ : 1) * attempts;
+        work *= (goes_by_size ? node.time_per_byte_ : 1) * attempts * slowness;
         work = (node.options_.slotted ? std::ceil(work) : work) * std::max(1.0, passes);
         chance *= std::min(1.0, passes);
     }
@@ -67,6 +67,32 @@ DelayForecast::Traffic FlowForecast::traffic_of(const net::Source& source, const
         traffic.phases[phase].sources = source.in_phase_[phase];
     }
     return traffic;
+}
+
+/// Under a scheduler, each other class takes its fair share of the link, or its load if that is less.
+double FlowForecast::share_of(const net::Node& node, int priority) const {
+    net::Scheduler::ByClass<double> loads{};
+    for (const net::Source* const source : sources_) {
+        const net::SourceOptions& options = source->law_.options;
+        loads[static_cast<std::size_t>(source->flow_.options_.priority)] += visits(source->flow_, node) *
+                                                                            options.count * source->law_.packet_rate *
+                                                                            node.mean_service(options.bytes.mean());
+    }
+    // The scheduler says how much of each class's endless work goes before a unit of this one's.
+    net::Scheduler::ByClass<double> weights{};
+    const auto own = static_cast<std::size_t>(priority);
+    for (std::size_t other = 0; other < loads.size() && node.options_.scheduler != nullptr; ++other) {
+        net::Scheduler::ByClass<Time> work{};
+        work[other] = loads[other] > 0 ? 1e6 : 0;
+        work[own] = 1;
+        weights[other] = std::max(0.0, node.options_.scheduler->work_ahead(priority, work) - 1);
+    }
+    const double all = std::accumulate(weights.begin(), weights.end(), 1.0);
+    double share = 1;
+    for (std::size_t other = 0; other < loads.size(); ++other) {
+        share -= std::min(loads[other], weights[other] / all);
+    }
+    return std::min(share, node.port_->reserved_share(priority));
 }
 
 DelayForecast::Queue FlowForecast::queue_at(const net::Node& node, const net::Flow& flow) const {
@@ -81,16 +107,26 @@ DelayForecast::Queue FlowForecast::queue_at(const net::Node& node, const net::Fl
                                .most_backlog =
                                    node.time_per_byte_ != 0 ? options.bytes * node.time_per_byte_ : HUGE_VAL,
                                .most_items = options.packets != unbounded ? options.packets : HUGE_VAL};
+    // A class that has only a share of the link counts as alone on a slower one.
+    const bool is_apart = node.port_ && (options.scheduler != nullptr || node.port_->reserved_share(priority) < 1);
+    const double slowness = is_apart ? 1 / share_of(node, priority) : 1;
+    if (is_apart) {
+        queue.backlog = [&node, priority, slowness] {
+            return node.rest_of_sending() + slowness * node.port_->own_work(priority);
+        };
+        queue.joined = [joined = queue.joined, slowness] { return slowness * joined(); };
+        queue.most_backlog *= slowness;
+    }
     for (const net::Source* const source : sources_) {
-        if (visits(source->flow_, node) > 0) {
-            const auto order =
-                options.priorities ? source->flow_.options_.priority <=> priority : std::strong_ordering::equal;
-            const auto place = &source->flow_ == &flow ? queue.traffic.begin() : queue.traffic.end();
-            queue.traffic.insert(place, traffic_of(*source, node))->rank =
-                std::is_lt(order) ? ahead : (std::is_gt(order) ? behind : equal);
-            if (node.time_per_byte_ == 0) {
-                queue.most_items = std::min(queue.most_items, options.bytes / source->law_.options.bytes.mean());
-            }
+        const auto order = node.line_of(source->flow_.options_.priority) <=> node.line_of(priority);
+        if (visits(source->flow_, node) == 0) {
+            continue;
+        }
+        const auto place = &source->flow_ == &flow ? queue.traffic.begin() : queue.traffic.end();
+        queue.traffic.insert(place, traffic_of(*source, node, std::is_eq(order) ? slowness : 1))->rank =
+            std::is_eq(order) ? equal : (std::is_lt(order) && !is_apart ? ahead : behind);
+        if (node.time_per_byte_ == 0) {
+            queue.most_items = std::min(queue.most_items, options.bytes / source->law_.options.bytes.mean());
         }
     }
     return queue;
@@ -111,7 +147,7 @@ bool FlowForecast::can_forecast(const net::Node& node, int priority, bool counts
     };
     if (const Port* const port = node.port_.get()) {
         const bool drops_otherwise = node.options_.errors.attempts > 1 || port->is_bounded(priority);
-        if (port->may_idle() || (counts_drops && drops_otherwise)) {
+        if (port->has_buckets() || (counts_drops && drops_otherwise)) {
             return false;
         }
     }

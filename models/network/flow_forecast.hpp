@@ -27,7 +27,8 @@ public:
 private:
     [[nodiscard]] bool can_forecast(const net::Node& node, int priority, bool counts_drops) const;
     [[nodiscard]] DelayForecast::Queue queue_at(const net::Node& node, const net::Flow& flow) const;
-    static DelayForecast::Traffic traffic_of(const net::Source& source, const net::Node& node);
+    static DelayForecast::Traffic traffic_of(const net::Source& source, const net::Node& node, double slowness);
+    [[nodiscard]] double share_of(const net::Node& node, int priority) const;
     static double visits(const net::Flow& flow, const net::Node& node);
 
     std::vector<const net::Flow*> flows_;

@@ -177,6 +177,10 @@ double Port::nearness_to_any_loss() const {
     return nearness;
 }
 
+Time Port::own_work(int priority) const {
+    return std::max(0.0, node_.work_in(node_.line_of(priority)) - credit_of(priority));
+}
+
 // Gates count by their share of the time. Their windows would make the importance swing in every cycle, to no purpose.
 Time Port::backlog(int priority) const {
     const std::size_t line = node_.line_of(priority);
@@ -189,8 +193,7 @@ Time Port::backlog(int priority) const {
     Time ahead = options_.scheduler != nullptr ? options_.scheduler->work_ahead(priority, work)
                                                : std::accumulate(work.data(), work.data() + line + 1, 0.0);
     if (own != nullptr) {
-        const Time shaped = own->credit ? (work[line] - credit_of(priority)) / own->credit->slope() : work[line];
-        ahead = std::max(ahead, shaped / own->gate.open_share());
+        ahead = std::max(ahead, own_work(priority) / reserved_share(priority));
         ahead = std::max(ahead, own->bucket ? own->bucket->wait_for(waiting_in(priority).in(own->bucket->unit())) : 0);
     }
     if (bucket_) {

@@ -27,8 +27,11 @@ public:
 
     [[nodiscard]] bool is_bounded(int priority) const;
     [[nodiscard]] bool has_gates() const { return !options_.gates.entries.empty(); }
-    /// True if packets may wait while the link is free.
-    [[nodiscard]] bool may_idle() const;
+    [[nodiscard]] bool has_buckets() const;
+    /// The share of the link that its gate and its credit leave to a class.
+    [[nodiscard]] double reserved_share(int priority) const;
+    /// The work that waits in a class, with its debt or less its credit.
+    [[nodiscard]] Time own_work(int priority) const;
     [[nodiscard]] const LinkFaults& link() const { return link_; }
 
     [[nodiscard]] double nearness_to_loss(int priority) const;

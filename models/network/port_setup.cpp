@@ -123,8 +123,14 @@ bool Port::is_bounded(int priority) const {
            std::ranges::any_of(options.admission, bounds) || std::ranges::any_of(options_.admission, bounds);
 }
 
-bool Port::may_idle() const {
-    return has_gates() || options_.shaper || std::ranges::any_of(options_.classes, is_shaped);
+bool Port::has_buckets() const {
+    return options_.shaper ||
+           std::ranges::any_of(options_.classes, [](const auto& one) { return one.shaper.has_value(); });
+}
+
+double Port::reserved_share(int priority) const {
+    const Class& own = class_of(priority);
+    return own.gate.open_share() * (own.credit ? own.credit->slope() : 1);
 }
 
 Port::Demands Port::demands(int priority, double bytes) const {

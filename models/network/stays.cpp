@@ -50,6 +50,22 @@ std::optional<net::Variable> remainder_of(const net::Variable& stay) {
 
 } // namespace
 
+/// A stay that is not exponential, or its remainder. Both report the mean of the whole, so that forcing takes them for
+/// one site, and sees the process come back to it.
+struct Stay {
+    const net::Variable* law; // null if the duration is known
+    Time known, whole_mean;
+
+    double operator()(Generator& generator) const { return law != nullptr ? (*law)(generator) : known; }
+    double beyond(Generator& generator, double age) const {
+        return law != nullptr ? VariableAccess::Timer{law}.beyond(generator, age) : known;
+    }
+    [[nodiscard]] double log_survival(double age) const {
+        return law != nullptr ? -cumulative_hazard(law->law_view(), age) : (age < known ? 0 : -HUGE_VAL);
+    }
+    [[nodiscard]] double mean() const { return whole_mean; }
+};
+
 Stays::Stays(const std::vector<net::Variable>& durations) : Stays(durations, by_means(durations), {}) {}
 
 Stays::Stays(const std::vector<net::Variable>& durations, const Discrete& shares, std::vector<Discrete> followers)
@@ -67,10 +83,12 @@ Walk::Walk(const Stays& stays)
 }
 
 Task<> Walk::move_on() {
-    if (VariableAccess::is_timer(*stay_)) {
+    const bool is_timer = VariableAccess::is_timer(*stay_);
+    if (is_timer && (stay_->law_view().law->kind == Law::Kind::exponential || !stay_->law_view().can_be_forced())) {
         co_await hold(VariableAccess::Timer{stay_});
     } else {
-        co_await hold(draw(*stay_));
+        const Stay stay{is_timer ? stay_ : nullptr, is_timer ? 0 : draw(*stay_), stays_.whole[state_].mean()};
+        co_await hold(stay);
     }
     state_ =
         stays_.next.empty() ? (state_ + 1) % stays_.whole.size() : static_cast<std::size_t>(draw(stays_.next[state_]));
