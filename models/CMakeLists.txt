@@ -44,6 +44,7 @@ ramify_add_library_pair(models USES ramify::network SOURCES
   builtin/periodic_link.cpp
   builtin/source_input.cpp
   builtin/tandem.cpp
+  builtin/totals.cpp
   builtin/units.cpp
   builtin/virtual_connection.cpp
   builtin/voice.cpp)

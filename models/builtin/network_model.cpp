@@ -3,6 +3,7 @@
 #include "models/builtin/node_input.hpp"
 #include "models/builtin/placed.hpp"
 #include "models/builtin/source_input.hpp"
+#include "models/builtin/totals.hpp"
 
 #include <boost/algorithm/string/replace.hpp>
 
@@ -124,8 +125,7 @@ public:
 
 private:
     /// Names become part of the names of measures and observables, so all parts share one set of them.
-    std::string take_name(const Entry& entry, int number) {
-        std::string name = entry.numbered(entry.name, number);
+    std::string take_name(const Entry& entry, std::string name) {
         const auto allowed = [](unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; };
         if (name.empty() || std::isdigit(static_cast<unsigned char>(name[0])) != 0 ||
             !std::ranges::all_of(name, allowed)) {
@@ -136,6 +136,19 @@ private:
                                            "\" is taken; each node and flow needs its own, other than source and sink");
         }
         return name;
+    }
+
+    /// Calls `make(name, number)` for each part of the entry.
+    void make_each(const Entry& entry, const auto& make) {
+        Totals totals;
+        for (int number = 1; number <= entry.count(); ++number) {
+            const std::string name = take_name(entry, entry.numbered(entry.name, number));
+            make(name, number);
+            totals.add(name);
+        }
+        if (entry.repeat) {
+            totals.declare(take_name(entry, boost::replace_all_copy(entry.name, number_mark, "_all")));
+        }
     }
 
     [[nodiscard]] net::Measures read_measures(const Parameters& from) const {
@@ -151,12 +164,11 @@ private:
         const Size size = read_size(entry.place, "size", "of the whole buffer");
         const double alpha =
             entry.place.get("alpha", 1.0, {.above = 0, .about = "a node may hold this times what is free"});
-        for (int number = 1; number <= entry.count(); ++number) {
-            const std::string name = take_name(entry, number);
+        make_each(entry, [&](const std::string& name, int /*number*/) {
             pools_[name] = at_place(entry.place, "size", [&] {
                 return &network_.pools_.emplace_back(name, net::SharedBufferOptions{size.value, size.unit, alpha});
             });
-        }
+        });
     }
 
     std::vector<net::Admission*> make_admission(const AdmissionInput& input, const std::string& name,
@@ -191,8 +203,7 @@ private:
         const NodeInput input = read_node(entry.place);
         net::NodeOptions options = input.options;
         options.measures = read_measures(entry.place);
-        for (int number = 1; number <= entry.count(); ++number) {
-            const std::string name = take_name(entry, number);
+        make_each(entry, [&](const std::string& name, int number) {
             options.admission = make_admission(input.admission.back(), name, entry, number);
             for (std::size_t index = 0; index < options.classes.size(); ++index) {
                 const AdmissionInput& own = input.admission[index];
@@ -210,7 +221,7 @@ private:
             if (entry.repeat) {
                 series_[entry.name].push_back(nodes_[name]);
             }
-        }
+        });
     }
 
     /// In a flow that is not repeated, the name of a repeated node stands for all of them in a row.
@@ -256,8 +267,7 @@ private:
         const RouteInput way = read_route(entry.place);
         net::FlowOptions options = read_flow(entry.place);
         options.measures = read_measures(entry.place);
-        for (int number = 1; number <= entry.count(); ++number) {
-            const std::string name = take_name(entry, number);
+        make_each(entry, [&](const std::string& name, int number) {
             const net::Route route = make_route(way, entry, number);
             net::Flow* const flow =
                 at_place(entry.place, "", [&] { return &network_.flows_.emplace_back(name, route, options); });
@@ -266,7 +276,7 @@ private:
                 return source.pattern.empty() ? &all.emplace_back(*flow, source.trace, source.block, source.options)
                                               : &all.emplace_back(*flow, source.pattern, source.options);
             }));
-        }
+        });
     }
 
     void refuse_overload() const {

@@ -69,8 +69,12 @@ void Red::on_left(const Packet& /*packet*/, const Occupancy& /*held*/) {
     idle_since_ = now();
 }
 
+// The average lags, so this is what it will come to while the queue drains by a packet for each arrival.
 double Red::fill(const Occupancy& held) const {
-    return next_average(held) / options_.max_threshold;
+    const double average = next_average(held);
+    const double excess = std::max(0.0, held.in(options_.unit) - average);
+    const double arrivals = excess > 0 ? held.packets * excess / held.in(options_.unit) : 0;
+    return (average + std::min(1.0, options_.weight * arrivals / 2) * excess) / options_.max_threshold;
 }
 
 } // namespace ramify::net

@@ -80,10 +80,10 @@ void Messages::lose(const net::Packet& packet) {
 Time Messages::potential(double nearness) const {
     const Time timeout = flow_.options_.window ? flow_.options_.window->timeout : 0;
     Time longest = nearness * timeout;
+    Time work = 0; // the earlier messages go first
     for (const auto& [number, message] : open_) {
-        const Time age = now() - message.sent;
-        longest = std::max(longest,
-                           std::max(age, (message.has_lost ? 1 : nearness) * timeout) + message.missing * packet_time_);
+        work += message.missing * packet_time_;
+        longest = std::max(longest, std::max(now() - message.sent, message.has_lost ? timeout : 0) + work);
     }
     return longest;
 }

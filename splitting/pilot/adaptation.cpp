@@ -94,6 +94,10 @@ Next Adaptation::run_round(double work) {
     }
     if (plan_.forcing) {
         search_ = forcing_.refit(round, work, learner_ ? plan_.learned().factor.ceiling : exploration_.reach());
+        if (forcing_.resume_if_in_doubt()) {
+            is_searching_ = true;
+            search_ = Next::again;
+        }
         plan_.forcing = forcing_.plan();
     }
     const Next next = learner_ ? learn(round) : explore(round);

@@ -61,8 +61,7 @@ Next ForcingFit::refit(const Round& round, double work, double reach) {
                 std::any_of(counts_.sites.begin() + static_cast<std::ptrdiff_t>(known_sites), counts_.sites.end(),
                             [](const SiteCounts& site) { return site.can_be_forced; });
     fit();
-    if (has_dried_up(round) &&
-        std::ranges::none_of(tree_.nodes(), [&](const ModeNode& node) { return is_open_ended(node); })) {
+    if (has_dried_up(round) && !has_open_end()) {
         return Next::stop;
     }
     if (has_news_ && is_searching_) {
@@ -106,6 +105,20 @@ double ForcingFit::least_round_work() const {
 void ForcingFit::stop_searching() {
     is_searching_ = false;
     fit();
+    stopped_with_open_end_ = has_open_end();
+}
+
+bool ForcingFit::resume_if_in_doubt() {
+    if (is_searching_ || stopped_with_open_end_ || !has_open_end()) {
+        return false;
+    }
+    is_searching_ = true;
+    fit();
+    return true;
+}
+
+bool ForcingFit::has_open_end() const {
+    return std::ranges::any_of(tree_.nodes(), [&](const ModeNode& node) { return is_open_ended(node); });
 }
 
 void ForcingFit::fit() {

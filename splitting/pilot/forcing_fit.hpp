@@ -34,6 +34,9 @@ public:
     /// From here on the floors are low, as the run itself wants them.
     void stop_searching();
 
+    /// Takes the search up again if a later round has shown an effect that has not been followed to its end.
+    bool resume_if_in_doubt();
+
     [[nodiscard]] const ForcingPlan& plan() const { return plan_; }
 
     /// How a run samples the ways: by forcing them, with the pilot's rule alone, or with no rule that we know.
@@ -58,6 +61,7 @@ private:
     [[nodiscard]] bool is_outcome(const Mark& mark) const;
     [[nodiscard]] bool is_one_outcome(const ModeNode& node) const;
     [[nodiscard]] bool lingers_with_effect(const ModeNode& node) const;
+    [[nodiscard]] bool has_open_end() const;
     [[nodiscard]] bool is_open(const ModeNode& node) const;
 
     // In mode_factors.cpp.
@@ -85,6 +89,7 @@ private:
     ModeTree tree_;
     ForcingCounts counts_;                  // of the sites, in the order of the plan
     std::map<Mark, double> shares_through_; // of the score that comes after each outcome
+    bool stopped_with_open_end_ = false;
     bool is_searching_ = true, has_news_ = false;
     double round_work_ = 0;                       // of the last round
     double steps_ = 0, exposure_ = 0;             // weighted, over all rounds
