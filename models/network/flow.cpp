@@ -126,6 +126,9 @@ void Flow::police_and_copy(const Packet& packet) {
 }
 
 void Flow::entered(const Packet& packet) {
+    if (messages_) {
+        messages_->reach_node(packet);
+    }
     if (statistics_) {
         statistics_->entered(packet, step_of(packet));
     }
@@ -133,6 +136,16 @@ void Flow::entered(const Packet& packet) {
 }
 
 void Flow::dropped(const Packet& packet) {
+    if (messages_) {
+        messages_->reach_node(packet);
+    }
+    end_at_node(packet);
+}
+
+void Flow::end_at_node(const Packet& packet) {
+    if (messages_) {
+        messages_->stop_at_node(packet);
+    }
     if (!copies_ || copies_->lose(packet, route_at(step_of(packet)))) {
         lose(packet);
     }
@@ -151,7 +164,7 @@ void Flow::failed(const Packet& packet) {
         statistics_->transmitted(step_of(packet));
         statistics_->left(step_of(packet));
     }
-    dropped(packet);
+    end_at_node(packet);
 }
 
 void Flow::lose(const Packet& packet) {

@@ -60,7 +60,7 @@ bool Flow::Statistics::declare_messages() {
               time_options(flow_.options_.measures, flow_.hops_[1].node->options_.slotted.has_value(),
                            "from the sending of a message to the arrival of its last packet")});
     guide(messages_->completion, "completion", "potential",
-          [this] { return std::max(potential(), flow_.messages_->potential(nearness_to_loss())); });
+          [this] { return std::max(potential(), flow_.messages_->potential(nearness_to_loss(), limit_)); });
     if (!flow_.options_.window) {
         guide(declare::ratio(detail::name_in(flow_.name_, "message_loss"), messages_->lost, messages_->sent)
                   .about("messages of which a packet is dropped, over messages sent"),

@@ -17,6 +17,7 @@ Messages::Messages(net::Flow& flow) : flow_(flow) {
         packet_time_ = std::max(packet_time_, hop.node->mean_service(options.packet_bytes));
         ack_delay_ += hop.node->options_.delay / static_cast<double>(flow.routes());
     }
+    has_fixed_route_ = std::ranges::none_of(flow.hops_, [](const Hop& hop) { return hop.stop->choice.has_value(); });
     declare::observable(name_in(flow.name_, "messages"), [this] { return static_cast<double>(open_.size()); });
     if (const auto& window = options.window) {
         ack_delay_ = window->ack_delay.value_or(ack_delay_);
@@ -77,8 +78,33 @@ void Messages::lose(const net::Packet& packet) {
     }
 }
 
-Time Messages::potential(double nearness) const {
-    const Time timeout = flow_.options_.window ? flow_.options_.window->timeout : 0;
+void Messages::announce(const net::Packet& packet, const Hop* hop, int change) {
+    hop->node->inbound_.packets += change;
+    hop->node->inbound_.bytes += static_cast<double>(change) * packet.bytes;
+}
+
+void Messages::announce_after(const net::Packet& packet, int change) const {
+    for (const Hop* hop = packet.hop; has_fixed_route_ && hop->stop->next.front() != 0;) {
+        hop = &flow_.hops_[hop->stop->next.front()];
+        announce(packet, hop, change);
+    }
+}
+
+void Messages::reach_node(const net::Packet& packet) const {
+    const std::size_t step = flow_.step_of(packet);
+    if (step + 1 == flow_.places_of(flow_.route_at(step)).first) {
+        announce_after(packet, 1);
+    } else if (has_fixed_route_) {
+        announce(packet, packet.hop, -1);
+    }
+}
+
+void Messages::stop_at_node(const net::Packet& packet) const {
+    announce_after(packet, -1);
+}
+
+Time Messages::potential(double nearness, Time limit) const {
+    const Time timeout = flow_.options_.window ? std::min(limit, flow_.options_.window->timeout) : 0;
     Time longest = nearness * timeout;
     Time work = 0; // the earlier messages go first
     for (const auto& [number, message] : open_) {

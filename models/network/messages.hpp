@@ -15,9 +15,13 @@ public:
     void arrive(const net::Packet& packet);
     void lose(const net::Packet& packet);
 
+    /// Tells the later nodes of its route that the packet has come to a node, and that it goes no further.
+    void reach_node(const net::Packet& packet) const;
+    void stop_at_node(const net::Packet& packet) const;
+
     /// The longest time that a message on its way can expect to take, if it is sent as fast as its route allows.
-    /// `nearness` is that of the route to a loss, which may cost a timeout.
-    [[nodiscard]] Time potential(double nearness) const;
+    /// `nearness` is that of the route to a loss, which may cost a timeout; that counts as no more than `limit`.
+    [[nodiscard]] Time potential(double nearness, Time limit) const;
 
 private:
     struct Message {
@@ -26,6 +30,9 @@ private:
         bool has_lost = false;
     };
 
+    static void announce(const net::Packet& packet, const Hop* hop, int change);
+    void announce_after(const net::Packet& packet, int change) const;
+
     net::Flow& flow_;
     Map<std::uint32_t, Message> open_;
     Map<std::uint32_t, Connection> connections_; // by sender
@@ -33,6 +40,7 @@ private:
     double unsent_ = 0;
     Time packet_time_ = 0; // at the slowest node
     Time ack_delay_ = 0;
+    bool has_fixed_route_ = true;
 };
 
 } // namespace ramify::detail

@@ -40,7 +40,8 @@ Node::Node(std::string_view name, const NodeOptions& options)
         statistics_ = make_owned<Statistics>(name_, options.measures, options.slotted.has_value(),
                                              in_bytes ? "bytes" : "packets");
         statistics_->in_bytes = in_bytes;
-        statistics_->guide_loss([this] { return port_ ? std::max(fill(), port_->nearness_to_any_loss()) : fill(); });
+        statistics_->guide_loss(
+            [this] { return port_ ? std::max(expected_fill(), port_->nearness_to_any_loss()) : expected_fill(); });
         statistics_->guide_occupancy();
         statistics_->keeps_potential = statistics_->is_aim_a_delay();
         statistics_->guide_delay([this] {
@@ -89,12 +90,15 @@ bool Node::is_bounded(int priority) const {
 }
 
 double Node::nearness_to_loss(int priority) const {
-    return port_ ? std::max(fill(), port_->nearness_to_loss(priority)) : fill();
+    return port_ ? std::max(expected_fill(), port_->nearness_to_loss(priority)) : expected_fill();
 }
 
 double Node::fill() const {
-    return std::max(options_.packets == unbounded ? 0 : static_cast<double>(packets()) / options_.packets,
-                    bytes_ / options_.bytes);
+    return detail::fill_of({packets(), bytes_}, options_);
+}
+
+double Node::expected_fill() const {
+    return detail::fill_of({packets() + inbound_.packets, bytes_ + inbound_.bytes}, options_);
 }
 
 Time Node::work_in(std::size_t line) const {

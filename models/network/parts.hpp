@@ -3,7 +3,7 @@
 // The naming of measures, the checking of options and the small sums which all network components share.
 
 #include <ramify/errors.hpp>
-#include <ramify/network/packet.hpp>
+#include <ramify/network/admission.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -22,6 +22,12 @@ inline std::string name_in(std::string_view part, std::string_view name) {
 
 inline double amount_of(const net::Packet& packet, net::Unit unit) {
     return unit == net::Unit::packets ? 1 : static_cast<double>(packet.bytes);
+}
+
+/// The share that is taken of the buffer in the options of a node or a class.
+double fill_of(const net::Occupancy& held, const auto& options) {
+    return std::max(options.packets == unbounded ? 0 : static_cast<double>(held.packets) / options.packets,
+                    held.bytes / options.bytes);
 }
 
 /// Times near `time` that differ by less than this are meant to be equal, as when a packet just fits its window. It is

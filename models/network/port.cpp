@@ -157,14 +157,15 @@ Process Port::serve() {
 
 double Port::nearness_to_loss(int priority) const {
     const Class& own = class_of(priority);
-    double nearness =
-        std::max(own.options.packets == unbounded ? 0 : static_cast<double>(own.held.packets) / own.options.packets,
-                 own.held.bytes / own.options.bytes);
+    const auto expected = [&](const net::Occupancy& present) {
+        return net::Occupancy{present.packets + node_.inbound_.packets, present.bytes + node_.inbound_.bytes};
+    };
+    double nearness = fill_of(expected(own.held), own.options);
     for (const net::Admission* const policy : options_.admission) {
-        nearness = std::max(nearness, policy->fill(held()));
+        nearness = std::max(nearness, policy->fill(expected(held())));
     }
     for (const net::Admission* const policy : own.options.admission) {
-        nearness = std::max(nearness, policy->fill(own.held));
+        nearness = std::max(nearness, policy->fill(expected(own.held)));
     }
     return node_.sending_.priority == priority ? std::max(nearness, link_.nearness_to_loss()) : nearness;
 }

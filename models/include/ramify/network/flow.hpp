@@ -75,6 +75,7 @@ private:
     void dropped(const Packet& packet);
     void marked();
     void failed(const Packet& packet);
+    void end_at_node(const Packet& packet);
     void lose(const Packet& packet);
     void transmitted(const Packet& packet);
     void left(const Packet& packet);

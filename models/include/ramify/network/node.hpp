@@ -68,6 +68,7 @@ private:
 
     void add_class(int priority);
     [[nodiscard]] bool is_bounded(int priority) const;
+    [[nodiscard]] double expected_fill() const;
     /// 1 where a packet of this priority is lost here, for any cause.
     [[nodiscard]] double nearness_to_loss(int priority) const;
     [[nodiscard]] Time mean_service(double bytes) const { return bytes * time_per_byte_ + options_.service.mean(); }
@@ -100,6 +101,7 @@ private:
     bool busy_ = false;
     bool has_lines_; // one for each class
     double bytes_ = 0;
+    Occupancy inbound_;   // the packets of messages that are on their way here; they come in bursts
     Time busy_until_ = 0; // if the service time is known
     Packet sending_;
     Vector<Owned<Line>> lines_;
