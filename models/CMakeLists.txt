@@ -22,6 +22,7 @@ ramify_add_library_pair(network UNITY USES ramify::kernel SOURCES
   network/source_of_any_law.cpp
   network/stays.cpp
   network/table_file.cpp
+  network/trace_blocks.cpp
   network/trace_source.cpp
   network/traffic_files.cpp
   network/variable.cpp)

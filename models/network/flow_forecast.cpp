@@ -69,14 +69,34 @@ DelayForecast::Traffic FlowForecast::traffic_of(const net::Source& source, const
     return traffic;
 }
 
+double FlowForecast::load_of(const net::Source& source, const net::Node& node) {
+    const net::SourceOptions& options = source.law_.options;
+    return visits(source.flow_, node) * options.count * source.law_.packet_rate *
+           node.mean_service(options.bytes.mean());
+}
+
+double FlowForecast::spare_byte_rate(const net::Source& source) const {
+    const net::FlowOptions& flow = source.flow_.options_;
+    const double bytes = source.law_.options.bytes.mean();
+    double least = flow.policer ? flow.policer->rate * (flow.policer->unit == net::Unit::bytes ? 1 : bytes) : HUGE_VAL;
+    for (const Hop& hop : std::span{source.flow_.hops_}.subspan(1)) {
+        const net::Node& node = *hop.node;
+        double share = node.port_ ? share_of(node, flow.priority) : 1;
+        for (const net::Source* const other : sources_) {
+            const auto order = node.line_of(other->flow_.options_.priority) <=> node.line_of(flow.priority);
+            const bool competes = std::is_eq(order) || (std::is_lt(order) && node.options_.priorities);
+            share -= other != &source && competes ? load_of(*other, node) : 0;
+        }
+        least = std::min(least, std::max(0.0, share) * bytes / node.mean_service(std::max(1.0, bytes)));
+    }
+    return least;
+}
+
 /// Under a scheduler, each other class takes its fair share of the link, or its load if that is less.
 double FlowForecast::share_of(const net::Node& node, int priority) const {
     net::Scheduler::ByClass<double> loads{};
     for (const net::Source* const source : sources_) {
-        const net::SourceOptions& options = source->law_.options;
-        loads[static_cast<std::size_t>(source->flow_.options_.priority)] += visits(source->flow_, node) *
-                                                                            options.count * source->law_.packet_rate *
-                                                                            node.mean_service(options.bytes.mean());
+        loads[static_cast<std::size_t>(source->flow_.options_.priority)] += load_of(*source, node);
     }
     // The scheduler says how much of each class's endless work goes before a unit of this one's.
     net::Scheduler::ByClass<double> weights{};

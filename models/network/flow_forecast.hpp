@@ -24,7 +24,11 @@ public:
     /// Of the flow's last source, which the forecast takes as the items' own. It must have one.
     [[nodiscard]] double mean_bytes(const net::Flow& flow) const;
 
+    /// What the other traffic leaves to a source where its route or its policer is tightest, in bytes per unit of time.
+    [[nodiscard]] double spare_byte_rate(const net::Source& source) const;
+
 private:
+    static double load_of(const net::Source& source, const net::Node& node);
     [[nodiscard]] bool can_forecast(const net::Node& node, int priority, bool counts_drops) const;
     [[nodiscard]] DelayForecast::Queue queue_at(const net::Node& node, const net::Flow& flow) const;
     static DelayForecast::Traffic traffic_of(const net::Source& source, const net::Node& node, double slowness);

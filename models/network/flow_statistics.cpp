@@ -208,7 +208,7 @@ Time Flow::Statistics::potential_on(std::size_t route) const {
         longest = std::max(longest, std::max(stage.delay.largest(), now() + stage.earliness.largest()) + rest);
         stage.ahead = node.backlog(flow_.options_.priority) + node.options_.delay + rest;
     }
-    return std::max(longest, beyond(0));
+    return std::max(longest, beyond(0) + flow_.bytes_to_come_ * flow_.hops_[places.first].node->time_per_byte_);
 }
 
 /// 1 where a packet is dropped or late.
@@ -221,7 +221,8 @@ double Flow::Statistics::nearness_to_loss() const {
         }
         return nearness;
     };
-    double nearness = std::max(over_routes(on_route, 1), flow_.policer_ ? flow_.policer_->emptiness() : 0);
+    double nearness =
+        std::max(over_routes(on_route, 1), flow_.policer_ ? flow_.policer_->emptiness(flow_.bytes_to_come_) : 0);
     if (flow_.options_.playout_buffer != unbounded) {
         nearness = std::max(nearness, static_cast<double>(play_times_.size()) / flow_.options_.playout_buffer);
     }

@@ -16,7 +16,11 @@ public:
 
     [[nodiscard]] net::Unit unit() const { return options_.unit; }
     [[nodiscard]] double tokens() const { return std::min(options_.burst, tokens_ + (now() - since_) * options_.rate); }
-    [[nodiscard]] double emptiness() const { return 1 - tokens() / options_.burst; }
+
+    /// 1 where it runs dry, with `bytes` that are about to come beyond its rate.
+    [[nodiscard]] double emptiness(double bytes) const {
+        return 1 - (tokens() - (options_.unit == net::Unit::bytes ? bytes : 0)) / options_.burst;
+    }
 
     /// How long it takes to gather this many, if they are used as they come.
     [[nodiscard]] Time wait_for(double amount) const { return std::max(0.0, amount - tokens()) / options_.rate; }

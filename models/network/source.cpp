@@ -1,4 +1,5 @@
 #include "models/network/flow_forecast.hpp"
+#include "models/network/outlook.hpp"
 #include "models/network/parts.hpp"
 #include "models/network/port.hpp"
 #include "models/network/source_law.hpp"
@@ -85,16 +86,6 @@ Source::Source(Flow& flow, const Pattern& pattern, const SourceOptions& options)
     for (std::size_t phase = 0; pattern.size() > 2 && phase < pattern.size(); ++phase) {
         declare::observable(detail::name_in(name, "phase" + std::to_string(phase + 1)), in_phase_[phase]);
     }
-    start(name);
-}
-
-Source::Source(Flow& flow, const Trace& trace, Time block, const SourceOptions& options)
-    : InArena("Source"), flow_(flow),
-      law_(
-          constant(Law{detail::TraceBlocks{trace, block}, options, options.name.empty() ? flow.name() : options.name})),
-      in_phase_(1) {
-    const std::string_view name = options.name.empty() ? flow.name() : options.name;
-    declare::observable(detail::name_in(name, "to_come"), to_come_);
     start(name);
 }
 

@@ -209,8 +209,8 @@ void ForcingFit::fit_modes() {
         // is left out is not measured, nor can a path reach the modes beyond it.
         const bool is_chain =
             std::ranges::all_of(node.marks, [&](const Mark& mark) { return is_outcome(mark) && mark.phase == 0; });
-        const bool must_stay = is_chain || (is_searching_ && is_one_outcome(node)) || node.share > notable_share ||
-                               is_old_timer(node.marks.back());
+        const bool must_stay = is_chain || (is_searching_ && (is_one_outcome(node) || lingers_with_effect(node))) ||
+                               node.share > notable_share || is_old_timer(node.marks.back());
         node.factor = all[index] == 0 || (wanted < least && !must_stay) ? 0 : std::max({wanted, 2.0, least / 2});
         if (node.factor == 0) {
             continue;

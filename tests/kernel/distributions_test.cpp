@@ -44,6 +44,21 @@ void check_beyond(const D& distribution, const Tail& exact, double age, std::vec
                [&](double x) { return exact(x) / exact(age); }, points, 10'000);
 }
 
+TEST_CASE("an Empirical gives its values, and is linear between its cumulative chances") {
+    const Empirical values{4, 1, 4, 9};
+    const Tail of_values = [](double x) { return x < 1 ? 1 : (x < 4 ? 0.75 : (x < 9 ? 0.25 : 0)); };
+    check_tail(values, of_values, {0.5, 1, 3.9, 4, 8.9, 9});
+    check_beyond(values, of_values, 1, {3.9, 4, 9});
+    CHECK(values.mean() == 4.5);
+
+    const auto linear = Empirical::from_cumulative(std::array{1.0, 3.0, 5.0, 6.0}, std::array{0.2, 0.6, 0.6, 1.0});
+    const Tail exact = [](double x) { return x < 1 ? 1 : (x < 5 ? std::max(0.4, 1 - 0.2 * x) : 0.4 * (6 - x)); };
+    check_tail(linear, exact, {0.5, 1, 2, 3, 5, 5.5, 6});
+    check_beyond(linear, exact, 2, {2.5, 4, 5.5});
+    CHECK(std::exp(linear.log_survival(5.25)) == doctest::Approx(0.3));
+    CHECK_THROWS_AS(Empirical::from_cumulative(std::array{2.0, 1.0}, std::array{0.5, 1.0}), ModelError);
+}
+
 double normal_tail(double z) {
     return std::erfc(z / std::numbers::sqrt2) / 2;
 }

@@ -4,7 +4,10 @@ ramify_add_tests(models
   components_test.cpp
   network_test.cpp
   paths_test.cpp
+  ports_test.cpp
   switches_test.cpp
   tandem_test.cpp
+  timelines_test.cpp
+  traffic_files_test.cpp
   virtual_connection_test.cpp)
 target_link_libraries(models_tests PRIVATE ramify_test_support)

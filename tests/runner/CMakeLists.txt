@@ -3,6 +3,7 @@ ramify_add_tests(runner
   examples_test.cpp
   faults_test.cpp
   formats_test.cpp
+  input_files_test.cpp
   library_test.cpp
   machines_test.cpp
   outputs_test.cpp

@@ -61,6 +61,16 @@ TEST_CASE_FIXTURE(WithScenario, "the example of the library call finds the desig
     expect_text(outcome.out, "The cheapest is two medium servers");
 }
 
+TEST_CASE_FIXTURE(WithScenario, "the port of one's own loses packets as its Markov chain does") {
+    // Both classes take as long to send, so the order does not matter.
+    const MarkovChain chain{{0}, [](const State& held, const AddMove& add) {
+                                add(changed(held, 0, 1), held[0] < 12 ? 0.5 : (held[0] < 20 ? 0.2 : 0));
+                                add(changed(held, 0, -1), held[0] > 0 ? 1 : 0);
+                            }};
+    expect_value(result_of("own_port run own-port --set measure=urgent_loss --precision 0.15"),
+                 chain.mean([](const State& held) { return held[0] == 20 ? 1 : 0; }));
+}
+
 TEST_CASE_FIXTURE(WithScenario, "the starter agrees with plain simulation") {
     const std::string run = "starter run link --precision 0.05 --method ";
     expect_agreement(result_of(run + "mc"), result_of(run + "learned"));

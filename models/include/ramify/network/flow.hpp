@@ -99,6 +99,7 @@ private:
     Owned<detail::Bucket> policer_;
     Owned<detail::Copies> copies_;
     Owned<detail::Messages> messages_;
+    double bytes_to_come_ = 0; // the backlog that its traces are about to build
     std::uint32_t sent_ = 0, senders_ = 0;
     float largest_checked_ = HUGE_VALF; // larger packets need `require_sendable`
 };

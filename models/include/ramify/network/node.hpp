@@ -101,7 +101,7 @@ private:
     bool busy_ = false;
     bool has_lines_; // one for each class
     double bytes_ = 0;
-    Occupancy inbound_;   // the packets of messages that are on their way here; they come in bursts
+    Occupancy inbound_;   // the bursts that are known to be coming, of messages and of traces
     Time busy_until_ = 0; // if the service time is known
     Packet sending_;
     Vector<Owned<Line>> lines_;

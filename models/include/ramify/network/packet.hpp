@@ -20,6 +20,7 @@ class Connection;
 class Copies;
 class FlowForecast;
 class Messages;
+class Outlook;
 class Port;
 
 /// One flow's passage through one node.

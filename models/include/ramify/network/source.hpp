@@ -2,6 +2,7 @@
 
 // Sources of packets, and the traffic patterns that they follow.
 
+#include <ramify/network/admission.hpp>
 #include <ramify/network/flow.hpp>
 #include <ramify/network/trace.hpp>
 #include <ramify/network/variable.hpp>
@@ -57,10 +58,11 @@ class Source : detail::InArena {
 public:
     Source(Flow& flow, const Pattern& pattern, const SourceOptions& options = {});
 
-    /// Cuts the trace into blocks of about the duration `block`, and sends blocks that it draws at random, one after
-    /// another. So it brings bursts together as the recording never did. Of the options, `bytes`, `slot` and `start` do
-    /// not apply. Observable: NAME_to_come, the bytes that the blocks under way have yet to send.
+    /// Sends pieces of the trace, each of the duration `block` and from a random place in it, one after another. So it
+    /// brings bursts together as the recording never did. Of the options, `bytes`, `slot` and `start` do not apply.
+    /// Observable: NAME_to_come, the backlog in bytes that the rest of the pieces under way will build.
     Source(Flow& flow, const Trace& trace, Time block, const SourceOptions& options = {});
+    ~Source();
 
     struct Overload {
         const Node* node;
@@ -79,12 +81,14 @@ private:
     Process run_any_law(std::uint32_t sender);
     Process send_in(std::size_t phase, std::uint32_t sender);
     void send_batch(std::size_t phase, std::uint32_t sender, std::uint32_t& in_burst);
+    void announce_burst();
     Process replay(std::uint32_t sender);
 
     Flow& flow_;
     const Law& law_;
     Vector<int> in_phase_;
-    double to_come_ = 0;
+    Owned<detail::Outlook> outlook_; // of a trace
+    Occupancy to_come_;
     bool meets_gates_ = false;
 };
 

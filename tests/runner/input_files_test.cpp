@@ -1,0 +1,62 @@
+// The files that a model reads: where they are looked for, and what happens when they change.
+
+#include "tests/runner/with_scenario.hpp"
+
+namespace {
+
+using namespace testing;
+
+struct WithSizes : WithScenario {
+    WithSizes() {
+        std::filesystem::create_directory(path("study"));
+        write("study/sizes.csv", "500\n1500\n");
+        write("study/net.json",
+              R"({"model": "network", "measure": "f_delay", "method": "mc", "stop": {"replications": 200},
+            "parameters": {"nodes": [{"name": "n", "rate": "8 kbit/s"}], "flows": [{"name": "f", "route": ["n"],
+                "source": {"rate": "0.5 pps", "size": {"distribution": "empirical", "file": "sizes.csv"}}}]}})");
+    }
+};
+
+TEST_CASE_FIXTURE(WithSizes, "a file is found beside its scenario, and a result says which it was") {
+    const Value result = result_of("ramify run study/net.json");
+    expect_near(result, 1 + 0.5 * 1.25, 0.05);
+    CHECK(without_seconds(result_of("cd study && ramify run net.json")) == without_seconds(result));
+    // As `xz --check=crc64` has it.
+    CHECK(member(result, "scenario.parameters.flows.0.source.size.file_digest").text() == "crc64:79cfd12f4899ece1");
+
+    write("again.json", ramify::detail::json_text(member(result, "scenario")));
+    CHECK(number(result_of("ramify run again.json"), "estimate") == number(result, "estimate"));
+    write("study/sizes.csv", "500\n1400\n");
+    expect_refusal("ramify run again.json", "sizes.csv has changed");
+    expect_refusal("ramify run - <study/net.json",
+                   "parameters.flows.0.source.size.file: cannot read sizes.csv: No such file");
+    expect_refusal("rm study/sizes.csv; mkfifo study/sizes.csv; ramify run study/net.json", "it is not a plain file");
+}
+
+TEST_CASE_FIXTURE(WithSizes, "a checkpoint goes with the content of a file, and not with its folder") {
+    const Value result = result_of("ramify run study/net.json --checkpoint c.json");
+    CHECK(number(result_of("mv study moved; ramify run moved/net.json --checkpoint c.json"), "estimate") ==
+          number(result, "estimate"));
+    const std::string saved = read("c.json");
+    write("moved/sizes.csv", "500\n1400\n");
+    expect_refusal("ramify run moved/net.json --checkpoint c.json", "was made with other content in sizes.csv");
+    CHECK(read("c.json") == saved);
+}
+
+TEST_CASE_FIXTURE(WithSizes, "shards merge if they read the same content, wherever it was") {
+    const std::string shards =
+        "ramify run study/net.json --shard 0/2 --json a.json; ramify run copy/net.json --shard 1/2 --json b.json; ";
+    CHECK(run("cp -r study copy; " + shards).err.find("error") == std::string::npos);
+    CHECK(number(result_of("ramify merge a.json b.json"), "replications") == 200);
+    write("copy/sizes.csv", "500\n1400\n");
+    CHECK(run(shards).err.find("error") == std::string::npos);
+    expect_refusal("ramify merge a.json b.json", "file_digest");
+}
+
+TEST_CASE_FIXTURE(WithScenario, "the shipped networks are valid from any folder") {
+    for (const std::string name : {"tsn", "radio", "dctcp", "policed-port"}) {
+        CHECK(run("ramify check \"$SOURCE\"/examples/scenarios/" + name + ".json").status == 0);
+    }
+}
+
+} // namespace
