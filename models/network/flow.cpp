@@ -106,7 +106,7 @@ void Flow::send_packet(double bytes, std::uint32_t sender, std::uint32_t in_burs
     policer_ || copies_ ? police_and_copy(packet) : forward(packet);
 }
 
-void Flow::police_and_copy(const Packet& packet) {
+[[gnu::noinline]] void Flow::police_and_copy(const Packet& packet) {
     if (policer_) {
         if (!policer_->allows(packet)) {
             lose(packet);
@@ -126,7 +126,7 @@ void Flow::police_and_copy(const Packet& packet) {
 }
 
 void Flow::entered(const Packet& packet) {
-    if (messages_) {
+    if (messages_) [[unlikely]] {
         messages_->reach_node(packet);
     }
     if (statistics_) {
@@ -135,7 +135,7 @@ void Flow::entered(const Packet& packet) {
     on_entered(packet, step_of(packet));
 }
 
-void Flow::dropped(const Packet& packet) {
+[[gnu::noinline]] void Flow::dropped(const Packet& packet) {
     if (messages_) {
         messages_->reach_node(packet);
     }
@@ -167,7 +167,7 @@ void Flow::failed(const Packet& packet) {
     end_at_node(packet);
 }
 
-void Flow::lose(const Packet& packet) {
+[[gnu::noinline]] void Flow::lose(const Packet& packet) {
     if (statistics_) {
         statistics_->lose();
         statistics_->occupy(-1);
@@ -191,6 +191,15 @@ void Flow::left(const Packet& packet) {
     forward(packet);
 }
 
+// Not inlined, like the other extras, so that a plain flow's way stays short.
+[[gnu::noinline]] bool Flow::is_first_to_arrive(const Packet& packet) {
+    const bool is_first = !copies_ || copies_->arrive(packet);
+    if (is_first && messages_) {
+        messages_->arrive(packet);
+    }
+    return is_first;
+}
+
 void Flow::forward(const Packet& from) {
     const detail::Stop& stop = *from.hop->stop;
     const std::size_t next = stop.next[stop.choice ? static_cast<std::size_t>(draw(*stop.choice)) : 0];
@@ -200,11 +209,8 @@ void Flow::forward(const Packet& from) {
         packet.hop = &hops_[next];
         return packet.hop->node->receive(packet);
     }
-    if (copies_ && !copies_->arrive(packet)) {
+    if ((copies_ || messages_) && !is_first_to_arrive(from)) [[unlikely]] {
         return;
-    }
-    if (messages_) {
-        messages_->arrive(packet);
     }
     if (statistics_) {
         statistics_->occupy(-1);

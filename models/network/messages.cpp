@@ -90,7 +90,7 @@ void Messages::announce_after(const net::Packet& packet, int change) const {
     }
 }
 
-void Messages::reach_node(const net::Packet& packet) const {
+[[gnu::noinline]] void Messages::reach_node(const net::Packet& packet) const {
     const std::size_t step = flow_.step_of(packet);
     if (step + 1 == flow_.places_of(flow_.route_at(step)).first) {
         announce_after(packet, 1);

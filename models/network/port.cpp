@@ -9,7 +9,7 @@ namespace ramify::detail {
 
 using net::Packet;
 
-bool Port::admit(Packet& packet, bool fits) {
+[[gnu::noinline]] bool Port::admit(Packet& packet, bool fits) {
     using Verdict = net::Admission::Verdict;
     Class& own = class_of(packet.priority);
     fits = fits && own.held.packets < own.options.packets && own.held.bytes + packet.bytes <= own.options.bytes;
@@ -183,7 +183,7 @@ Time Port::own_work(int priority) const {
 }
 
 // Gates count by their share of the time. Their windows would make the importance swing in every cycle, to no purpose.
-Time Port::backlog(int priority) const {
+[[gnu::noinline]] Time Port::backlog(int priority) const {
     const std::size_t line = node_.line_of(priority);
     const auto index = static_cast<std::size_t>(priority);
     const Class* const own = index < classes_.size() ? classes_[index].get() : nullptr;

@@ -79,6 +79,7 @@ private:
     void lose(const Packet& packet);
     void transmitted(const Packet& packet);
     void left(const Packet& packet);
+    bool is_first_to_arrive(const Packet& packet);
     void forward(const Packet& from);
     [[nodiscard]] std::size_t step_of(const Packet& packet) const {
         return static_cast<std::size_t>(packet.hop - hops_.data()) - 1;
