@@ -22,6 +22,7 @@ ramify_add_library_pair(network UNITY USES ramify::kernel SOURCES
   network/source_of_any_law.cpp
   network/stays.cpp
   network/table_file.cpp
+  network/totals.cpp
   network/trace_blocks.cpp
   network/trace_source.cpp
   network/traffic_files.cpp
@@ -45,7 +46,6 @@ ramify_add_library_pair(models USES ramify::network SOURCES
   builtin/periodic_link.cpp
   builtin/source_input.cpp
   builtin/tandem.cpp
-  builtin/totals.cpp
   builtin/units.cpp
   builtin/virtual_connection.cpp
   builtin/voice.cpp)

@@ -3,7 +3,7 @@
 #include "models/builtin/node_input.hpp"
 #include "models/builtin/placed.hpp"
 #include "models/builtin/source_input.hpp"
-#include "models/builtin/totals.hpp"
+#include "models/network/totals.hpp"
 
 #include <boost/algorithm/string/replace.hpp>
 
@@ -140,7 +140,7 @@ private:
 
     /// Calls `make(name, number)` for each part of the entry.
     void make_each(const Entry& entry, const auto& make) {
-        Totals totals;
+        detail::Totals totals;
         for (int number = 1; number <= entry.count(); ++number) {
             const std::string name = take_name(entry, entry.numbered(entry.name, number));
             make(name, number);

@@ -114,7 +114,14 @@ std::optional<Layout> as_first_row(std::string_view row, std::size_t wanted, boo
 
 std::vector<double> numbers_of(std::string_view row, const Layout& layout, bool decimal_comma) {
     const std::vector<std::string> cells = cells_of(row, layout.separator);
-    const std::string comma_hint = R"(; if it has decimal commas, set "decimal_comma")";
+    const std::string comma_hint =
+        R"(; remove any commas between thousands, or set "decimal_comma" if they are decimal ones)";
+    const auto is_sum = [](const std::string& cell) {
+        return same_ignoring_case(cell, "total") || same_ignoring_case(cell, "sum");
+    };
+    if (std::ranges::any_of(cells, is_sum)) {
+        throw InputError{"this is a row of totals; remove it"};
+    }
     if (cells.size() > layout.width) {
         throw InputError{"the row has " + std::to_string(cells.size()) + " cells where " +
                          std::to_string(layout.width) + " were expected; name the columns to read" +

@@ -30,7 +30,7 @@ RunBudget budget_of(const StopRule& stop) {
 struct Fingerprint {
     /// Raise it whenever copies or built-in models come to draw or cost otherwise. Checkpoints without a fingerprint
     /// are of revision 1.
-    static constexpr int present_revision = 6;
+    static constexpr int present_revision = 7;
 
     double work = 0;
     int revision = present_revision;

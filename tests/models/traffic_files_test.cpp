@@ -72,10 +72,11 @@ TEST_CASE_FIXTURE(WithFile, "a bad row of a trace is refused with its line") {
     expect_refusal("Time,Length\n0.5,60\n\n1.25,many\n", R"(t.csv, line 4: column 2 holds "many")");
     expect_refusal("Time,Length,Info\r\n0.5,60,\"a\r\nb\"\r\n1.25\r\n", "line 4: column 2 is empty");
     expect_refusal("Time;Length\n0,5;60\n",
-                   R"(line 2: column 1 holds "0,5", which is not a plain number; if it has decimal commas)");
+                   R"(line 2: column 1 holds "0,5", which is not a plain number; remove any commas)");
     expect_refusal("Time;Length\n0,5;1.500\n", R"(line 2: column 2 holds "1.500")", {.decimal_comma = true});
     expect_refusal("Time,Length\n0.5,1,500\n", "line 2: the row has 3 cells where 2 were expected");
     expect_refusal("Time,Length\n12:00:01,60\n", "line 2: column 1");
+    expect_refusal("No.,Time,Length\n1,0.5,60\nTotal,0.5,60\n", "line 3: this is a row of totals");
     expect_refusal("0.5,-60\n", "line 1: the value -60 is below 0");
     expect_refusal("60,0.5\n", "line 1: the size 0.5 is not a whole number");
     expect_refusal("3,60\n1,60\n4,60\n1,60\n5,60\n2,60\n", "the time falls in 3 of 6 rows");

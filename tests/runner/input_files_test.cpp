@@ -53,10 +53,4 @@ TEST_CASE_FIXTURE(WithSizes, "shards merge if they read the same content, wherev
     expect_refusal("ramify merge a.json b.json", "file_digest");
 }
 
-TEST_CASE_FIXTURE(WithScenario, "the shipped networks are valid from any folder") {
-    for (const std::string name : {"tsn", "radio", "dctcp", "policed-port"}) {
-        CHECK(run("ramify check \"$SOURCE\"/examples/scenarios/" + name + ".json").status == 0);
-    }
-}
-
 } // namespace

@@ -8,6 +8,7 @@ add_executable(ramify_validate
   coverage.cpp
   kills.cpp
   main.cpp
+  networks.cpp
   reach.cpp
   sampling.cpp)
 target_link_libraries(ramify_validate PRIVATE ramify_problems)

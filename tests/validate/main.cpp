@@ -20,6 +20,7 @@ constexpr std::array studies{
     Study{"switches", validation::switch_tables},
     Study{"jitter", validation::jitter_curves},
     Study{"reach", validation::reach},
+    Study{"networks", validation::networks},
     Study{"kills", validation::kills},
 };
 

@@ -36,6 +36,7 @@ bool poor_importance();
 bool reach();
 bool switch_tables();
 bool jitter_curves();
+bool networks();
 bool kills();
 
 } // namespace validation

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-namespace ramify::models {
+namespace ramify::detail {
 
 /// Among many parts, each one says little about a rare event, and learning would need a term for each. Their totals
 /// say much, with one term.
@@ -31,4 +31,4 @@ private:
     std::size_t next_;
 };
 
-} // namespace ramify::models
+} // namespace ramify::detail

@@ -1,16 +1,16 @@
-#include "models/builtin/totals.hpp"
+#include "models/network/totals.hpp"
 
 #include "kernel/engine.hpp"
 
 #include <algorithm>
 
-namespace ramify::models {
+namespace ramify::detail {
 namespace {
 
 constexpr std::size_t most_learned_singly = 8;
 
-std::vector<detail::NamedReading>& observables() {
-    return detail::core().engine->declaring("an observable").observables;
+std::vector<NamedReading>& observables() {
+    return core().engine->declaring("an observable").observables;
 }
 
 } // namespace
@@ -19,7 +19,7 @@ Totals::Totals() : next_(observables().size()) {}
 
 void Totals::add(const std::string& name) {
     for (; next_ < observables().size(); ++next_) {
-        const detail::NamedReading& observable = observables()[next_];
+        const NamedReading& observable = observables()[next_];
         if (observable.name.starts_with(name + "_") && observable.learn == Learn::yes) {
             const std::string suffix = observable.name.substr(name.size());
             const auto kind = std::ranges::find(kinds_, suffix, &Kind::suffix);
@@ -29,11 +29,11 @@ void Totals::add(const std::string& name) {
 }
 
 void Totals::declare(const std::string& name) const {
-    const detail::KernelHeap unwatched;
+    const KernelHeap unwatched;
     for (const Kind& kind : kinds_) {
         std::vector<Reading> parts;
         for (const std::size_t index : kind.observables) {
-            detail::NamedReading& own = observables()[index];
+            NamedReading& own = observables()[index];
             parts.push_back(own.read);
             own.learn = kind.observables.size() > most_learned_singly ? Learn::no : own.learn;
         }
@@ -47,4 +47,4 @@ void Totals::declare(const std::string& name) const {
     }
 }
 
-} // namespace ramify::models
+} // namespace ramify::detail
