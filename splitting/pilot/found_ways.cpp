@@ -29,8 +29,13 @@ const Site* ForcingFit::unfollowed_slow_timer() const {
 
 /// True of a mode that makes the event much likelier, and has not been followed to its end.
 bool ForcingFit::is_open_ended(const ModeNode& node) const {
-    // What most replications meet by themselves is not hidden, however long it lasts.
-    if (node.marks.empty() || node.entry_rate * pilot_.plain_work() >= 1) {
+    if (node.marks.empty()) {
+        return false;
+    }
+    // What most replications meet by themselves is not hidden, however long it lasts or lingers.
+    const ModeNode* const outcome =
+        node.marks.size() == 1 ? tree_.find({{node.marks[0].site, node.marks[0].band}}) : nullptr;
+    if (std::max(node.entry_rate, outcome != nullptr ? outcome->entry_rate : 0) * pilot_.plain_work() >= 1) {
         return false;
     }
     const bool matters = node.share > notable_share || is_one_outcome(node);

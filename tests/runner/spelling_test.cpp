@@ -43,7 +43,11 @@ std::vector<std::string> spellings_of(const std::string& text) {
 
 TEST_CASE_FIXTURE(WithScenario, "each shipped scenario gives its own result in the ordinary spellings") {
     std::size_t scenarios = 0;
+    REQUIRE(run("cp \"$SOURCE\"/examples/scenarios/*.csv .").status == 0);
     for (const auto& file : std::filesystem::directory_iterator{RAMIFY_SOURCE_DIR "/examples/scenarios"}) {
+        if (file.path().extension() != ".json") {
+            continue;
+        }
         CAPTURE(file.path().string());
         const auto result_for = [&](const std::string& content) {
             write("mon sc\u00e9nario.json", content);
