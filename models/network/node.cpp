@@ -46,10 +46,10 @@ Node::Node(std::string_view name, const NodeOptions& options)
         statistics_->keeps_potential = statistics_->is_aim_a_delay();
         statistics_->guide_delay([this] {
             Time longest = std::max(backlog(lowest_priority), busy_ ? now() - sending_.arrived : 0);
-            for (std::size_t index = 0; index < lines_.size(); ++index) {
-                longest = lines_[index] ? std::max(longest, lines_[index]->waits.largest()) : longest;
-                if (port_ && lines_[index] && !lines_[index]->packets.empty()) { // a port can hold any class up
-                    longest = std::max(longest, now() - lines_[index]->packets.front().arrived);
+            for (const Owned<Line>& line : lines_) {
+                longest = line ? std::max(longest, line->waits.largest()) : longest;
+                if (port_ && line && !line->packets.empty()) { // a port can hold any class up
+                    longest = std::max(longest, now() - line->packets.front().arrived);
                 }
             }
             return longest;

@@ -167,7 +167,7 @@ double Port::nearness_to_loss(int priority) const {
     for (const net::Admission* const policy : own.options.admission) {
         nearness = std::max(nearness, policy->fill(expected(own.held)));
     }
-    return node_.sending_.priority == priority ? std::max(nearness, link_.nearness_to_loss()) : nearness;
+    return std::cmp_equal(node_.sending_.priority, priority) ? std::max(nearness, link_.nearness_to_loss()) : nearness;
 }
 
 double Port::nearness_to_any_loss() const {

@@ -160,7 +160,8 @@ void read_table(const std::string& path, std::string_view text, const net::Table
     bool has_numbers = false;
     try {
         for (auto row = rows.next(); row && rows.line() <= most_title_lines; row = rows.next()) {
-            if ((layout = as_header(*row, names))) {
+            layout = as_header(*row, names);
+            if (layout) {
                 break;
             }
         }

@@ -53,6 +53,7 @@ TraceBlocks::TraceBlocks(net::Trace trace, Time block_duration) : packets(std::m
     const double wanted = std::ceil(steps_in_a_block * whole / duration);
     step = whole / wanted;
     std::vector<std::pair<double, Time>> bursts;
+    bursts.reserve(static_cast<std::size_t>(wanted));
     for (double index = 0; index < wanted; ++index) {
         bursts.emplace_back(burst_at(*this, (index + 0.5) * step), index * step);
     }

@@ -135,11 +135,11 @@ TEST_CASE("packets wait through an outage, or are lost in it") {
     expect_value(run_changed({node + "buffer=35 packets", node + R"(outages={"up": 1e10, "down": 50})"}),
                  chain.mean([](const State& state) { return state[0] == 35 ? 1 : 0; }));
     // The share of the time that it is down does not depend on the laws.
-    for (const std::string up :
-         {R"({"distribution": "weibull", "mean": 1e10, "shape": 2})", R"({"distribution": "fixed", "value": 1e10})"}) {
+    for (const std::string& up : {node + R"(outages.up={"distribution": "weibull", "mean": 1e10, "shape": 2})",
+                                  node + R"(outages.up={"distribution": "fixed", "value": 1e10})"}) {
         expect_value(
-            run_changed({node + R"(outages={"packets": "lost", "down": {"distribution": "fixed", "value": 20}})",
-                         node + "outages.up=" + up, "stop.precision=0.1"}),
+            run_changed({node + R"(outages={"packets": "lost", "down": {"distribution": "fixed", "value": 20}})", up,
+                         "stop.precision=0.1"}),
             2e-9);
     }
 }

@@ -48,15 +48,17 @@ struct WithFile : Shell {
 const Numbers two_packets{0.5, 60, 1.25, 1500};
 
 TEST_CASE_FIXTURE(WithFile, "a trace is the same however its table was saved") {
+    const char* const wireshark =
+        "\"No.\",\"Time\",\"Source\",\"Length\",\"Info\"\n\"1\",\"0.500000\",\"10.0.0.1\",\"60\",\"443 > 80 [SYN, "
+        "ACK]\"\n"
+        "\"2\",\"1.250000\",\"10.0.0.2\",\"1500\",\"GET \"\"a\\\"\"\nb\"\n";
     for (const char* const content : {
              "0.5,60\n1.25,1500",
              "0.5   60\r1.25  1500\r",
              "time (s),bytes\n0.5, 60\n\n1.25, 1.5e3\n,\n",
              "\xef\xbb\xbfLENGTH;time;\r\n60;0.5;\r\n1500;1.25;\r\n;;\r\n",
              "2026 survey\n# a \" in a comment\nNo.\tTime\tLength\n1\t0.5\t60\n2\t1.25\t1500\n",
-             "\"No.\",\"Time\",\"Source\",\"Length\",\"Info\"\n\"1\",\"0.500000\",\"10.0.0.1\",\"60\",\"443 > 80 [SYN, "
-             "ACK]\"\n"
-             "\"2\",\"1.250000\",\"10.0.0.2\",\"1500\",\"GET \"\"a\\\"\"\nb\"\n",
+             wireshark,
          }) {
         CAPTURE(content);
         CHECK(trace(content) == two_packets);
