@@ -176,8 +176,14 @@ bool FlowForecast::can_forecast(const net::Node& node, int priority, bool counts
 
 std::vector<std::vector<DelayForecast::Queue>> FlowForecast::queues_of(const net::Flow& flow, bool counts_drops) const {
     const int priority = flow.options_.priority;
+    // A forecast does not see the copies that are lost. That is safe only while losses are rare, and so are forced.
+    const auto loses_copies_often = [&](const Hop& hop) {
+        return flow.copies_ && hop.node != nullptr && hop.node->port_ &&
+               hop.node->port_->link().usual_success(1500) < 0.99;
+    };
     const auto is_fit = [&](const Hop& hop) {
-        return !hop.stop->choice && (hop.node == nullptr || can_forecast(*hop.node, priority, counts_drops));
+        return !hop.stop->choice && !loses_copies_often(hop) &&
+               (hop.node == nullptr || can_forecast(*hop.node, priority, counts_drops));
     };
     if (!std::ranges::all_of(flow.hops_, is_fit) || (counts_drops && flow.policer_)) {
         return {};

@@ -128,6 +128,14 @@ void Port::finish_sending(Time duration, bool has_got_through) {
     packet.hop->flow->failed(packet);
 }
 
+/// Copies that are sent in step would all fail in one instant, which splitting cannot divide, so a run could miss that
+/// way. Each route's sending therefore ends a rounding error before that of the route before.
+Time Port::staggered(Time duration) const {
+    const net::Flow& flow = *node_.sending_.hop->flow;
+    const std::size_t route = options_.errors.states.empty() ? 0 : flow.route_at(flow.step_of(node_.sending_));
+    return std::max(0.0, duration - static_cast<double>(route) * rounding_at(now() + duration) / 16);
+}
+
 Process Port::serve() {
     for (;;) {
         const Choice choice = node_.waiting_ == 0 || link_.holds_packets() ? Choice{} : choose();
@@ -147,7 +155,7 @@ Process Port::serve() {
             if (VariableAccess::is_timer(options_.service)) {
                 co_await hold(VariableAccess::Timer{&options_.service});
             } else {
-                co_await hold(time);
+                co_await hold(staggered(time));
             }
             outcome = link_.end_sending(node_.sending_);
         }

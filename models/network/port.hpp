@@ -64,6 +64,7 @@ private:
     [[nodiscard]] net::Occupancy waiting_in(int priority) const;
     [[nodiscard]] Time credit_of(int priority) const;
     [[nodiscard]] Time first_chance(const net::Packet& packet) const;
+    [[nodiscard]] Time staggered(Time duration) const;
     Choice choose();
     void start_sending(std::size_t line);
     void finish_sending(Time duration, bool has_got_through);

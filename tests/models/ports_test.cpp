@@ -147,6 +147,14 @@ TEST_CASE("packets wait through an outage, or are lost in it") {
 TEST_CASE("independent routes lose the product of their losses") {
     expect_value(run_changed(two_nodes + Changes{node + R"(errors={"probability": 1e-5})", "stop.precision=0.1"}),
                  1e-10);
+    // No one of these losses is rare, and the deadline must not draw the splitting away from them.
+    const Changes eight{node + "repeat=8",
+                        node + "service=0.01",
+                        node + R"(errors={"probability": 0.08})",
+                        flow + "deadline=0.05",
+                        flow + R"(routes=[["n1"], ["n2"], ["n3"], ["n4"], ["n5"], ["n6"], ["n7"], ["n8"]])",
+                        flow + "source.rate=0.01 pps"};
+    expect_value(run_changed(two_nodes + eight), std::pow(0.08, 8));
 }
 
 TEST_CASE("a packet is late only if it is on both of its routes") {
