@@ -8,7 +8,7 @@ namespace {
 using Shares = Scheduler::ByClass<double>;
 
 template <class Number>
-const Shares& shares_of(const std::vector<Number>& given, double others, const char* rule) {
+Shares shares_of(const std::vector<Number>& given, double others, const char* rule) {
     Shares shares;
     if (given.size() > shares.size() ||
         !std::ranges::all_of(given, [](double share) { return share >= 1 && std::isfinite(share); })) {
@@ -16,7 +16,7 @@ const Shares& shares_of(const std::vector<Number>& given, double others, const c
     }
     shares.fill(others);
     std::ranges::copy(given, shares.begin());
-    return constant(shares);
+    return shares;
 }
 
 /// While a class sends what it has, each other sends its share of that, as far as it has any.
@@ -36,7 +36,7 @@ Time Scheduler::work_ahead(int /*priority*/, const ByClass<Time>& work) const {
 }
 
 RoundRobin::RoundRobin(const std::vector<int>& weights)
-    : weights_(shares_of(weights, 1, "a round robin takes up to 8 weights, each of 1 or more")) {}
+    : weights_(constant(shares_of(weights, 1, "a round robin takes up to 8 weights, each of 1 or more"))) {}
 
 int RoundRobin::pick(const ByClass<Candidate>& candidates) {
     while (left_ == 0 || candidates[turn_].packet == nullptr) {
@@ -52,8 +52,8 @@ Time RoundRobin::work_ahead(int priority, const ByClass<Time>& work) const {
 }
 
 DeficitRoundRobin::DeficitRoundRobin(const std::vector<double>& quanta)
-    : quanta_(shares_of(quanta.empty() ? std::vector{0.0} : quanta, quanta.empty() ? 0 : quanta.back(),
-                        "a deficit round robin takes from 1 to 8 quanta, each of 1 byte or more")) {}
+    : quanta_(constant(shares_of(quanta.empty() ? std::vector{0.0} : quanta, quanta.empty() ? 0 : quanta.back(),
+                                 "a deficit round robin takes from 1 to 8 quanta, each of 1 byte or more"))) {}
 
 int DeficitRoundRobin::pick(const ByClass<Candidate>& candidates) {
     while (candidates[turn_].packet == nullptr || candidates[turn_].packet->bytes > deficits_[turn_]) {
