@@ -1,4 +1,4 @@
-// An array of disks that rebuilds one at a time. Does it lose data within its mission?
+// An array of disks that rebuilds one at a time. Does it lose data within its mission, and when on average?
 // Try: storage_array run storage-array --set parameters.tolerated=4
 
 #include <ramify/ramify.hpp>
@@ -16,7 +16,11 @@ struct StorageArray {
     int failed = 0;
 
     StorageArray() {
-        declare::hit_probability("data_loss", [this] { return failed > tolerated; }, {.deadline = mission});
+        const auto has_lost_data = [this] { return failed > tolerated; };
+        declare::hit_probability("data_loss", has_lost_data, {.deadline = mission}).by_default();
+        declare::mean_time_to("time_to_loss", has_lost_data);
+        declare::observable("failed", failed);
+        declare::time_unit("h");
         for (int count = 0; count < disks; ++count) {
             spawn(disk());
         }

@@ -17,6 +17,7 @@ ramify_add_library_pair(kernel USES Boost::headers SOURCES
   engine.cpp
   guards.cpp
   heap_watch.cpp
+  histogram.cpp
   input_file.cpp
   level.cpp
   measures.cpp
@@ -36,5 +37,6 @@ ramify_add_library_pair(kernel USES Boost::headers SOURCES
   text.cpp
   timer_heap.cpp
   timer_pools.cpp
+  units.cpp
   value.cpp
   ziggurat.cpp)

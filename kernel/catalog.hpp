@@ -16,7 +16,7 @@
 
 namespace ramify::detail {
 
-enum class MeasureKind : std::uint8_t { time_share, rate, ratio, tally, gauge, hit };
+enum class MeasureKind : std::uint8_t { time_share, rate, ratio, tally, gauge, hit, mean_time };
 
 /// Every measure is the ratio of two accumulators in Core::sums.
 struct MeasureEntry {
@@ -26,10 +26,13 @@ struct MeasureEntry {
     std::size_t denominator = 0;
     std::string about, unit, importance;
     bool is_default = false;
-    Reading condition; // of a time share, or the target of a hit probability
+    Reading condition; // of a time share, or the event of a hit probability or a mean time
     Until until;
     std::unique_ptr<QuantityData> quantity; // of a tally or a gauge
     Gauge* gauge = nullptr;
+
+    /// A path is over at such a measure's event, so it needs a run of its own.
+    [[nodiscard]] bool ends_paths() const { return kind == MeasureKind::hit || kind == MeasureKind::mean_time; }
 };
 
 inline constexpr std::size_t most_log_rows = 10'000;
@@ -60,6 +63,12 @@ struct NamedReading {
     Learn learn = Learn::yes;
 };
 
+/// The steps from node to node that a flow of a network can take. An empty name is its source or its sink.
+struct FlowEntry {
+    std::string_view name;
+    std::vector<std::pair<std::string_view, std::string_view>> links;
+};
+
 inline constexpr std::size_t time_slot = 0;
 inline constexpr std::size_t trial_slot = 1;
 
@@ -77,6 +86,8 @@ struct Catalog {
     std::vector<NamedReading> importances; // the default first
     std::string preferred_importance;      // the default instead, unless the method is given values of the importance
     std::map<std::string, std::string> file_digests; // by the path as it was given
+    std::vector<FlowEntry> flows;
+    std::string time_unit;
     std::size_t slots = 2;
 
     /// Checks the declarations against each other, once all are made.

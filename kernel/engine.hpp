@@ -37,6 +37,7 @@ struct ModelSetup {
     std::string bias{}; // empty unless the run uses importance sampling
     Value bias_parameters = Value::object();
     std::string folder{}; // in which the paths of its files start; empty for the working directory
+    Zoom zoom{};          // on the tail of the aimed quantity
 };
 
 /// Owns one simulation: its arena, its model, and all that stays outside snapshots.

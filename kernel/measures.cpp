@@ -56,6 +56,7 @@ MeasureEntry& add_quantity(std::string_view name, MeasureKind kind, const Quanti
                           finite(options.from)};
     const Aim target = aim();
     const bool aimed = target.measure == name;
+    data->grid = data->grid.zoomed(aimed ? core().engine->setup().zoom : Zoom{});
     data->has_tail = options.tail || aimed;
     data->polled = aimed && kind == MeasureKind::gauge;
     data->threshold = aimed ? target.above.value_or(HUGE_VAL) : HUGE_VAL;
@@ -67,53 +68,6 @@ MeasureEntry& add_quantity(std::string_view name, MeasureKind kind, const Quanti
 }
 
 } // namespace
-
-void Histogram::add(const TailGrid& grid, double value, double weight) {
-    const std::size_t bin = grid.bin(value);
-    if (bin - first_ >= weights_.size()) [[unlikely]] {
-        if (weight == 0) {
-            return;
-        }
-        widen_to(bin, grid);
-    }
-    add_late(&weights_[bin - first_], weight);
-}
-
-void Histogram::widen_to(std::size_t bin, const TailGrid& grid) {
-    const KernelHeap unwatched;
-    settle();
-    if (weights_.empty()) {
-        first_ = bin;
-    }
-    if (bin < first_) {
-        weights_.insert(weights_.begin(), first_ - bin, 0);
-        first_ = bin;
-    } else {
-        weights_.resize(bin - first_ + 1);
-    }
-    late_cell_ = weights_.data();
-
-    const std::size_t from = std::max(first_, TailGrid::first_plain_bin);
-    if (const std::size_t end = first_ + weights_.size(); grid.is_plain() && from < end) {
-        plain_weights_ = &weights_[from - first_];
-        plain_from_ = TailGrid::least_bits(from);
-        // The last bin of all ends at infinity, which must still be refused.
-        plain_span_ = std::min(TailGrid::least_bits(end), std::bit_cast<std::uint64_t>(HUGE_VAL)) - plain_from_;
-    }
-}
-
-void Histogram::clear() {
-    weights_.clear();
-    plain_span_ = 0;
-    late_weight_ = 0;
-}
-
-void QuantityData::add_any(double* sums, double value, double weight) {
-    add_to_sums(sums, finite(value), weight);
-    if (has_tail) {
-        histogram.add(grid, value, weight);
-    }
-}
 
 void offer_observable(const char* kind, const int& count) {
     const KernelHeap unwatched;
@@ -130,7 +84,8 @@ void declare_member_importance(const Reading& value) {
 }
 
 void Catalog::finish() {
-    for (const MeasureEntry& measure : measures) {
+    for (MeasureEntry& measure : measures) {
+        measure.unit = measure.kind == MeasureKind::mean_time ? time_unit : measure.unit;
         if (!measure.importance.empty() && find_named(importances, measure.importance) == nullptr) {
             throw ModelError{"the measure " + in_quotes(measure.name) + " asks for the importance function " +
                              in_quotes(measure.importance) + ", which is not declared"};
@@ -251,6 +206,19 @@ Measure declare::hit_probability(std::string_view name, const Reading& target, c
     entry.condition = target;
     entry.until = until;
     return Measure{entry};
+}
+
+Measure declare::mean_time_to(std::string_view name, const Reading& event) {
+    const detail::KernelHeap unwatched;
+    detail::MeasureEntry& entry =
+        detail::add_measure(name, MeasureKind::mean_time, detail::new_slot(), detail::time_slot);
+    entry.condition = event;
+    return Measure{entry};
+}
+
+void declare::time_unit(std::string_view unit) {
+    const detail::KernelHeap unwatched;
+    detail::core().engine->declaring("a unit of time").time_unit = unit;
 }
 
 Aim aim() {

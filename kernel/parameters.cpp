@@ -1,6 +1,7 @@
 #include "kernel/catalog.hpp"
 #include "kernel/parameter_node.hpp"
 #include "kernel/text.hpp"
+#include "kernel/units.hpp"
 
 #include <ramify/errors.hpp>
 
@@ -45,9 +46,10 @@ std::string expected_text(ParameterType type, const Spec& spec) {
     }
 }
 
-/// People quote numbers; the meaning is clear, so they are read as numbers.
-Value unquoted(const Value& value) {
-    const std::optional<double> number = number_from(value.text());
+/// People quote numbers, and write units after them. Where the meaning is clear, they are read as numbers in `unit`.
+Value unquoted(const Value& value, std::string_view unit) {
+    const std::optional<Quantity> quantity = quantity_from(value.text());
+    const std::optional<double> number = quantity ? converted(*quantity, unit) : std::nullopt;
     return number ? Value{*number} : value;
 }
 
@@ -73,7 +75,7 @@ Value conform(const Value& given, const ParameterType& type, const Spec& spec, c
         }
         return list;
     }
-    Value value = type.kind == Kind::number ? unquoted(given) : given;
+    Value value = type.kind == Kind::number ? unquoted(given, spec.unit) : given;
     if (std::string pointed = value.text(); type.kind == Kind::number && pointed.find(',') != std::string::npos) {
         std::ranges::replace(pointed, ',', '.');
         if (number_from(pointed)) {
@@ -81,7 +83,8 @@ Value conform(const Value& given, const ParameterType& type, const Spec& spec, c
         }
     }
     if (type.kind != Kind::null && value.kind() != type.kind) {
-        refuse(place, given, expected_text(type, spec));
+        const bool has_other_unit = !spec.unit.empty() && quantity_from(given.text());
+        refuse(place, given, expected_text(type, spec) + (has_other_unit ? ", in " + std::string{spec.unit} : ""));
     }
     if (type.kind == Kind::number) {
         const double number = value.number();

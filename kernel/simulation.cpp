@@ -110,8 +110,10 @@ double SimulationBase::measure(std::string_view name) {
         throw InputError{"unknown measure " + in_quotes(name) + ". " +
                          suggestion(name, names_of(engine_->catalog().measures), "measures")};
     }
-    if (entry->kind == MeasureKind::hit) {
-        throw InputError{in_quotes(name) + " is a hit probability, which takes many trials; run it from a scenario"};
+    if (entry->ends_paths()) {
+        throw InputError{in_quotes(name) +
+                         (entry->kind == MeasureKind::hit ? " is a hit probability" : " is a mean time") +
+                         ", which takes many trials; run it from a scenario"};
     }
     engine_->flush_gauges();
     return engine_->core().sums[entry->numerator] / engine_->core().sums[entry->denominator];

@@ -5,7 +5,7 @@ _ramify() {
     if ((COMP_CWORD == 1)); then
         choices=$("$program" --help | sed -n '/^Subcommands:/I,$s/^  \([a-z]\+\) .*/\1/p')
     elif [[ $word == -* ]]; then
-        choices=$("$program" "${COMP_WORDS[1]}" --help 2>/dev/null | grep -o -e '--[a-z]\+')
+        choices=$("$program" "${COMP_WORDS[1]}" --help 2>/dev/null | grep -o -e '--[a-z][a-z-]*')
     elif [[ $previous == --method ]]; then
         # The list may be wrapped over several lines, and ends at the next option.
         choices=$("$program" run --help | tr '\n' ' ' | sed 's/.*--method NAME//; s/ --.*//; s/,\| or / /g')

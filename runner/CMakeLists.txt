@@ -3,42 +3,56 @@ find_package(fmt 9 REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 
 ramify_add_library(runner
-  io/archive.cpp
-  run/checkpoint.cpp
-  run/cluster.cpp
-  report/csv.cpp
-  scenario/describe.cpp
-  io/documents.cpp
-  io/encoding.cpp
-  run/estimation.cpp
-  run/estimator.cpp
-  io/files.cpp
   cli/inspection.cpp
-  io/json.cpp
-  run/batch_sums.cpp
-  studies/merge.cpp
-  cli/terminal.cpp
-  io/result_json.cpp
-  run/monitor.cpp
-  studies/experiment.cpp
-  studies/study.cpp
   cli/options.cpp
   cli/outputs.cpp
   cli/point_spool.cpp
-  report/plot.cpp
   cli/program.cpp
-  report/report.cpp
-  run/result.cpp
-  report/result_text.cpp
-  scenario/scenario.cpp
-  run/schedule.cpp
-  scenario/schema.cpp
-  run/session.cpp
-  studies/sizing.cpp
+  cli/terminal.cpp
+  explanation/approach.cpp
+  explanation/explanation.cpp
+  explanation/network.cpp
+  explanation/story.cpp
+  explanation/ways.cpp
+  io/archive.cpp
+  io/documents.cpp
+  io/encoding.cpp
+  io/files.cpp
+  io/json.cpp
+  io/result_json.cpp
   io/spelling.cpp
+  report/csv.cpp
+  report/display_unit.cpp
+  report/explanation_tables.cpp
+  report/html.cpp
+  report/network_drawing.cpp
+  report/plot.cpp
+  report/report.cpp
+  report/result_text.cpp
+  report/run_html.cpp
+  report/table.cpp
   report/wording.cpp
+  run/answer.cpp
+  run/batch_sums.cpp
+  run/checkpoint.cpp
+  run/cluster.cpp
+  run/estimation.cpp
+  run/estimator.cpp
+  run/monitor.cpp
+  run/percentile_search.cpp
+  run/result.cpp
+  run/schedule.cpp
+  run/session.cpp
+  run/stages.cpp
   run/verdict.cpp
+  scenario/describe.cpp
+  scenario/scenario.cpp
+  scenario/schema.cpp
   scenario/variation.cpp
+  studies/experiment.cpp
+  studies/merge.cpp
+  studies/sizing.cpp
+  studies/study.cpp
   studies/sweep.cpp)
 target_compile_definitions(ramify_runner PRIVATE RAMIFY_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ramify_runner

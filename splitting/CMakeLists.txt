@@ -35,6 +35,7 @@ ramify_add_library(splitting
   paths/expression.cpp
   paths/forcer.cpp
   paths/forcing_counts.cpp
+  paths/history_recorder.cpp
   paths/mode_tracker.cpp
   paths/model_probe.cpp
   paths/rules.cpp
@@ -57,7 +58,9 @@ ramify_add_library(splitting
   pilot/way.cpp
   statistics/extremes.cpp
   statistics/interval.cpp
+  statistics/percentile.cpp
   statistics/ratio.cpp
+  statistics/score_sample.cpp
   statistics/scores.cpp)
 target_link_libraries(ramify_splitting
   PUBLIC ramify::kernel

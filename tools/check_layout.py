@@ -9,7 +9,8 @@ KERNEL = ["kernel/include", "kernel"]
 # In each list, a folder may use itself and those before it.
 ORDERS = [
     [*KERNEL, "splitting/include", "splitting/statistics", "splitting/paths", "splitting/pilot", "splitting/methods",
-     "runner/include", "runner/io", "runner/scenario", "runner/run", "runner/studies", "runner/report", "runner/cli"],
+     "runner/include", "runner/io", "runner/scenario", "runner/explanation", "runner/run", "runner/studies",
+     "runner/report", "runner/cli"],
     [*KERNEL, "models/include", "models/network", "models/builtin"],
 ]
 LIBRARIES = ["kernel", "splitting", "runner", "models"]

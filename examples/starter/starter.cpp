@@ -19,6 +19,7 @@ struct Link {
         declare::ratio("loss", lost, offered).by_default();
         declare::observable("queue", buffer);
         declare::observable("sending", sending);
+        declare::time_unit("ms");
         for (int count = 0; count < sources; ++count) {
             spawn(source());
         }

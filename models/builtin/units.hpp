@@ -2,6 +2,8 @@
 
 // Reads times, sizes and rates that a scenario gives with their units.
 
+#include "kernel/units.hpp"
+
 #include <ramify/parameters.hpp>
 
 #include <initializer_list>
@@ -10,9 +12,9 @@
 
 namespace ramify::models {
 
-/// In seconds, bytes, packets, bits a second, and packets a second.
-enum class Dimension : std::uint8_t { time, size, packets, bit_rate, packet_rate };
+using detail::Dimension;
 
+/// In the base unit of its dimension.
 struct Amount {
     double value;
     Dimension dimension;

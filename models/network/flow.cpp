@@ -1,3 +1,4 @@
+#include "kernel/engine.hpp"
 #include "models/network/copies.hpp"
 #include "models/network/flow_forecast.hpp"
 #include "models/network/flow_statistics.hpp"
@@ -25,6 +26,7 @@ Flow::Flow(std::string_view name, const Route& route, const FlowOptions& options
             largest_checked_ = stop.node->port_ ? -1 : largest_checked_;
         }
     }
+    declare_links();
     if (options.policer) {
         require(detail::Bucket::is_valid(*options.policer),
                 "needs a rate above 0 and a burst of 1 or more in its policer");
@@ -45,6 +47,19 @@ Flow::Flow(std::string_view name, const Route& route, const FlowOptions& options
 }
 
 Flow::~Flow() = default;
+
+/// For the report's drawing.
+void Flow::declare_links() const {
+    const detail::KernelHeap unwatched;
+    const auto name_at = [](const detail::Hop& hop) { return hop.node != nullptr ? hop.node->name() : ""; };
+    detail::FlowEntry& entry = detail::core().engine->declaring("a Flow").flows.emplace_back();
+    entry.name = name_;
+    for (const detail::Hop& hop : hops_) {
+        for (const std::size_t next : hop.stop->next) {
+            entry.links.emplace_back(name_at(hop), name_at(hops_[next]));
+        }
+    }
+}
 
 std::uint32_t Flow::add_senders(int count) {
     if (statistics_) {

@@ -27,7 +27,7 @@ Flow::Statistics::Statistics(const Flow& flow)
     }
     limit_ = aims_at_lateness ? options.deadline : (is_aim("jitter") ? HUGE_VAL : aim().above.value_or(HUGE_VAL));
     if ((is_aim("delay") && aim().above) ||
-        (aims_at_lateness && !(is_aim("loss") && options.playout_buffer != unbounded))) {
+        (aims_at_lateness && !(is_aim_a_loss() && options.playout_buffer != unbounded))) {
         forecast_above(limit_);
     }
 }
@@ -48,7 +48,7 @@ bool Flow::Statistics::declare_playout() {
         guide(share("overflow", overflowed_).about("packets that find the playout buffer full, over packets sent"),
               "overflow", "unplayed", [this, buffered] { return occupancy() + static_cast<double>(buffered()); });
     }
-    return is_aim(name) || is_aim("loss");
+    return is_aim(name) || is_aim_a_loss();
 }
 
 bool Flow::Statistics::declare_messages() {
@@ -87,7 +87,7 @@ void Flow::Statistics::declare_marks() {
 void Flow::Statistics::forecast_above(Time limit) {
     const detail::KernelHeap unwatched;
     detail::core().engine->after_constructor([this, limit] {
-        const auto routes = detail::FlowForecast::of_this_model().queues_of(flow_, is_aim("loss"));
+        const auto routes = detail::FlowForecast::of_this_model().queues_of(flow_, is_aim_a_loss());
         for (const std::vector<DelayForecast::Queue>& queues : routes) {
             forecasts_.push_back(make_owned<DelayForecast>(queues, limit));
         }

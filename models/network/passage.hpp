@@ -20,10 +20,15 @@ public:
                   time_options(measures, slotted, "the absolute difference between successive delays")),
           occupancy_(name_in(name, "occupancy"), {.unit = occupancy_unit,
                                                   .step = occupancy_unit == "packets" ? 1.0 : 0,
-                                                  .tail = measures == net::Measures::tails}) {}
+                                                  .tail = measures == net::Measures::tails}) {
+        declare::time_unit(slotted ? "slots" : "s");
+    }
 
     void offer() const { offered_.add(); }
-    void lose() const { lost_.add(); }
+    void lose() {
+        lost_.add();
+        has_lost_ = true;
+    }
     void occupy(double change) { occupancy_.add(change); }
     [[nodiscard]] double occupancy() const { return occupancy_.value(); }
 
@@ -42,6 +47,7 @@ public:
     }
 
     [[nodiscard]] bool is_aim(std::string_view name) const { return aim().measure == name_in(name_, name); }
+    [[nodiscard]] bool is_aim_a_loss() const { return is_aim("loss") || is_aim("time_to_loss"); }
     [[nodiscard]] bool is_aim_a_delay() const { return is_aim("delay") || is_aim("jitter"); }
 
     /// Gives `measure`, which has this `name` within the part, an importance function if the run aims at it.
@@ -52,7 +58,14 @@ public:
         }
     }
 
-    void guide_loss(const Reading& importance) const { guide(loss_, "loss", "fill", importance); }
+    /// Also declares the time to the first loss. No other run measures that, so it is left out of them.
+    void guide_loss(const Reading& importance) const {
+        guide(loss_, "loss", "fill", importance);
+        if (is_aim("time_to_loss") || aim().measure.empty()) {
+            guide(declare::mean_time_to(name_in(name_, "time_to_loss"), has_lost_).about("from an empty network"),
+                  "time_to_loss", "fill", importance);
+        }
+    }
 
     void guide_delay(const Reading& importance) const {
         guide(delay_, "delay", "potential", importance);
@@ -77,6 +90,7 @@ private:
     Measure loss_;
     Tally delay_, jitter_;
     Gauge occupancy_;
+    bool has_lost_ = false;
 };
 
 } // namespace ramify::detail

@@ -40,8 +40,7 @@ void trace(Worker& worker, std::uint64_t events, std::ostream& out) {
             return;
         }
         worker.engine().step(&out);
-        if (worker.problem().hit && state.calendar.next_time() != state.now &&
-            worker.probe().judge(armed) != Trial::going) {
+        if (state.calendar.next_time() != state.now && worker.probe().is_over(armed)) {
             return;
         }
     }

@@ -1,12 +1,14 @@
 #include "runner/cli/options.hpp"
 
 #include "kernel/text.hpp"
+#include "kernel/units.hpp"
 #include "runner/io/version.hpp"
 #include "runner/run/cluster.hpp"
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <iostream>
@@ -28,13 +30,24 @@ Shard shard_from(std::string_view text) {
     return {static_cast<std::uint64_t>(index), static_cast<std::uint64_t>(count)};
 }
 
-double target_from(std::string_view text) {
-    const double target = number_from(text).value_or(0);
-    if (target <= 0) {
-        throw CLI::ValidationError{"--target needs a number above 0, as in 1e-9 or 0.001, not " +
-                                   detail::in_quotes(text)};
+std::string checked_target(const std::string& text) {
+    if (quantity_from(text).value_or(Quantity{}).number <= 0) {
+        throw CLI::ValidationError{"--target needs a number above 0, as in 1e-9, 0.001 or 5ms, not " + in_quotes(text)};
     }
-    return target;
+    return text;
+}
+
+double tail_probability_from(std::string_view percentile) {
+    constexpr double least = 1e-13; // a double holds no more nines
+    const double percent =
+        number_from(percentile.substr(0, percentile.size() - (percentile.ends_with('%') ? 1 : 0))).value_or(0);
+    // The rounding takes off the noise of the subtraction, so that 99.9999 gives 1e-6 to the last bit.
+    const double chance = number_from(fmt::format("{:.15f}", (100 - percent) / 100)).value_or(0);
+    if (percent <= 0 || chance < least) {
+        throw CLI::ValidationError{"--percentile needs a number between 0 and 100, as in 99.9999, not " +
+                                   in_quotes(percentile) + ". For more nines, use --set tail_probability=1e-20."};
+    }
+    return chance;
 }
 
 CLI::App& add_scenario_command(CLI::App& app, Options& options, const char* name, const char* about) {
@@ -51,8 +64,15 @@ CLI::App& add_scenario_command(CLI::App& app, Options& options, const char* name
         .add_option("--method", options.method,
                     "auto, mc, restart, multilevel, dpr, learned, fixed-effort, ams or importance-sampling")
         ->type_name("NAME");
+    command
+        .add_option_function<std::string>(
+            "--percentile", [&](const std::string& text) { options.tail_probability = tail_probability_from(text); },
+            "Aim at this percentile of the measure, as in 99.9999")
+        ->type_name("P");
     command.add_option("--precision", options.precision, "Stop at this half-width over the estimate, as in 0.05")
         ->type_name("P");
+    command.add_option("--half-width", options.half_width, "Stop at this half-width, as in 0.001 or 5us")
+        ->type_name("W");
     command.add_option("--seconds", options.seconds, "Stop after this wall-clock time")->type_name("S");
     command.add_option("--replications", options.replications, "Stop after this many replications")->type_name("N");
     command.add_option("--seed", options.seed, "The seed of all random draws")->type_name("N");
@@ -63,6 +83,7 @@ void add_outputs(CLI::App& command, Options& options) {
     command.add_option("--json", options.json, "Write the result as JSON; - for standard output")->type_name("FILE");
     command.add_option("--csv", options.csv, "Write the estimates as a table")->type_name("FILE");
     command.add_option("--report", options.report, "Write a report with plots, as one HTML file")->type_name("FILE");
+    command.add_flag("--explain", options.explain, "Show in full how the event happens");
     command.add_flag("--quiet", options.quiet, "Show no progress");
 }
 
@@ -103,7 +124,7 @@ void add_commands(CLI::App& app, Options& options) {
         ->type_name("PATH=LOW:HIGH")
         ->required();
     size.add_option_function<std::string>(
-            "--target", [&](const std::string& text) { options.target = target_from(text); },
+            "--target", [&](const std::string& text) { options.target = checked_target(text); },
             "What the measure may be at most")
         ->type_name("P")
         ->required();

@@ -16,12 +16,13 @@ struct Options {
     std::string command;
     std::vector<std::string> inputs; // the scenario, the results to merge, or the model to describe
     std::vector<std::string> assignments, variations;
-    std::optional<std::string> method, precision, seconds, replications, seed;
+    std::optional<std::string> method, precision, half_width, seconds, replications, seed;
     std::optional<std::string> json, csv, report, trace, checkpoint;
     std::optional<Shard> shard;
     std::optional<int> threads;
-    double target = 0;
-    bool together = false, quiet = false, schema = false;
+    std::optional<double> tail_probability;
+    std::string target; // perhaps with a unit
+    bool explain = false, together = false, quiet = false, schema = false;
 };
 
 /// The options, or else the exit status after the help or a complaint has been shown, if `speaks`.

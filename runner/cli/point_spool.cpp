@@ -21,6 +21,8 @@ void drop_details(RunResult& result, bool keeps_measures) {
     result.convergence = decltype(result.convergence){};
     result.logs = decltype(result.logs){};
     result.scenario.as_value = Value{};
+    result.explanation.reset();
+    result.network.reset();
     if (result.plan) {
         result.plan->as_value = Value{};
         result.plan->routes = decltype(result.plan->routes){};
@@ -34,6 +36,7 @@ void drop_details(RunResult& result, bool keeps_measures) {
     result.measures.shrink_to_fit();
     for (results::Measure& measure : result.measures) {
         measure.tail = decltype(measure.tail){};
+        measure.percentiles = decltype(measure.percentiles){};
     }
 }
 

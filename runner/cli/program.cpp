@@ -11,6 +11,7 @@
 #include "runner/run/session.hpp"
 #include "runner/scenario/describe.hpp"
 #include "runner/scenario/schema.hpp"
+#include "runner/scenario/variation.hpp"
 #include "runner/studies/merge.hpp"
 
 #include <ramify/program.hpp>
@@ -36,10 +37,18 @@ Value read_input(const Options& options, const Registry& registry) {
         // The settings of another method would be refused, and those of the same one are wanted.
         set_path(input, "method", *options.method);
     }
+    if (options.tail_probability) {
+        set_path(input, "tail_probability", *options.tail_probability);
+        input = without(input, "above");
+    }
+    if (options.explain && is_null(at(input, "histories"))) {
+        set_path(input, "histories", ScoreSample::most_draws);
+    }
     for (const std::string& assignment : options.assignments) {
         apply_assignment(input, assignment);
     }
     for (const auto& [path, value] : {std::pair{"stop.precision", options.precision},
+                                      {"stop.half_width", options.half_width},
                                       {"stop.seconds", options.seconds},
                                       {"stop.replications", options.replications},
                                       {"seed", options.seed}}) {
@@ -48,6 +57,22 @@ Value read_input(const Options& options, const Registry& registry) {
         }
     }
     return input;
+}
+
+/// In the unit of the estimate.
+double target_of(const Options& options, const Value& input, const Registry& registry) {
+    if (const std::optional<double> bare = number_from(options.target)) {
+        return *bare;
+    }
+    const Variation variation{options.variations.front()};
+    const std::optional<Span> span = span_from(variation.values);
+    const Value point =
+        span ? Value::object({{variation.path, value_with_unit(span->high, span->unit)}}) : Value::object();
+    return in_unit_of_answer(read_scenario(varied(input, point), registry), options.target, "--target");
+}
+
+Detail detail_of(const Options& options) {
+    return options.explain ? Detail::explained : Detail::usual;
 }
 
 /// Makes the library call that the command asks for, and shows what it reports on the way.
@@ -74,7 +99,7 @@ AnyResult call_library(const Options& options, const Value& input, const Registr
         return experiment.sweep(input, {options.variations, options.together}, run_options);
     }
     if (options.command == "size") {
-        return experiment.size(input, {options.variations.front(), options.target}, run_options);
+        return experiment.size(input, {options.variations.front(), target_of(options, input, registry)}, run_options);
     }
     return experiment.run(input, run_options);
 }
@@ -119,7 +144,7 @@ int run_scenario_command(const Options& options, const Registry& registry, Clust
     PointSpool spool{options};
     try {
         const AnyResult result = call_library(options, input, registry, cluster, spool);
-        return deliver_own(options, result, spool, closing_text(result));
+        return deliver_own(options, result, spool, closing_text(result, detail_of(options)));
     } catch (const StuckError& stuck) {
         give_up(options, stuck, spool);
     }
@@ -144,7 +169,7 @@ int lead(const Options& options, const Registry& registry, Cluster& cluster) {
     if (options.command == "merge") {
         const SavedResult merged = merge_files(options.inputs, registry);
         const auto json = [&](const Sink& sink) { sink(json_text(merged.document)); };
-        const int status = deliver(options, merged.result, json, whole_text(merged.result));
+        const int status = deliver(options, merged.result, json, whole_text(merged.result, detail_of(options)));
         return status == 130 ? 3 : status; // it is not this command that was interrupted
     }
     try {

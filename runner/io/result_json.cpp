@@ -17,7 +17,7 @@ Value spellings<StopReason>() {
 
 template <>
 Value spellings<results::Measure::Kind>() {
-    return Value::list({"time_share", "rate", "ratio", "tally", "gauge", "hit_probability"});
+    return Value::list({"time_share", "rate", "ratio", "tally", "gauge", "hit_probability", "mean_time"});
 }
 
 template <>
@@ -57,6 +57,12 @@ void fields(auto& io, results::TailPoint& point) {
     io("gain", point.gain);
 }
 
+void fields(auto& io, results::Percentile& percentile) {
+    io("tail_probability", percentile.tail_probability);
+    estimate_fields(io, percentile);
+    io("trusted", percentile.trusted);
+}
+
 void fields(auto& io, results::Measure& measure) {
     io("kind", measure.kind);
     io.if_any("unit", measure.unit);
@@ -67,6 +73,7 @@ void fields(auto& io, results::Measure& measure) {
     if (io.marks("tail", measure.has_tail)) {
         io("trusted_up_to", measure.trusted_up_to);
         io("tail", measure.tail);
+        io.if_any("percentiles", measure.percentiles);
     }
 }
 
@@ -102,6 +109,63 @@ void fields(auto& io, results::Log& log) {
     io("rows", log.rows);
 }
 
+void fields(auto& io, results::Sign& sign) {
+    io("observable", sign.observable);
+    io("value", sign.value);
+    io("usual", sign.usual);
+    io("is_peak", sign.is_peak);
+}
+
+void fields(auto& io, results::Way& way) {
+    io("share", way.share);
+    io("interval", way.interval);
+    io("signs", way.signs);
+}
+
+void fields(auto& io, results::Spread& spread) {
+    io("low", spread.low);
+    io("median", spread.median);
+    io("high", spread.high);
+}
+
+void fields(auto& io, results::Band& band) {
+    io("observable", band.observable);
+    io("usual", band.usual);
+    io("times_before", band.times_before);
+    io("spreads", band.spreads);
+}
+
+void fields(auto& io, results::Step& step) {
+    io("time_before", step.time_before);
+    io("process", step.process);
+    io("values", step.values);
+    io("left_out", step.left_out);
+}
+
+void fields(auto& io, results::Explanation& explanation) {
+    io("histories", explanation.histories);
+    io("events", explanation.events);
+    io("ways", explanation.ways);
+    io("bands", explanation.bands);
+    io("columns", explanation.columns);
+    io("history", explanation.history);
+}
+
+void fields(auto& io, results::Link& link) {
+    io("from", link.from);
+    io("to", link.to);
+}
+
+void fields(auto& io, results::Flow& flow) {
+    io("name", flow.name);
+    io("links", flow.links);
+}
+
+void fields(auto& io, results::Network& network) {
+    io("flows", network.flows);
+    io("flows_left_out", network.flows_left_out);
+}
+
 // A part that has `as_value` is saved as that, so its fields are only read.
 
 void fields(auto& io, results::Scenario& scenario) {
@@ -109,8 +173,10 @@ void fields(auto& io, results::Scenario& scenario) {
     io("description", scenario.description);
     io("measure", scenario.measure);
     io("above", scenario.above);
+    io("tail_probability", scenario.tail_probability);
     io.group("stop", [&](auto& stop) {
         stop("precision", scenario.precision);
+        stop("half_width", scenario.half_width);
         stop("confidence", scenario.confidence);
     });
 }
@@ -167,6 +233,9 @@ void fields(auto& io, RunResult& result) {
     io.if_any("unforced_sites", result.unforced_sites);
     io.if_any("restart_analysis", result.restart_analysis);
     io("convergence", result.convergence);
+    io.if_any("time_unit", result.time_unit);
+    io.if_any("explanation", result.explanation);
+    io.if_any("network", result.network);
     io.by_name("measures", result.measures);
     if (io.has("logs", !result.logs.empty())) {
         io.by_name("logs", result.logs);
@@ -226,6 +295,7 @@ void fields(auto& io, SizingResult& sizing) {
     io("holds_at", sizing.holds_at);
     io("fails_at", sizing.fails_at);
     io("range", sizing.range);
+    io.if_any("unit", sizing.unit);
     io("target", sizing.target);
     io("confidence", sizing.confidence);
     io("points", sizing.points);

@@ -38,7 +38,7 @@ std::string cell_of(const Value& value) {
 }
 
 /// The columns are the keys of the rows, in order of appearance. `rows` may make each row when it is read.
-std::string table_text(const std::ranges::forward_range auto& rows) {
+std::string csv_table(const std::ranges::forward_range auto& rows) {
     Value header = Value::object();
     for (const Value& row : rows) {
         for (const std::string& key : row.keys()) {
@@ -89,19 +89,29 @@ Value aimed_row(const RunResult& result, Value row) {
     row["cpu_seconds"] = result.cpu_seconds;
     row["wall_seconds"] = result.wall_seconds;
     row["warnings"] = joined({result.warnings.begin(), result.warnings.end()}, " ");
+    if (result.scenario.tail_probability) {
+        row["tail_probability"] = *result.scenario.tail_probability;
+    }
     return row;
 }
 
 std::vector<Value> run_rows(const RunResult& result) {
     std::vector<Value> rows{aimed_row(result, Value::object())};
     for (const results::Measure& measure : result.measures) {
-        if (measure.name != result.scenario.measure || result.scenario.above) {
+        if (measure.name != result.scenario.measure || aims_at_tail(result)) {
             rows.push_back(row_of(measure.name, {}, measure));
         }
     }
     for (const results::Measure& measure : result.measures) {
         for (const results::TailPoint& point : measure.tail) {
             rows.push_back(row_of(measure.name, point.above, point));
+        }
+    }
+    // Only a run for a percentile has these rows, which a script that reads other runs would take for means.
+    if (const results::Measure* const aimed = aimed_measure(result);
+        aimed != nullptr && result.scenario.tail_probability) {
+        for (const results::Percentile& percentile : aimed->percentiles) {
+            rows.emplace_back(row_of(aimed->name, {}, percentile))["tail_probability"] = percentile.tail_probability;
         }
     }
     return rows;
@@ -131,10 +141,10 @@ Value point_row(const StudyPoint& point, bool is_sizing) {
 std::string csv_text(const AnyResult& result) {
     const StudyResult* const study = study_in(result);
     if (study == nullptr) {
-        return table_text(run_rows(std::get<RunResult>(result)));
+        return csv_table(run_rows(std::get<RunResult>(result)));
     }
     const bool is_sizing = std::holds_alternative<SizingResult>(result);
-    return table_text(
+    return csv_table(
         std::views::transform(study->points, [=](const StudyPoint& point) { return point_row(point, is_sizing); }));
 }
 

@@ -1,9 +1,10 @@
 #include "runner/report/plot.hpp"
 
+#include "runner/report/html.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 namespace ramify::detail {
@@ -12,9 +13,6 @@ namespace {
 constexpr double width = 600, height = 350;
 constexpr double left = 104, right = width - 30, top = 14, bottom = height - 62;
 constexpr std::size_t most_marks = 150;
-
-// Okabe and Ito's colours, which the colour-blind can tell apart.
-constexpr std::array colours{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#777777"};
 
 class Axis {
 public:
@@ -79,14 +77,6 @@ std::string tick_text(double tick) {
     return fmt::format("{:.4g}e{}", tick / std::pow(10, exponent), exponent);
 }
 
-std::string line_svg(const char* style, double x1, double y1, double x2, double y2) {
-    return fmt::format(R"(<line class="{}" x1="{:.1f}" y1="{:.1f}" x2="{:.1f}" y2="{:.1f}"/>)", style, x1, y1, x2, y2);
-}
-
-std::string text_svg(double x, double y, const char* anchor, std::string_view text) {
-    return fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>)", x, y, anchor, escaped(text));
-}
-
 std::string axes_svg(const Plot& plot, const Axis& across, const Axis& up) {
     std::string svg;
     for (const double tick : up.ticks(7)) {
@@ -127,6 +117,21 @@ std::string series_svg(std::vector<Plot::Point> points, const char* colour, cons
     return fmt::format(R"(<g stroke="{}"><polyline fill="none" points="{}"/>{}</g>)", colour, path, marks);
 }
 
+std::string band_svg(const std::vector<Plot::Point>& points, const char* colour, const Axis& across, const Axis& up) {
+    std::string upper;
+    std::string middle;
+    std::string lower;
+    for (const Plot::Point& point : points) {
+        const auto corner = [&](double y) { return fmt::format("{:.1f},{:.1f} ", across.place(point.x), up.place(y)); };
+        upper += corner(point.high);
+        middle += corner(point.y);
+        lower.insert(0, corner(point.low));
+    }
+    return fmt::format(
+        R"(<polygon fill="{0}" opacity=".2" points="{1}"/><polyline fill="none" stroke="{0}" stroke-width="2" points="{2}"/>)",
+        colour, upper + lower, middle);
+}
+
 /// True of values that are spaced more evenly by their logarithms.
 bool grows_by_factors(std::vector<double> values) {
     std::ranges::sort(values);
@@ -135,13 +140,12 @@ bool grows_by_factors(std::vector<double> values) {
 
 } // namespace
 
-std::string escaped(std::string_view text) {
-    std::string safe;
-    for (const char letter : text) {
-        const bool is_markup = std::string_view{"&<>\"'"}.find(letter) != std::string_view::npos;
-        safe += is_markup ? fmt::format("&#{};", static_cast<int>(letter)) : std::string{letter};
+void Plot::Series::add(double x, const results::Estimate& entry, double factor) {
+    if (entry.estimate) {
+        const results::Interval interval = entry.interval.value_or(results::Interval{NAN, NAN});
+        const auto place = [&](double end) { return factor * (std::isnan(end) ? *entry.estimate : end); };
+        points.push_back({x, factor * *entry.estimate, place(interval.low), place(interval.high), entry.trusted});
     }
-    return safe;
 }
 
 std::string figure_html(const Plot& plot) {
@@ -150,9 +154,11 @@ std::string figure_html(const Plot& plot) {
     bool has_doubt = false;
     for (const Plot::Series& series : plot.series) {
         for (const Plot::Point& point : series.points) {
+            // One wide interval must not flatten the curve.
+            const double reach = plot.has_bands ? HUGE_VAL : std::abs(point.y);
             xs.push_back(point.x);
-            ys.insert(ys.end(), {point.y, std::min(point.high, point.y + 100 * std::abs(point.y)),
-                                 std::max(point.low, point.y - 0.9 * std::abs(point.y))});
+            ys.insert(ys.end(), {point.y, std::min(point.high, point.y + 100 * reach),
+                                 std::max(point.low, point.y - 0.9 * reach)});
             has_doubt = has_doubt || !point.trusted;
         }
     }
@@ -165,12 +171,10 @@ std::string figure_html(const Plot& plot) {
     std::string svg = axes_svg(plot, across, up);
     std::string caption;
     for (std::size_t index = 0; index < plot.series.size(); ++index) {
-        const char* const colour = colours[index % colours.size()];
-        svg += series_svg(plot.series[index].points, colour, across, up);
-        if (!plot.series[index].name.empty()) {
-            caption +=
-                fmt::format(R"(<span><b style="color:{}">●</b> {}</span> )", colour, escaped(plot.series[index].name));
-        }
+        const Plot::Series& series = plot.series[index];
+        svg += plot.has_bands ? band_svg(series.points, colour_of_series(index), across, up)
+                              : series_svg(series.points, colour_of_series(index), across, up);
+        caption += series.name.empty() ? "" : legend_html(index, series.name);
     }
     caption += has_doubt ? "<span>Hollow points are not to be trusted.</span> " : "";
     caption += plot.target ? "<span>The dashed line is the target.</span>" : "";

@@ -2,15 +2,13 @@
 
 // Draws the report's plots as SVG.
 
+#include <ramify/result.hpp>
+
 #include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
 namespace ramify::detail {
-
-/// For the content of an element or of a quoted attribute.
-std::string escaped(std::string_view text);
 
 /// Estimates with their intervals.
 struct Plot {
@@ -21,6 +19,9 @@ struct Plot {
     struct Series {
         std::string name;
         std::vector<Point> points{};
+
+        /// Adds nothing if there is no estimate. `factor` converts its unit.
+        void add(double x, const results::Estimate& entry, double factor = 1);
     };
 
     std::string x_label, y_label;
@@ -28,6 +29,7 @@ struct Plot {
     std::vector<std::string> categories{}; // if given, x counts them
     std::optional<double> target{};
     bool linear_x = false, linear_y = false; // else logarithmic, where that suits the values
+    bool has_bands = false;                  // the intervals are joined to an area
 };
 
 /// An HTML figure with the plot as SVG; empty if there is no point.

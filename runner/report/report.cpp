@@ -1,9 +1,13 @@
 #include "runner/report/report.hpp"
 
 #include "kernel/text.hpp"
+#include "kernel/units.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/io/json.hpp"
+#include "runner/report/display_unit.hpp"
+#include "runner/report/html.hpp"
 #include "runner/report/plot.hpp"
+#include "runner/report/run_html.hpp"
 #include "runner/report/wording.hpp"
 #include "runner/scenario/variation.hpp"
 
@@ -18,7 +22,9 @@ namespace {
 constexpr const char* style = R"(
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c1c1c; background: white; max-width: 46rem; margin: 0 auto;
        padding: 1rem; overflow-wrap: anywhere; }
-h1 { font-size: 1.5rem; } h2 { font-size: 1.15rem; margin-top: 2rem; }
+h1 { font-size: 1.5rem; } h2 { font-size: 1.15rem; margin-top: 2rem; } h3 { font-size: 1rem; }
+details { border-bottom: 1px solid #e2e2e2; padding: .5rem 0; } summary { cursor: pointer; font-weight: 600; }
+:not(details) + details { margin-top: 2rem; }
 .answer { font-size: 1.1rem; padding: .7rem 1rem; border-left: 4px solid #009e73; background: #f1f8f5; }
 .answer.doubt { border-color: #d55e00; background: #fdf3ec; }
 .scroll, pre { overflow-x: auto; } pre { background: #f5f5f5; padding: .7rem; font-size: .85rem; }
@@ -29,49 +35,13 @@ footer { margin-top: 2rem; }
 svg { width: 100%; max-width: 600px; } svg text { font-size: 14px; fill: #333; }
 .grid { stroke: #e6e6e6; } .axis { stroke: #777; } .interval { stroke-width: 2; opacity: .6; }
 .target { stroke: #1c1c1c; stroke-dasharray: 6 4; }
+.ways td:last-child { white-space: normal; }
+.bands { display: grid; grid-template-columns: repeat(auto-fit, minmax(18rem, 1fr)); gap: 0 1rem; }
+.bands svg text { font-size: 20px; }
+svg.network { max-width: none; } svg.network text { font-size: 14px; } .flow { fill: none; stroke-width: 2; }
+.part { fill: white; stroke: #555; } .part.marked { fill: #fbd5b5; } .part.aimed { stroke: #1c1c1c; stroke-width: 3; }
 @media (max-width: 480px) { svg text { font-size: 19px; } }
 )";
-
-using Row = std::vector<std::string>;
-
-std::string element(std::string_view name, std::string_view text) {
-    return fmt::format("<{0}>{1}</{0}>", name, escaped(text));
-}
-
-std::string section(std::string_view title, const std::string& html) {
-    return html.empty() ? html : element("h2", title) + "\n" + html + "\n";
-}
-
-std::string table(const Row& header, const std::vector<Row>& rows) {
-    std::string html;
-    const auto add = [&](const char* cell, const Row& row) {
-        html += "<tr>";
-        for (const std::string& text : row) {
-            html += element(cell, text);
-        }
-        html += "</tr>\n";
-    };
-    add("th", header);
-    for (const Row& row : rows) {
-        add("td", row);
-    }
-    return rows.empty() ? "" : "<div class=\"scroll\"><table>\n" + html + "</table></div>";
-}
-
-void add_point(Plot::Series& series, double x, double y, results::Interval interval, bool trusted) {
-    const auto or_estimate = [&](double end) { return std::isnan(end) ? y : end; };
-    series.points.push_back({x, y, or_estimate(interval.low), or_estimate(interval.high), trusted});
-}
-
-void add_point(Plot::Series& series, double x, const results::Estimate& entry) {
-    if (entry.estimate) {
-        add_point(series, x, *entry.estimate, entry.interval.value_or(results::Interval{NAN, NAN}), entry.trusted);
-    }
-}
-
-std::string with_unit(const std::string& name, const results::Measure& measure) {
-    return measure.unit.empty() ? name : name + " (" + measure.unit + ")";
-}
 
 std::string result_answer(const RunResult& result) {
     if (!result.estimate) {
@@ -105,103 +75,32 @@ std::string sweep_answer(const SweepResult& sweep) {
                        values_text(least->values), estimate_text(*greatest), values_text(greatest->values), count);
 }
 
-std::string tails_html(const RunResult& result) {
-    std::string html;
-    for (const results::Measure& measure : result.measures) {
-        Plot::Series series;
-        for (const results::TailPoint& point : measure.tail) {
-            add_point(series, point.above, point);
-        }
-        const std::string figure = figure_html({.x_label = "x: " + with_unit(measure.name, measure),
-                                                .y_label = "P(" + measure.name + " > x)",
-                                                .series = {series},
-                                                .linear_x = true});
-        html.insert(measure.name == result.scenario.measure ? 0 : html.size(), figure);
-    }
-    return html;
-}
-
-std::string measures_html(const RunResult& result) {
-    std::vector<Row> rows;
-    rows.reserve(result.measures.size());
-    for (const results::Measure& measure : result.measures) {
-        rows.push_back({with_unit((is_quantity(measure) ? "mean " : "") + measure.name, measure),
-                        estimate_text(measure), interval_text(measure)});
-    }
-    return table({"Measure", "Estimate", "Interval"}, rows);
-}
-
-std::string convergence_html(const RunResult& result) {
-    Plot::Series series;
-    for (const results::InterimEstimate& interim : result.convergence) {
-        add_point(series, static_cast<double>(interim.replications), interim.estimate, interim.interval, true);
-    }
-    return figure_html({.x_label = "replications", .y_label = aim_text(result), .series = {series}});
-}
-
-std::string levels_html(const RunResult& result) {
-    Plot::Series series;
-    for (const results::Level& level : result.levels) {
-        const double percent = 100 * level.share_of_work;
-        series.points.push_back({std::log10(std::max(1.0, level.factor)), percent, 0, percent});
-    }
-    return series.points.size() < 2 ? ""
-                                    : figure_html({.x_label = "splitting factor of the level, as a power of 10",
-                                                   .y_label = "share of the work, in %",
-                                                   .series = {series},
-                                                   .linear_x = true,
-                                                   .linear_y = true});
-}
-
-std::string terms_html(const std::vector<results::Route>& routes) {
-    std::string html;
-    for (std::size_t route = 0; route < routes.size(); ++route) {
-        for (const results::Term& term : routes[route].terms) {
-            Plot::Series series{fmt::format(
-                "{}influence {:.2f}", routes.size() > 1 ? fmt::format("route {}, ", route + 1) : "", term.influence)};
-            for (std::size_t knot = 0; knot < std::min(term.knots.size(), term.values.size()); ++knot) {
-                const double factor = std::exp(term.values[knot] - term.values.front());
-                series.points.push_back({term.knots[knot], factor, factor, factor});
-            }
-            html += figure_html({.x_label = term.observable.empty() ? "the importance" : term.observable,
-                                 .y_label = "factor",
-                                 .series = {series},
-                                 .linear_x = true});
-        }
-    }
-    return html.empty() ? html : element("p", "The splitting factor is the product of these terms.") + html;
-}
-
-std::string method_html(const RunResult& result) {
-    const std::string gain = gain_text(result);
-    return result.plan ? element("p", fmt::format("{}. It took {}.{}", method_text(result, *result.plan),
-                                                  cost_text(result), gain.empty() ? "" : " The gain was " + gain + "."))
-                       : "";
-}
-
-std::string result_html(const RunResult& result, const std::string& suffix = {}) {
-    return section("Tails" + suffix, tails_html(result)) + section("Measures" + suffix, measures_html(result)) +
-           section("Method" + suffix, method_html(result)) + section("Convergence" + suffix, convergence_html(result)) +
-           section("Work per level" + suffix, levels_html(result)) +
-           section("Learned terms" + suffix, result.plan ? terms_html(result.plan->routes) : "");
+/// The unit in which all the values at `path` are numbers; nothing if they are not.
+std::optional<std::string> common_unit(const StudyResult& study, const std::string& path) {
+    const std::string first = study.points.empty() ? "" : std::string{at(study.points.front().values, path).text()};
+    const std::string unit = quantity_from(first).value_or(Quantity{}).unit;
+    const auto is_number = [&](const StudyPoint& point) { return number_in(at(point.values, path), unit).has_value(); };
+    return std::ranges::all_of(study.points, is_number) ? std::optional{unit} : std::nullopt;
 }
 
 /// The first varied path that has numbers goes across, and in a grid each combination of the others is a curve.
-Plot study_plot(const StudyResult& study, bool together) {
+Plot study_plot(const StudyResult& study, bool together, std::optional<double> target = {}) {
     const std::vector<std::string>& paths = study.varied;
-    const auto numeric = std::ranges::find_if(paths, [&](const std::string& path) {
-        return std::ranges::all_of(study.points, [&](const StudyPoint& point) {
-            return at(point.values, path).kind() == Value::Kind::number;
-        });
-    });
+    const auto numeric =
+        std::ranges::find_if(paths, [&](const std::string& path) { return common_unit(study, path).has_value(); });
     const std::string across = numeric != paths.end() ? *numeric : paths.empty() ? "" : paths.front();
-    const std::string aim = aim_text(first_result(study));
-    const bool is_one_aim = std::ranges::all_of(
-        study.points, [&](const StudyPoint& point) { return !point.result || aim_text(*point.result) == aim; });
-    Plot plot{.x_label = short_path(across), .y_label = is_one_aim ? aim : "estimate"};
+    const DisplayUnit x_unit{0, common_unit(study, across).value_or("")};
+    const RunResult& first = first_result(study);
+    const bool is_one_aim = std::ranges::all_of(study.points, [&](const StudyPoint& point) {
+        return !point.result || aim_text(*point.result) == aim_text(first);
+    });
+    const DisplayUnit y_unit{target.value_or(first.estimate.value_or(0)), is_one_aim ? answer_unit(first) : ""};
+    Plot plot{.x_label = x_unit.label(short_path(across)),
+              .y_label = y_unit.label(is_one_aim ? aim_text(first) : "estimate")};
+    plot.target = target ? std::optional{*target * y_unit.factor} : std::nullopt;
     for (const StudyPoint& point : study.points) {
         const Value value = at(point.values, across);
-        double x = value.number();
+        double x = number_in(value, x_unit.name).value_or(0);
         if (numeric == paths.end()) {
             x = static_cast<double>(std::ranges::find(plot.categories, plain_text(value)) - plot.categories.begin());
             plot.categories.resize(std::max(plot.categories.size(), static_cast<std::size_t>(x) + 1),
@@ -209,36 +108,34 @@ Plot study_plot(const StudyResult& study, bool together) {
         }
         const std::string name = together ? "" : values_text(without(point.values, across));
         const auto series = std::ranges::find(plot.series, name, &Plot::Series::name);
-        add_point(series != plot.series.end() ? *series : plot.series.emplace_back(Plot::Series{name}), x,
-                  result_at(point));
+        (series != plot.series.end() ? *series : plot.series.emplace_back(Plot::Series{name}))
+            .add(x, result_at(point), y_unit.factor);
     }
     return plot;
 }
 
-/// The details are those of the point at `answer`, or without one those of the hardest point.
-std::string study_html(const StudyResult& study, const Plot& plot, std::optional<double> answer) {
-    Row header;
+/// The details are those of the point at a sizing's answer, or without one those of the hardest point.
+std::string study_html(const StudyResult& study, const Plot& plot, const StudyPoint* answer) {
+    Table::Row header;
     std::ranges::transform(study.varied, std::back_inserter(header), short_path);
     header.insert(header.end(), {"Estimate", "Interval", "Converged", "CPU s"});
-    std::vector<Row> rows;
-    const StudyPoint* detailed = nullptr;
+    std::vector<Table::Row> rows;
+    const StudyPoint* detailed = answer;
     for (const StudyPoint& point : study.points) {
         const RunResult& result = result_at(point);
-        Row& row = rows.emplace_back();
+        Table::Row& row = rows.emplace_back();
         std::ranges::transform(point.values.items(), std::back_inserter(row), plain_text);
         row.insert(row.end(), {estimate_text(point), interval_text(result),
                                point.quick        ? "quick look"
                                : result.converged ? "yes"
                                                   : "NO",
                                fmt::format("{:.2f}", result.cpu_seconds)});
-        if (detailed == nullptr ? point.result.has_value()
-            : answer            ? is_at(point, answer)
-                                : result.events > result_at(*detailed).events) {
+        if (answer == nullptr && point.result && (detailed == nullptr || result.events > result_at(*detailed).events)) {
             detailed = &point;
         }
     }
-    return section("Points", figure_html(plot) + table(header, rows)) +
-           (detailed != nullptr ? result_html(result_at(*detailed), " at " + values_text(detailed->values)) : "");
+    return section("Points", figure_html(plot) + table_html({header, rows})) +
+           (detailed != nullptr ? run_html(result_at(*detailed), " at " + values_text(detailed->values)) : "");
 }
 
 std::string shell_word(const std::string& text) {
@@ -264,20 +161,18 @@ struct Content {
 };
 
 Content content_of(const RunResult& result) {
-    return {result.scenario, aim_text(result), result_answer(result), result_html(result), "ramify run scenario.json"};
+    return {result.scenario, aim_text(result), result_answer(result), run_html(result), "ramify run scenario.json"};
 }
 
 Content content_of(const SweepResult& sweep) {
     return {recorded_scenario(sweep.scenario), aim_text(first_result(sweep)), sweep_answer(sweep),
-            study_html(sweep, study_plot(sweep, sweep.together), std::nullopt),
+            study_html(sweep, study_plot(sweep, sweep.together), nullptr),
             command_line(sweep, "sweep") + (sweep.together ? " --together" : "")};
 }
 
 Content content_of(const SizingResult& sizing) {
-    Plot plot = study_plot(sizing, false);
-    plot.target = sizing.target;
     return {recorded_scenario(sizing.scenario), aim_text(first_result(sizing)), sizing_text(sizing),
-            study_html(sizing, plot, sizing.holds_at),
+            study_html(sizing, study_plot(sizing, false, sizing.target), last_point_at(sizing, sizing.holds_at)),
             command_line(sizing, "size") + " --target " + number_text(sizing.target)};
 }
 
@@ -310,7 +205,7 @@ std::string page_html(const auto& result) {
                        scenario.description ? element("p", *scenario.description) : "",
                        result.converged ? "" : " doubt", escaped(content.answer),
                        section("Warnings", warnings.empty() ? "" : "<ul>" + warnings + "</ul>"), content.body_html,
-                       section("To run it again", rerun), element("footer", "Ramify " + result.version));
+                       folded_section("To run it again", rerun), element("footer", "Ramify " + result.version));
 }
 
 } // namespace

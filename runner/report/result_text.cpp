@@ -1,5 +1,7 @@
 #include "runner/report/result_text.hpp"
 
+#include "runner/report/display_unit.hpp"
+#include "runner/report/explanation_tables.hpp"
 #include "runner/report/wording.hpp"
 #include "runner/run/result.hpp"
 #include "runner/scenario/variation.hpp"
@@ -89,9 +91,9 @@ std::string other_measures_text(const RunResult& result) {
     std::string text;
     std::size_t count = 0;
     for (const results::Measure& measure : result.measures) {
-        if ((measure.name != result.scenario.measure || result.scenario.above) && ++count <= 2 * most_rows) {
-            text += fmt::format("  {}{}{} = {}\n", is_quantity(measure) ? "mean " : "", measure.name,
-                                measure.unit.empty() ? "" : " (" + measure.unit + ")", estimate_text(measure));
+        if ((measure.name != result.scenario.measure || aims_at_tail(result)) && ++count <= 2 * most_rows) {
+            text += fmt::format("  {}{} = {}\n", is_quantity(measure) ? "mean " : "", measure.name,
+                                estimate_text(measure, measure.unit));
         }
     }
     if (count > 2 * most_rows) {
@@ -105,14 +107,40 @@ std::string tail_text(const RunResult& result) {
     if (!result.scenario.above || measure == nullptr || measure->tail.empty()) {
         return {};
     }
+    const auto amount = [&](double value) { return DisplayUnit{value, measure->unit}.text(value, 6); };
     std::string text =
-        measure->trusted_up_to ? fmt::format("\nTail, trusted up to {:g}\n", *measure->trusted_up_to) : "\nTail\n";
+        measure->trusted_up_to ? "\nTail, trusted up to " + amount(*measure->trusted_up_to) + "\n" : "\nTail\n";
     for (const results::TailPoint& point : some_rows(measure->tail)) {
-        text += fmt::format("  P({} > {:g}) = {}", measure->name, point.above, estimate_text(point));
+        text += fmt::format("  P({} > {}) = {}", measure->name, amount(point.above), estimate_text(point, ""));
         const double gain = point.gain.value_or(0);
         text += point.trusted && gain > 1 && can_gain(result) ? fmt::format(", gain {:.2g}\n", gain) : "\n";
     }
     return text;
+}
+
+std::string titled(const std::string& title, const Table& table) {
+    return table.rows.empty() ? "" : "\n" + title + "\n" + table_text(table);
+}
+
+std::string percentiles_text(const RunResult& result) {
+    const results::Measure* const measure = aimed_measure(result);
+    return measure != nullptr ? titled("Percentiles", percentiles_table(*measure)) : "";
+}
+
+std::string explanation_text(const RunResult& result, Detail detail) {
+    if (!result.explanation) {
+        return {};
+    }
+    const results::Explanation& explanation = *result.explanation;
+    const std::string ways = titled(fmt::format("How it happens, from {} histories{}", explanation.histories,
+                                                detail == Detail::explained ? "" : " (--explain shows more)"),
+                                    ways_table(explanation));
+    return detail == Detail::usual
+               ? ways
+               : ways +
+                     titled("The state on the way: the median, and the range of 80% of the histories",
+                            bands_table(explanation, result.time_unit)) +
+                     titled("One history, drawn at random", history_table(explanation, result.time_unit));
 }
 
 /// For those who chose the method themselves; `auto`'s levels are in the JSON.
@@ -142,11 +170,11 @@ std::string analysis_text(const RunResult& result) {
     return text.empty() ? text : "\nAnalysis of the threshold" + text + "\n";
 }
 
-std::string run_text(const RunResult& result) {
+std::string run_text(const RunResult& result, Detail detail) {
     const std::string gain = gain_text(result);
     return headline(result) + plan_text(result) + line("cost", cost_text(result)) +
-           (gain.empty() ? "" : line("gain", gain)) + other_measures_text(result) + tail_text(result) +
-           levels_text(result) + analysis_text(result);
+           (gain.empty() ? "" : line("gain", gain)) + explanation_text(result, detail) + percentiles_text(result) +
+           other_measures_text(result) + tail_text(result) + levels_text(result) + analysis_text(result);
 }
 
 } // namespace
@@ -158,22 +186,22 @@ std::string point_text(const StudyPoint& point) {
                        point.result ? answer_text(result) : estimate_text(point), is_wide ? " (not converged)" : "");
 }
 
-std::string closing_text(const AnyResult& result) {
+std::string closing_text(const AnyResult& result, Detail detail) {
     if (const auto* const run = std::get_if<RunResult>(&result)) {
-        return run_text(*run);
+        return run_text(*run, detail);
     }
     const auto* const sizing = std::get_if<SizingResult>(&result);
     return sizing != nullptr ? "\n" + sizing_text(*sizing) + "\n" : "";
 }
 
-std::string whole_text(const AnyResult& result) {
+std::string whole_text(const AnyResult& result, Detail detail) {
     std::string text;
     if (const StudyResult* const study = study_in(result)) {
         for (const StudyPoint& point : study->points) {
             text += point_text(point);
         }
     }
-    return text + closing_text(result);
+    return text + closing_text(result, detail);
 }
 
 } // namespace ramify::detail

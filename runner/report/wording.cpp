@@ -2,6 +2,7 @@
 
 #include "kernel/text.hpp"
 #include "runner/io/documents.hpp"
+#include "runner/report/display_unit.hpp"
 #include "runner/scenario/variation.hpp"
 
 #include <fmt/format.h>
@@ -12,11 +13,17 @@
 namespace ramify::detail {
 namespace {
 
-std::string rounded_text(double number, const results::Estimate& entry) {
+int digits_of(const results::Estimate& entry) {
     const double width = entry.relative_half_width.value_or(0);
-    const int digits =
-        width > 0 && std::isfinite(width) ? std::clamp(static_cast<int>(std::ceil(-std::log10(width))) + 2, 2, 10) : 3;
-    return fmt::format("{:.{}g}", number, digits);
+    return width > 0 && std::isfinite(width) ? std::clamp(static_cast<int>(std::ceil(-std::log10(width))) + 2, 2, 10)
+                                             : 3;
+}
+
+std::string percentile_text(const std::string& measure, double tail_probability) {
+    constexpr double least_with_countable_nines = 1e-8;
+    return tail_probability >= least_with_countable_nines
+               ? fmt::format("percentile {:.13g} of {}", 100 - 100 * tail_probability, measure)
+               : fmt::format("{} exceeded with chance {}", measure, number_text(tail_probability));
 }
 
 const RunResult& empty_result() {
@@ -26,19 +33,16 @@ const RunResult& empty_result() {
 
 /// "At 21 it is 5e-10 ± 4%.", from the last run at that value.
 std::string evidence_text(const SizingResult& sizing, std::optional<double> value) {
-    std::string text;
-    for (const StudyPoint& point : sizing.points) {
-        if (is_at(point, value)) {
-            text = fmt::format(" At {} it is {}.", number_text(value.value_or(0)), estimate_text(point));
-        }
-    }
-    return text;
+    const StudyPoint* const point = last_point_at(sizing, value);
+    return point != nullptr
+               ? fmt::format(" At {} it is {}.", exact_text(value.value_or(0), sizing.unit), estimate_text(*point))
+               : "";
 }
 
 std::string known_sides_text(const SizingResult& sizing, const std::string& name) {
-    return (sizing.holds_at ? fmt::format("It is met at {} = {}", name, number_text(*sizing.holds_at))
+    return (sizing.holds_at ? fmt::format("It is met at {} = {}", name, exact_text(*sizing.holds_at, sizing.unit))
                             : "No value was shown to meet it") +
-           (sizing.fails_at ? ", and it is missed at " + number_text(*sizing.fails_at)
+           (sizing.fails_at ? ", and it is missed at " + exact_text(*sizing.fails_at, sizing.unit)
                             : ", and none was shown to miss it");
 }
 
@@ -46,6 +50,10 @@ std::string known_sides_text(const SizingResult& sizing, const std::string& name
 
 bool is_quantity(const results::Measure& measure) {
     return measure.kind == results::Measure::Kind::tally || measure.kind == results::Measure::Kind::gauge;
+}
+
+bool aims_at_tail(const RunResult& result) {
+    return result.scenario.above || result.scenario.tail_probability;
 }
 
 const results::Measure* aimed_measure(const RunResult& result) {
@@ -57,17 +65,25 @@ std::string aim_text(const RunResult& result) {
     const results::Scenario& scenario = result.scenario;
     const results::Measure* const measure = aimed_measure(result);
     const bool is_mean = measure != nullptr && is_quantity(*measure);
-    const std::string text = scenario.above ? fmt::format("P({} > {})", scenario.measure, number_text(*scenario.above))
-                                            : (is_mean ? "mean " : "") + scenario.measure;
+    const std::string unit = measure != nullptr ? measure->unit : "";
+    const std::string text = scenario.above
+                                 ? fmt::format("P({} > {})", scenario.measure, exact_text(*scenario.above, unit))
+                             : scenario.tail_probability ? percentile_text(scenario.measure, *scenario.tail_probability)
+                                                         : (is_mean ? "mean " : "") + scenario.measure;
     const std::optional<double> horizon = result.plan ? result.plan->finite_horizon : std::nullopt;
-    return horizon ? text + " up to time " + number_text(*horizon) : text;
+    return horizon ? text + " up to time " + exact_text(*horizon, result.time_unit) : text;
 }
 
-std::string estimate_text(const results::Estimate& entry) {
+std::string answer_unit(const RunResult& result) {
+    const results::Measure* const measure = aimed_measure(result);
+    return measure != nullptr && !result.scenario.above ? measure->unit : "";
+}
+
+std::string estimate_text(const results::Estimate& entry, const std::string& unit) {
     if (!entry.estimate) {
         return "no hits";
     }
-    std::string text = rounded_text(*entry.estimate, entry);
+    std::string text = DisplayUnit{*entry.estimate, unit}.text(*entry.estimate, digits_of(entry));
     if (entry.interval) {
         const double percent = 100 * entry.relative_half_width.value_or(0);
         text += percent < 10 ? fmt::format(" ± {:.2g}%", percent) : fmt::format(" ± {:.0f}%", percent);
@@ -76,10 +92,10 @@ std::string estimate_text(const results::Estimate& entry) {
 }
 
 std::string estimate_text(const RunResult& result) {
-    if (!result.estimate && result.replications == 0) {
+    if (!result.estimate && (result.replications == 0 || result.scenario.tail_probability)) {
         return "no estimate";
     }
-    return estimate_text(static_cast<const results::Estimate&>(result)) +
+    return estimate_text(result, answer_unit(result)) +
            (result.estimate && !result.approximation.empty() ? " (an approximation)" : "");
 }
 
@@ -87,10 +103,15 @@ std::string estimate_text(const StudyPoint& point) {
     return point.result ? estimate_text(*point.result) : "failed";
 }
 
-std::string interval_text(const results::Estimate& entry) {
-    return entry.interval
-               ? rounded_text(entry.interval->low, entry) + " to " + rounded_text(entry.interval->high, entry)
-               : "";
+std::string interval_text(const results::Estimate& entry, const std::string& unit) {
+    const DisplayUnit shown{entry.estimate.value_or(0), unit};
+    return entry.interval ? shown.number(entry.interval->low, digits_of(entry)) + " to " +
+                                shown.text(entry.interval->high, digits_of(entry))
+                          : "";
+}
+
+std::string interval_text(const RunResult& result) {
+    return interval_text(result, answer_unit(result));
 }
 
 std::string method_text(const RunResult& result, const results::Plan& plan) {
@@ -135,15 +156,19 @@ const RunResult& first_result(const StudyResult& study) {
     return found != study.points.end() ? result_at(*found) : empty_result();
 }
 
-bool is_at(const StudyPoint& point, std::optional<double> value) {
-    return value && item(point.values, 0) == *value;
+const StudyPoint* last_point_at(const SizingResult& sizing, std::optional<double> value) {
+    const auto found = std::find_if(sizing.points.rbegin(), sizing.points.rend(), [&](const StudyPoint& point) {
+        return value && number_in(item(point.values, 0), sizing.unit) == value;
+    });
+    return found != sizing.points.rend() ? &*found : nullptr;
 }
 
 std::string sizing_text(const SizingResult& sizing) {
     const std::string name = sizing.varied.empty() ? "" : short_path(sizing.varied.front());
-    const std::string goal = fmt::format("{} under {:g}", aim_text(first_result(sizing)), sizing.target);
-    const std::string range =
-        fmt::format("{} from {} to {}", name, number_text(sizing.range.low), number_text(sizing.range.high));
+    const std::string goal =
+        aim_text(first_result(sizing)) + " under " + exact_text(sizing.target, answer_unit(first_result(sizing)));
+    const std::string range = fmt::format("{} from {} to {}", name, exact_text(sizing.range.low, sizing.unit),
+                                          exact_text(sizing.range.high, sizing.unit));
     const std::string evidence = evidence_text(sizing, sizing.holds_at) + evidence_text(sizing, sizing.fails_at);
     const std::string sure =
         evidence + fmt::format(" This holds at {:g}% confidence, if the measure moves one way with {}.",
@@ -151,7 +176,8 @@ std::string sizing_text(const SizingResult& sizing) {
     using enum SizingResult::Outcome;
     switch (sizing.outcome) {
     case found:
-        return fmt::format("{} = {} is the {} that keeps {}.{}", name, number_text(sizing.value.value_or(NAN)),
+        return fmt::format("{} = {} is the {} that keeps {}.{}", name,
+                           exact_text(sizing.value.value_or(NAN), sizing.unit),
                            sizing.direction == SizingResult::Direction::least ? "least" : "greatest", goal, sure);
     case whole_range:
         return fmt::format("Every {} keeps {}, so the limit lies outside the range.{}", range, goal, sure);

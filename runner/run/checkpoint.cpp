@@ -57,27 +57,27 @@ void Checkpoint::require_same_files(const std::map<std::string, std::string>& di
     }
 }
 
-const Value* Checkpoint::outcome_of(std::size_t step) const {
-    return at(content_, "finished").find(std::to_string(step));
+const Value* Checkpoint::outcome_of(const std::string& step) const {
+    return at(content_, "finished").find(step);
 }
 
-const Value* Checkpoint::state_of(std::size_t step) const {
-    return at(content_, "under_way").find(std::to_string(step));
+const Value* Checkpoint::state_of(const std::string& step) const {
+    return at(content_, "under_way").find(step);
 }
 
-void Checkpoint::offer_state(std::size_t step, bool last, const std::function<Value()>& state) {
+void Checkpoint::offer_state(const std::string& step, bool last, const std::function<Value()>& state) {
     if (path_ && (last || Clock::now() >= next_save_)) {
-        content_["under_way"][std::to_string(step)] = state();
+        content_["under_way"][step] = state();
         save();
     }
 }
 
-void Checkpoint::finish(std::size_t step, Value outcome) {
+void Checkpoint::finish(const std::string& step, Value outcome) {
     if (!path_) {
         return;
     }
-    content_["finished"][std::to_string(step)] = std::move(outcome);
-    content_["under_way"] = without(at(content_, "under_way"), std::to_string(step));
+    content_["finished"][step] = std::move(outcome);
+    content_["under_way"] = Value::object();
     is_saved_ = false;
     if (Clock::now() >= next_save_) {
         save();

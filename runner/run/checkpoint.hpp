@@ -5,7 +5,6 @@
 #include <ramify/value.hpp>
 
 #include <chrono>
-#include <cstddef>
 #include <functional>
 #include <map>
 #include <mutex>
@@ -14,8 +13,8 @@
 
 namespace ramify::detail {
 
-/// The file from which a command goes on after it was killed. A command is a sequence of numbered runs, its steps; the
-/// file holds what the finished ones gave, and the state of the one under way.
+/// The file from which a command goes on after it was killed. A command is a sequence of runs, its steps, each with a
+/// name; the file holds what the finished ones gave, and the state of the one under way.
 class Checkpoint {
 public:
     /// Keeps nothing.
@@ -29,12 +28,12 @@ public:
     void require_same_files(const std::map<std::string, std::string>& digests);
 
     /// Null if there is none.
-    [[nodiscard]] const Value* outcome_of(std::size_t step) const;
-    [[nodiscard]] const Value* state_of(std::size_t step) const;
+    [[nodiscard]] const Value* outcome_of(const std::string& step) const;
+    [[nodiscard]] const Value* state_of(const std::string& step) const;
 
     /// Saves now and then, so that saving takes a small share of the time; or at once, if it is the `last` chance.
-    void offer_state(std::size_t step, bool last, const std::function<Value()>& state);
-    void finish(std::size_t step, Value outcome);
+    void offer_state(const std::string& step, bool last, const std::function<Value()>& state);
+    void finish(const std::string& step, Value outcome);
 
     /// Saves what is not saved yet.
     void flush();

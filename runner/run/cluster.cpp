@@ -30,9 +30,11 @@ struct Assignment {
     std::string importance;
     Value bias_parameters;
     Value plan;
+    std::optional<Refinement> refinement;
 
     void fields(auto& io) {
         io("scenario", scenario)("importance", importance)("bias_parameters", bias_parameters)("plan", plan);
+        io("refinement", refinement);
     }
 };
 
@@ -89,7 +91,7 @@ public:
 private:
     void prepare() {
         const auto assignment = restored<Assignment>(parse_json(assignment_));
-        Scenario scenario = read_scenario(assignment.scenario, registry_);
+        Scenario scenario = refined(read_scenario(assignment.scenario, registry_), assignment.refinement);
         scenario.problem.importance = assignment.importance;
         scenario.problem.model.bias_parameters = assignment.bias_parameters;
         plan_ = restored_plan(*scenario.method, assignment.plan);
@@ -180,8 +182,8 @@ void Cluster::assign(const Scenario& scenario, const Problem& problem, const Val
     }
     if (!lanes_.empty()) {
         assignment_ =
-            assignment_mark +
-            json_text(saved(Assignment{scenario.filled, problem.importance, problem.model.bias_parameters, plan}));
+            assignment_mark + json_text(saved(Assignment{scenario.filled, problem.importance,
+                                                         problem.model.bias_parameters, plan, scenario.refinement}));
     }
 }
 

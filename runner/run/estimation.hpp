@@ -3,6 +3,7 @@
 // What a run found, as checkpoints and shards hold it.
 
 #include "runner/run/batch_sums.hpp"
+#include "runner/scenario/scenario.hpp"
 #include "splitting/pilot/way.hpp"
 
 #include <ramify/result.hpp>
@@ -29,6 +30,10 @@ struct Estimation {
     std::string unsettled; // what still moved in the pilot, if there is no plan
     double cpu_seconds = 0, wall_seconds = 0;
 
+    std::optional<Refinement> refinement;
+    std::string search_failure; // why the search for a percentile ended without a last stage, in words
+    bool is_off_aim = false;    // it ended because its percentile is not where the search had put it
+
     bool is_shard = false;
     std::vector<std::uint64_t> missing_shards;
 
@@ -37,6 +42,7 @@ struct Estimation {
             "ended", ended)("fell_short", fell_short)("model_changed", model_changed)(
             "plain_trial_events", plain_trial_events)("drift_signals", drift_signals)("unsettled", unsettled)(
             "cpu_seconds", cpu_seconds)("wall_seconds", wall_seconds);
+        io("refinement", refinement)("search_failure", search_failure);
         found.fields(io);
     }
 };

@@ -2,6 +2,7 @@
 
 #include "kernel/text.hpp"
 #include "runner/io/archive.hpp"
+#include "runner/run/answer.hpp"
 #include "splitting/methods/list.hpp"
 #include "splitting/methods/saved_format.hpp"
 #include "splitting/paths/clone_check.hpp"
@@ -19,11 +20,26 @@ constexpr double seconds_if_unlimited = 600;
 // Large enough that handing a batch over costs nothing, and small enough that a run stops soon after it could.
 constexpr double batch_work = 1e5;
 
-RunBudget budget_of(const StopRule& stop) {
+/// What the pilot is sized for if only an absolute half-width is asked, whose share of the estimate it cannot know.
+constexpr double usual_precision = 0.05;
+
+/// A rough run knows its estimate to within a factor of 2, and has seen the bulk of the quantity well.
+bool is_enough_for_a_rough_run(const Summary& summary) {
+    return summary.scores.nonzero() >= 30 && summary.scores.effective_size() >= 15 && summary.cost.events >= 500'000;
+}
+
+RunBudget budget_of(const Scenario& scenario) {
+    const StopRule& stop = scenario.stop;
+    std::optional<double> precision = stop.precision.relative;
+    if (scenario.refinement && scenario.refinement->precision != 0) {
+        precision = scenario.refinement->precision;
+    } else if (stop.precision.absolute) {
+        precision = precision.value_or(usual_precision);
+    }
     const double work_in_time =
         events_per_second * stop.seconds.value_or(stop.events ? HUGE_VAL : seconds_if_unlimited);
     const double events = stop.events ? static_cast<double>(*stop.events) : HUGE_VAL;
-    return {stop.precision, quantile(stop.confidence, 1000), std::min(work_in_time, events), events, work_in_time};
+    return {precision, quantile(stop.confidence, 1000), std::min(work_in_time, events), events, work_in_time};
 }
 
 /// What a short run of the plan took. A resumed run that finds another amount of work has another model.
@@ -43,10 +59,10 @@ public:
     Estimator(const Scenario& scenario, WorkerPool& pool, Monitor& monitor, const Step& step,
               const WarmStart& warm_start)
         : scenario_(scenario), stop_(scenario.stop), pool_(pool), monitor_(monitor), step_(step),
-          warm_start_(warm_start), pilot_(pool, budget_of(scenario.stop)), method_(scenario.method->clone()) {}
+          warm_start_(warm_start), pilot_(pool, budget_of(scenario)), method_(scenario.method->clone()) {}
 
     Estimation run() {
-        if (const Value* const state = step_.checkpoint.state_of(step_.number)) {
+        if (const Value* const state = step_.checkpoint.state_of(step_.name)) {
             resume(*state);
         } else {
             calibrate();
@@ -99,7 +115,7 @@ private:
         run_.batch_sums = {};
         run_.summary = {};
         batches_ = next_review_ = 0;
-        precision_ = new_precision_rule();
+        precision_ = PrecisionRule{stop_.precision};
         replication_work_ = measure_replication(*plan_, run_.overhead);
         fingerprint_ = {replication_work_};
         if (pool_.problem().hit && !plan_->traits().runs_plain_trials) {
@@ -151,7 +167,7 @@ private:
     [[nodiscard]] double far_seconds() const { return step_.cluster != nullptr ? step_.cluster->cpu_seconds() : 0; }
 
     void offer_state(bool last) {
-        step_.checkpoint.offer_state(step_.number, last, [this] { return note_circumstances(), saved(*this); });
+        step_.checkpoint.offer_state(step_.name, last, [this] { return note_circumstances(), saved(*this); });
     }
 
     void conclude() {
@@ -160,6 +176,7 @@ private:
         if (monitor_.was_interrupted()) {
             run_.ended = StopReason::interrupt;
         }
+        run_.refinement = scenario_.refinement;
         run_.is_shard = step_.shard.has_value();
         run_.overhead += pilot_.spent();
         run_.choice = method_->findings().choice;
@@ -167,8 +184,6 @@ private:
         run_.unsettled = method_->findings().warm_up.unsettled;
         run_.found = method_->findings();
     }
-
-    [[nodiscard]] PrecisionRule new_precision_rule() const { return {stop_.precision.value_or(0), stop_.confidence}; }
 
     /// The work of one of the first batches.
     [[nodiscard]] double first_work() const {
@@ -202,7 +217,7 @@ private:
     }
 
     void replicate() {
-        monitor_.begin_phase("estimating");
+        monitor_.begin_phase(scenario_.is_rough() ? "looking for the percentile" : "estimating");
         const Schedule schedule{static_cast<std::uint64_t>(first_work() / replication_work_), stop_.replications,
                                 step_.shard.value_or(Shard{})};
         const std::uint64_t seed = seed_for(pool_.problem(), Draws::estimate, schedule.offset() + attempt_);
@@ -278,14 +293,23 @@ private:
     std::optional<StopReason> review(std::optional<StopReason> spent) {
         run_.summary = run_.batch_sums.total();
         const Scores& scores = run_.summary.scores;
-        show_progress();
+        const Answer answer = answer_of(scenario_, run_.summary);
+        show_progress(answer);
+        if (scenario_.is_rough()) {
+            return is_enough_for_a_rough_run(run_.summary) ? StopReason::precision : spent;
+        }
+        const bool stops_at_precision = stop_.precision.is_asked() && !step_.shard;
         // Shards cannot agree to start again, and a fixed number of replications must give what they give.
         const bool may_start_again =
-            !spent && !step_.shard && (stop_.precision || !stop_.replications) && !run_.model_changed;
+            !spent && !step_.shard && (stops_at_precision || !stop_.replications) && !run_.model_changed;
         if (may_start_again && !method_->settings().warm_up && !find_drift(run_.summary, run_.drift_signals).empty()) {
             return StopReason::drift;
         }
-        if (stop_.precision && !step_.shard && precision_.is_met(scores)) {
+        if (stops_at_precision && precision_.is_met(answer, scores.count())) {
+            return StopReason::precision;
+        }
+        run_.is_off_aim = may_start_again && stops_at_precision && is_off_aim(scenario_, run_.summary);
+        if (run_.is_off_aim) {
             return StopReason::precision;
         }
         if (may_start_again && failed_check_of(scores) != FailedCheck::none &&
@@ -295,7 +319,7 @@ private:
         return spent;
     }
 
-    void show_progress() {
+    void show_progress(const Answer& answer) {
         const Scores& scores = run_.summary.scores;
         double done = static_cast<double>(scores.count() * step_.shard.value_or(Shard{}).count) /
                       static_cast<double>(stop_.replications.value_or(UINT64_MAX));
@@ -303,11 +327,9 @@ private:
             const auto events = static_cast<double>(run_.summary.cost.events);
             done = std::max(done, events / (events + static_cast<double>(events_left())));
         }
-        std::optional<Interval> interval;
-        if (scores.nonzero() > 1 && scores.exposure() != 0) {
-            interval = interval_of(scores.statistics(), quantile(stop_.confidence, scores.count()));
-            done = std::max(
-                done, std::pow((step_.shard ? 0 : stop_.precision.value_or(0)) / interval->relative_half_width, 2));
+        const std::optional<Interval> interval = scores.nonzero() > 1 ? answer.interval : std::nullopt;
+        if (interval && !step_.shard) {
+            done = std::max(done, std::pow(stop_.precision.excess(*interval), -2));
         }
         monitor_.show_estimate(scores.count(), interval, done > 1e-9 ? done : 0);
     }
@@ -330,7 +352,7 @@ private:
     double replication_work_ = 1;
     std::optional<Fingerprint> fingerprint_;
     std::uint64_t batches_ = 0, next_review_ = 0; // of this attempt
-    PrecisionRule precision_ = new_precision_rule();
+    PrecisionRule precision_{stop_.precision};
 };
 
 } // namespace

@@ -16,7 +16,7 @@ struct Step {
     std::optional<Shard> shard;
     Cluster* cluster; // or null
     Checkpoint& checkpoint;
-    std::size_t number;
+    std::string name; // in the checkpoint
 };
 
 /// Checks the model, calibrates the method, and runs replications until a stop rule is met. `warm_start` is used, and

@@ -51,7 +51,11 @@ double Monitor::time_spent() const {
     if (interrupted_) {
         return HUGE_VAL;
     }
-    return seconds_ ? wall_seconds() / *seconds_ : 0;
+    if (!seconds_) {
+        return 0;
+    }
+    const double start = stage_start_ < *seconds_ ? stage_start_.load() : 0;
+    return (wall_seconds() - start) / (*seconds_ - start);
 }
 
 void Monitor::abort_stuck(const std::string& message) {

@@ -27,6 +27,9 @@ public:
     [[nodiscard]] double time_spent() const override;
     [[noreturn]] void abort_stuck(const std::string& message) override;
 
+    /// From now on, `time_spent` is a share of the time that is left now.
+    void begin_stage() { stage_start_ = wall_seconds(); }
+
     /// `done` is the share of the estimate's work that is behind us, as far as that can be told.
     void show_estimate(std::uint64_t replications, const std::optional<Interval>& interval, double done);
 
@@ -50,7 +53,7 @@ public:
 private:
     const std::optional<double> seconds_;
     const std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-    std::atomic<double> earlier_wall_seconds_ = 0, earlier_cpu_seconds_ = 0, thread_cpu_seconds_ = 0;
+    std::atomic<double> earlier_wall_seconds_ = 0, earlier_cpu_seconds_ = 0, thread_cpu_seconds_ = 0, stage_start_ = 0;
     std::atomic<bool> interrupted_ = false;
 
     mutable std::mutex mutex_; // guards what follows

@@ -1,19 +1,31 @@
 #include "runner/run/result.hpp"
 
+#include "runner/explanation/explanation.hpp"
+#include "runner/explanation/network.hpp"
 #include "runner/io/archive.hpp"
 #include "runner/io/result_json.hpp"
 #include "runner/io/version.hpp"
+#include "runner/run/answer.hpp"
 #include "runner/run/verdict.hpp"
 #include "splitting/methods/saved_format.hpp"
 #include "splitting/statistics/interval.hpp"
 
 #include <algorithm>
+#include <chrono>
 
 namespace ramify::detail {
 namespace {
 
-std::optional<RatioStatistics> statistics_of(const Scores& scores) {
-    return scores.exposure() != 0 ? std::optional{scores.statistics()} : std::nullopt;
+/// An event that is commoner than this can be watched in a plain trace, so it is explained only on request.
+constexpr double rare = 0.01;
+
+results::Estimate estimate_of(const Answer& answer, bool trusted) {
+    results::Estimate entry{.estimate = answer.estimate, .interval = {}, .relative_half_width = {}, .trusted = trusted};
+    if (answer.interval) {
+        entry.interval = {answer.interval->low, answer.interval->high};
+        entry.relative_half_width = answer.interval->relative_half_width;
+    }
+    return entry;
 }
 
 class Intervals {
@@ -22,31 +34,28 @@ public:
         : quantile_(quantile(confidence, run.summary.scores.count())),
           events_(static_cast<double>(run.summary.cost.events + run.overhead.events)), unbiased_(verdict.unbiased) {}
 
-    /// Leaves empty what the data do not give, and does not judge the interval.
-    [[nodiscard]] results::Estimate of(const std::optional<RatioStatistics>& statistics, Bounds bounds) const {
-        results::Estimate entry;
-        if (!statistics || statistics->nonzero == 0) {
-            return entry;
-        }
-        entry.estimate = statistics->ratio;
-        if (const Interval interval = interval_of(*statistics, quantile_, bounds);
-            std::isfinite(statistics->standard_error)) {
-            entry.interval = {interval.low, interval.high};
-            entry.relative_half_width = interval.relative_half_width;
-        }
-        return entry;
-    }
-
     [[nodiscard]] results::Estimate judged(const Scores& scores, Bounds bounds) const {
-        results::Estimate entry = of(statistics_of(scores), bounds);
-        entry.trusted = unbiased_ && failed_check_of(scores) == FailedCheck::none;
-        return entry;
+        return estimate_of(scores.exposure() != 0 ? answer_of(scores.statistics(), quantile_, bounds) : Answer{},
+                           unbiased_ && failed_check_of(scores) == FailedCheck::none);
     }
 
-    [[nodiscard]] results::TailPoint tail_point(double edge, const RatioStatistics& statistics) const {
-        results::TailPoint point{of(statistics, probability_bounds), edge, gain(statistics)};
-        point.trusted = unbiased_ && failed_check_of(statistics) == FailedCheck::none;
-        return point;
+    [[nodiscard]] results::TailPoint tail_point(const TailEstimate& point) const {
+        const Answer answer = answer_of(point.chance, quantile_, probability_bounds);
+        return {estimate_of(answer, unbiased_ && answer.failed == FailedCheck::none), point.above, gain(point.chance)};
+    }
+
+    /// Those whose intervals lie within the trusted part of the tail.
+    [[nodiscard]] std::vector<results::Percentile> percentiles(std::span<const TailEstimate> tail,
+                                                               double trusted_up_to) const {
+        std::vector<results::Percentile> list;
+        for (int decade = 1; decade <= 77; ++decade) { // no rarer point is trusted
+            const double chance = 1 / std::pow(10.0, decade);
+            const Percentile found = percentile_of(tail, chance, quantile_);
+            if (found.failed == FailedCheck::none && found.interval && found.interval->high <= trusted_up_to) {
+                list.push_back({estimate_of(found, true), chance});
+            }
+        }
+        return list;
     }
 
 private:
@@ -69,34 +78,36 @@ results::Measure::Kind public_kind(MeasureKind kind) {
     case MeasureKind::ratio: return Kind::ratio;
     case MeasureKind::tally: return Kind::tally;
     case MeasureKind::gauge: return Kind::gauge;
+    case MeasureKind::mean_time: return Kind::mean_time;
     case MeasureKind::hit: break;
     }
     return Kind::hit_probability;
 }
 
 Bounds bounds_of(const MeasureEntry& measure, const Scores& scores) {
-    const bool is_probability = measure.kind == MeasureKind::time_share || measure.kind == MeasureKind::hit;
-    return is_probability ? probability_bounds : bounds_of(scores);
+    return measure.kind == MeasureKind::time_share ? probability_bounds : bounds_of(scores);
 }
 
-void put_tail(results::Measure& into, const MeasureEntry& measure, const MeasureSums& sums, const Intervals& intervals,
-              double from) {
+void put_tail(results::Measure& into, const std::vector<TailEstimate>& tail, const TailGrid& grid,
+              const Intervals& intervals) {
     into.has_tail = true;
     bool doubted = false;
-    std::size_t bin = sums.tail.first();
-    double last_weight = 0;
-    for (const NumeratorSums<double>& point : sums.tail.points()) {
-        const double edge = measure.quantity->grid.edge(bin++);
+    double last_chance = 1;
+    for (const TailEstimate& point : tail) {
         // The tail is a step function, and a point where it does not fall says nothing new.
-        if (edge < from || point.nonzero == 0 || point.x == std::exchange(last_weight, point.x)) {
+        if (point.chance.nonzero == 0 || !grid.is_listed(grid.bin(point.above)) ||
+            point.chance.ratio == std::exchange(last_chance, point.chance.ratio)) {
             continue;
         }
-        results::TailPoint entry = intervals.tail_point(edge, ratio_statistics(point, sums.scores.denominators()));
+        results::TailPoint entry = intervals.tail_point(point);
         // Near 1 it is the values under the point that are rare, which says nothing about the points further out.
         doubted = doubted || (!entry.trusted && entry.estimate < 0.5);
         entry.trusted = entry.trusted && !doubted;
-        into.trusted_up_to = entry.trusted ? edge : into.trusted_up_to;
+        into.trusted_up_to = entry.trusted ? point.above : into.trusted_up_to;
         into.tail.push_back(entry);
+    }
+    if (into.trusted_up_to) {
+        into.percentiles = intervals.percentiles(tail, *into.trusted_up_to);
     }
 }
 
@@ -106,7 +117,7 @@ std::vector<results::Measure> measures_of(const Scenario& scenario, const Summar
     for (std::size_t index = 0; index < catalog.measures.size(); ++index) {
         const MeasureEntry& measure = catalog.measures[index];
         const bool aimed = index == scenario.problem.measure;
-        const bool measured = index < summary.measures.size() && measure.kind != MeasureKind::hit;
+        const bool measured = index < summary.measures.size() && !measure.ends_paths();
         if (!aimed && !measured) {
             continue;
         }
@@ -114,7 +125,7 @@ std::vector<results::Measure> measures_of(const Scenario& scenario, const Summar
         entry.name = measure.name;
         entry.kind = public_kind(measure.kind);
         entry.unit = measure.unit;
-        const bool is_headline = aimed && !scenario.problem.model.above;
+        const bool is_headline = aimed && !scenario.problem.model.above && !scenario.tail_probability;
         entry.is_measured = is_headline || measured;
         if (entry.is_measured) {
             static_cast<results::Estimate&>(entry) =
@@ -123,10 +134,9 @@ std::vector<results::Measure> measures_of(const Scenario& scenario, const Summar
                                                bounds_of(measure, summary.measures[index].scores));
         }
         if (measured && measure.quantity && measure.quantity->has_tail) {
-            // A bias may leave out all that cannot pass the threshold.
-            const bool is_cut = aimed && !scenario.problem.model.bias.empty();
-            put_tail(entry, measure, summary.measures[index], intervals,
-                     is_cut ? scenario.problem.model.above.value_or(-never) : -never);
+            const TailGrid& grid = measure.quantity->grid;
+            put_tail(entry, aimed ? aimed_tail(scenario, summary) : summary.measures[index].tail_estimates(grid), grid,
+                     intervals);
         }
     }
     return measures;
@@ -218,7 +228,11 @@ void put_method(RunResult& result, const Scenario& scenario, const Estimation& r
 }
 
 /// The estimate as the replications doubled.
-std::vector<results::InterimEstimate> convergence_of(const Estimation& run, double confidence, Bounds bounds) {
+std::vector<results::InterimEstimate> convergence_of(const Scenario& scenario, const Estimation& run) {
+    if (scenario.tail_probability) {
+        return {}; // the history is of the scores alone
+    }
+    const Bounds bounds = bounds_of(scenario, run.summary.scores);
     std::vector<RatioStatistics> history = run.batch_sums.history();
     if (const Scores& scores = run.summary.scores;
         scores.exposure() != 0 && (history.empty() || history.back().count < scores.count())) {
@@ -226,28 +240,47 @@ std::vector<results::InterimEstimate> convergence_of(const Estimation& run, doub
     }
     std::vector<results::InterimEstimate> list;
     for (const RatioStatistics& statistics : history) {
-        if (statistics.nonzero > 1) {
-            const Interval interval = interval_of(statistics, quantile(confidence, statistics.count), bounds);
-            list.push_back({statistics.count, interval.estimate, {interval.low, interval.high}});
+        if (const auto interval = answer_of(scenario, statistics, bounds).interval;
+            interval && statistics.nonzero > 1) {
+            list.push_back({statistics.count, interval->estimate, {interval->low, interval->high}});
         }
     }
     return list;
 }
 
+/// The shares of a run that cannot be trusted would be as doubtful as its estimate, and a shard's are made on merging.
+void put_explanation(RunResult& result, const Scenario& scenario, const Estimation& run, WorkerPool& pool) {
+    const Scores& scores = run.summary.scores;
+    const auto plan = restored_plan(*scenario.method, run.plan);
+    if (!result.trusted || scenario.aims_at_mean() || scores.has_negative() || !plan || !plan->traits().has_histories) {
+        return;
+    }
+    if (scenario.histories ? *scenario.histories == 0
+                           : !scenario.problem.mean_time && scores.statistics().ratio > rare) {
+        return;
+    }
+    const auto start = std::chrono::steady_clock::now();
+    const double cpu_seconds = pool.cpu_seconds() + thread_cpu_seconds();
+    result.explanation = explain({*plan, run.summary, run.summary.cost.work() + run.overhead.work(), scenario.histories,
+                                  scenario.stop.confidence},
+                                 pool);
+    result.cpu_seconds += pool.cpu_seconds() + thread_cpu_seconds() - cpu_seconds;
+    result.wall_seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
 } // namespace
 
-RunResult result_of(const Scenario& scenario, const Estimation& run, const Catalog& catalog) {
-    const Verdict verdict = judge(scenario, run);
+RunResult result_of(const Scenario& scenario, const Estimation& run, WorkerPool& pool) {
+    const Catalog& catalog = pool.first_worker().engine().catalog();
+    const Answer answer = run.search_failure.empty() ? answer_of(scenario, run.summary) : Answer{};
+    const Verdict verdict = judge(scenario, run, answer);
     const Scores& scores = run.summary.scores;
     const Intervals intervals{scenario.stop.confidence, run, verdict};
-    const Bounds bounds = scenario.problem.model.above ? probability_bounds
-                                                       : bounds_of(catalog.measures[scenario.problem.measure], scores);
 
     RunResult result;
-    static_cast<results::Estimate&>(result) = intervals.of(statistics_of(scores), bounds);
+    static_cast<results::Estimate&>(result) = estimate_of(answer, verdict.trusted);
     result.version = version;
     result.converged = verdict.converged;
-    result.trusted = verdict.trusted;
     result.warnings = verdict.warnings;
     for (const BiasEntry& bias : catalog.biases) {
         if (bias.chosen && !bias.approximation.empty()) {
@@ -273,9 +306,15 @@ RunResult result_of(const Scenario& scenario, const Estimation& run, const Catal
     }
     result.scenario = recorded_scenario(filled);
     put_method(result, scenario, run);
-    result.convergence = convergence_of(run, scenario.stop.confidence, bounds);
+    result.convergence = convergence_of(scenario, run);
     result.measures = measures_of(scenario, run.summary, catalog, result, intervals);
     result.logs = logs_of(run.summary, catalog);
+    result.time_unit = catalog.time_unit;
+    if (!run.is_shard) {
+        put_explanation(result, scenario, run, pool);
+    }
+    // A replay may have constructed the model anew.
+    result.network = network_of(pool.first_worker().engine().catalog(), result);
     return result;
 }
 
@@ -289,7 +328,7 @@ results::Shard shard_of(Shard shard, const Scenario& scenario, const Estimation&
 
 bool falls_short(const RunResult& result) {
     // The precision is a matter for the merged shards.
-    const bool precision_asked = !result.shard && result.scenario.precision;
+    const bool precision_asked = !result.shard && (result.scenario.precision || result.scenario.half_width);
     const bool cut_short = (result.replications == 0 && result.stopped_by != StopReason::replications) ||
                            result.stopped_by == StopReason::memory || !result.missing_shards.empty();
     return !result.converged && (precision_asked || cut_short);

@@ -10,7 +10,8 @@
 
 namespace ramify::detail {
 
-RunResult result_of(const Scenario& scenario, const Estimation& run, const Catalog& catalog);
+/// `pool` has the problem as it was run. It replays some hits, for the explanation.
+RunResult result_of(const Scenario& scenario, const Estimation& run, WorkerPool& pool);
 
 /// The part of a shard's result from which it is merged.
 results::Shard shard_of(Shard shard, const Scenario& scenario, const Estimation& run);

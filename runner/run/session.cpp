@@ -1,10 +1,12 @@
 #include "runner/run/session.hpp"
 
+#include "kernel/units.hpp"
 #include "runner/io/archive.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/io/files.hpp"
-#include "runner/run/estimator.hpp"
 #include "runner/run/result.hpp"
+#include "runner/run/stages.hpp"
+#include "runner/scenario/variation.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -31,16 +33,15 @@ std::shared_ptr<Checkpoint> open_checkpoint(const std::string& path, const Value
 
 /// One run. It has a thread of its own and owns all that it uses, so the call can end without it if its model is stuck.
 struct Session::Job {
-    Job(const Session& session, const Scenario& to_run, std::size_t number, WarmStart start, std::string label)
+    Job(const Session& session, const Scenario& to_run, std::string key, WarmStart start, std::string label)
         : scenario(to_run), threads(session.options_.threads), machines(session.machines_),
-          checkpoint(session.checkpoint_), step(number), warm_start(std::move(start)),
+          checkpoint(session.checkpoint_), step(std::move(key)), warm_start(std::move(start)),
           monitor(to_run.stop.seconds, std::move(label)) {}
 
     RunResult run() {
-        WorkerPool pool{scenario.problem, threads, monitor};
-        const Estimation estimation =
-            estimate(scenario, pool, monitor, {machines.shard, machines.cluster, *checkpoint, step}, warm_start);
-        RunResult result = result_of(scenario, estimation, pool.first_worker().engine().catalog());
+        Stages stages{threads, monitor, {machines.shard, machines.cluster, *checkpoint, step}, warm_start};
+        const Estimation estimation = stages.estimate(scenario);
+        RunResult result = result_of(refined(scenario, estimation.refinement), estimation, stages.pool());
         if (machines.shard) {
             result.shard = shard_of(*machines.shard, scenario, estimation);
         }
@@ -51,7 +52,7 @@ struct Session::Job {
     int threads;
     Machines machines;
     std::shared_ptr<Checkpoint> checkpoint;
-    std::size_t step;
+    std::string step;
     WarmStart warm_start;
     Monitor monitor;
 };
@@ -113,8 +114,11 @@ WarmStart Session::warm_start_for(const Value& values) const {
         for (std::size_t index = 0; index < values.items().size(); ++index) {
             const Value& here = values.items()[index];
             const Value& there = item(earlier.first, index);
-            const double size = std::abs(here.number()) + std::abs(there.number());
-            sum += here == there ? 0 : size > 0 ? std::abs(here.number() - there.number()) / size : 1;
+            const std::string unit = quantity_from(here.text()).value_or(Quantity{}).unit;
+            const double own = number_in(here, unit).value_or(here.number());
+            const double other = number_in(there, unit).value_or(there.number());
+            const double size = std::abs(own) + std::abs(other);
+            sum += here == there ? 0 : size > 0 ? std::abs(own - other) / size : 1;
         }
         return sum;
     };
@@ -123,7 +127,7 @@ WarmStart Session::warm_start_for(const Value& values) const {
 }
 
 RunResult Session::run(const Scenario& scenario, const Value& values, std::string label) {
-    const std::size_t step = steps_++;
+    const std::string step = std::to_string(steps_++);
     checkpoint_->require_same_files(scenario.file_digests);
     if (const Value* const outcome = checkpoint_->outcome_of(step)) {
         warm_starts_.emplace_back(values, restored<WarmStart>(at(*outcome, "precedent")));

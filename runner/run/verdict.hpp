@@ -18,6 +18,6 @@ struct Verdict {
 };
 
 /// Judges a run, and says what to try where it falls short.
-Verdict judge(const Scenario& scenario, const Estimation& run);
+Verdict judge(const Scenario& scenario, const Estimation& run, const Answer& answer);
 
 } // namespace ramify::detail

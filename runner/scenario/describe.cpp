@@ -38,8 +38,9 @@ void describe_parameters(std::string& out, const ParameterNode& node, const std:
 }
 
 std::string describe_measures(const Catalog& catalog) {
-    constexpr std::array kinds{"share of time",      "rate",           "ratio", "observed quantity",
-                               "quantity over time", "hit probability"};
+    constexpr std::array kinds{
+        "share of time",        "rate", "ratio", "observed quantity", "quantity over time", "hit probability",
+        "mean time to an event"};
     std::string out;
     for (const MeasureEntry& measure : catalog.measures) {
         out += fmt::format("  {:<24} {}\n", measure.name,

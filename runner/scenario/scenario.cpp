@@ -1,6 +1,7 @@
 #include "runner/scenario/scenario.hpp"
 
 #include "kernel/text.hpp"
+#include "kernel/units.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/io/spelling.hpp"
 #include "splitting/methods/list.hpp"
@@ -16,8 +17,9 @@ StopRule read_stop(const Parameters& from, bool has_criterion) {
     StopRule stop;
     const Spec share{.above = 0, .below = 1};
     const Spec precision{.above = 0, .max = 1};
-    stop.precision =
+    stop.precision.relative =
         has_criterion ? from.optional<double>("precision", precision) : from.get("precision", 0.05, precision);
+    static_cast<void>(from.optional<Value>("half_width", {.about = "a number above 0, perhaps with a unit"}));
     stop.confidence = from.get("confidence", 0.95, share);
     stop.seconds = has_criterion ? from.optional<double>("seconds", {.above = 0}) : from.get("seconds", 60.0);
     stop.replications = from.optional<std::uint64_t>("replications", {.min = 1});
@@ -28,27 +30,67 @@ StopRule read_stop(const Parameters& from, bool has_criterion) {
 bool has_stop_criterion(const Value& input) {
     const Value* const stop = input.find("stop");
     return stop != nullptr &&
-           std::ranges::any_of(std::array{"precision", "seconds", "replications", "events"}, [&](const char* key) {
-               return stop->find(key) != nullptr && stop->find(key)->kind() != Value::Kind::null;
-           });
+           std::ranges::any_of(std::array{"precision", "half_width", "seconds", "replications", "events"},
+                               [&](const char* key) {
+                                   return stop->find(key) != nullptr && stop->find(key)->kind() != Value::Kind::null;
+                               });
 }
 
-void check_aim(const Problem& problem, const CommonSettings& settings, const Catalog& catalog) {
+void check_aim(const Scenario& scenario, const CommonSettings& settings, const Catalog& catalog) {
+    const Problem& problem = scenario.problem;
     const MeasureEntry& measure = catalog.measures[problem.measure];
-    if (problem.model.above && !measure.quantity) {
+    if ((scenario.tail_probability || !is_null(at(scenario.filled, "above"))) && !measure.quantity) {
         std::vector<std::string_view> quantities;
         for (const MeasureEntry& other : catalog.measures) {
             if (other.quantity) {
                 quantities.emplace_back(other.name);
             }
         }
-        throw InputError{"above: applies to an observed quantity, which " + in_quotes(measure.name) +
+        throw InputError{std::string{scenario.tail_probability ? "tail_probability" : "above"} +
+                         ": applies to an observed quantity, which " + in_quotes(measure.name) +
                          " is not. This model has these: " + (quantities.empty() ? "none" : joined(quantities)) + "."};
     }
     if (problem.hit && (settings.warm_up || settings.window || settings.rest_factor)) {
         throw InputError{"method: warm_up, window and rest_factor apply to long-run measures, and " +
                          in_quotes(measure.name) + " is a hit probability"};
     }
+    if (problem.mean_time && settings.finite_horizon) {
+        throw InputError{"method.finite_horizon: does not apply to a mean time, which " + in_quotes(measure.name) +
+                         " is"};
+    }
+}
+
+double in_unit_of_measure(const Scenario& scenario, const Value& text, const std::string& place) {
+    const std::optional<Quantity> quantity =
+        text.kind() == Value::Kind::number ? Quantity{text.number()} : quantity_from(text.text());
+    if (!quantity) {
+        throw InputError{place + " must be a number, perhaps with a unit, not " + value_text(text)};
+    }
+    const std::optional<double> number = converted(*quantity, scenario.unit);
+    if (!number || !std::isfinite(*number)) {
+        throw InputError{place + ": " + value_text(text) + " does not fit the measure " +
+                         in_quotes(scenario.problem.model.measure) +
+                         (scenario.unit.empty() ? ", which has no unit" : ", which is in " + scenario.unit)};
+    }
+    return *number;
+}
+
+/// Reads the keys that may have a unit, now that the measure's is known. True if that changes the model's aim.
+bool convert_units(Scenario& scenario) {
+    if (const Value given = at(at(scenario.filled, "stop"), "half_width"); !is_null(given)) {
+        const double half_width = in_unit_of_answer(scenario, given, "stop.half_width");
+        if (half_width <= 0) {
+            throw InputError{"stop.half_width must be above 0, not " + value_text(given)};
+        }
+        scenario.filled["stop"]["half_width"] = half_width;
+        scenario.stop.precision.absolute = half_width;
+    }
+    const Value above = at(scenario.filled, "above");
+    if (is_null(above) || above.kind() == Value::Kind::number) {
+        return false;
+    }
+    scenario.filled["above"] = scenario.problem.model.above.emplace(in_unit_of_measure(scenario, above, "above"));
+    return true;
 }
 
 void choose_importance(Problem& problem, const Method& method, const Catalog& catalog) {
@@ -82,8 +124,16 @@ void resolve_against_model(Scenario& scenario, std::unique_ptr<Method> method) {
         throw InputError{"measure: " + in_quotes(problem.model.measure) + " is unknown. " +
                          suggestion(problem.model.measure, names, "measures")};
     }
-    problem.hit = catalog.measures[problem.measure].kind == MeasureKind::hit;
-    check_aim(problem, method->settings(), catalog);
+    const MeasureEntry& measure = catalog.measures[problem.measure];
+    problem.hit = measure.kind == MeasureKind::hit;
+    problem.mean_time = measure.kind == MeasureKind::mean_time;
+    scenario.kind = measure.kind;
+    scenario.unit = measure.unit;
+    scenario.grid = measure.quantity ? measure.quantity->grid : TailGrid{};
+    check_aim(scenario, method->settings(), catalog);
+    if (convert_units(scenario)) {
+        return resolve_against_model(scenario, std::move(method));
+    }
     choose_importance(problem, *method, catalog);
     if (std::unique_ptr<Method> other = method->replacement(problem, catalog)) {
         method = std::move(other);
@@ -116,8 +166,8 @@ std::string importance_text(const Parameters& from) {
 /// The keys in the order in which people write them.
 Value in_order(const Value& filled) {
     Value ordered = Value::object();
-    for (const char* key : {"description", "model", "folder", "parameters", "measure", "above", "importance", "method",
-                            "stop", "seed", "limits"}) {
+    for (const char* key : {"description", "model", "folder", "parameters", "measure", "above", "tail_probability",
+                            "importance", "method", "stop", "histories", "seed", "limits"}) {
         if (const Value* member = filled.find(key)) {
             ordered[key] = *member;
         }
@@ -150,13 +200,27 @@ Scenario read_keys(ParameterNode& node) {
         problem.model.options.parameters = from.get("parameters", Value::object(), {.about = "the model's parameters"});
         problem.model.measure =
             from.optional<std::string>("measure", {.about = "what calibration and the stop rule aim at"}).value_or("");
-        problem.model.above =
-            from.optional<double>("above", {.about = "aim at the chance that the measure is above this"});
+        const std::optional<Value> above = from.optional<Value>(
+            "above", {.about = R"(aim at the chance that the measure is above this, as in 0.005 or "5 ms")"});
+        scenario.tail_probability = from.optional<double>(
+            "tail_probability",
+            {.above = 0, .below = 1, .about = "aim at the value that is exceeded with this chance"});
+        if (above && scenario.tail_probability) {
+            from.reject("tail_probability", "give this or above, not both");
+        }
+        if (above && above->kind() == Value::Kind::number) {
+            problem.model.above = above->number();
+        } else if (scenario.tail_probability) {
+            problem.model.above = 1; // Any will do to learn what the model declares for a tail.
+        }
         problem.importance = importance_text(from);
         static_cast<void>(
             from.get("method", Value{"auto"}, {.about = "a method's name, or an object with its name and settings"}));
         scenario.stop = read_stop(from.group("stop", Value::object(), "the first of these that is met ends the run"),
                                   has_stop_criterion(node.given));
+        scenario.histories = from.optional<std::size_t>(
+            "histories",
+            {.min = 0, .max = ScoreSample::most_draws, .about = "how many the explanation rests on; 0 for none"});
         problem.model.options.seed = from.get("seed", std::uint64_t{1}, {.min = 0});
         const Parameters limits = from.group("limits");
         problem.model.options.arena_bytes = limits.get("arena_mb", std::size_t{64}, {.min = 1, .max = 1024}) << 20U;
@@ -173,6 +237,7 @@ Scenario read_scenario(const Value& input, const Registry& registry) {
     const Value given = at(scenario.filled, "method");
     const ModelEntry& model = find_model(registry, at(scenario.filled, "model").text());
     problem.model.factory = model.factory;
+    problem.is_built_in = model.is_built_in;
     problem.model.folder = std::filesystem::path{registry.folder} / problem.model.folder;
     const bool is_name = given.kind() == Value::Kind::text;
     if (!is_name && given.kind() != Value::Kind::object) {
@@ -191,6 +256,32 @@ Scenario read_scenario(const Value& input, const Registry& registry) {
     }
     scenario.filled = in_order(scenario.filled);
     return scenario;
+}
+
+Scenario refined(Scenario scenario, const std::optional<Refinement>& refinement) {
+    if (!refinement) {
+        return scenario;
+    }
+    Problem& problem = scenario.problem;
+    scenario.refinement = refinement;
+    scenario.grid = scenario.grid.zoomed(refinement->zoom);
+    problem.model.above = refinement->above;
+    problem.model.zoom = refinement->zoom;
+    if (refinement->is_plain) {
+        scenario.method = new_method("mc", scenario.method->settings());
+        problem.model.bias.clear();
+        problem.hit = problem.mean_time;
+        // The model may declare it only for a tail.
+        problem.importance = scenario.tail_probability ? "" : problem.importance;
+    }
+    return scenario;
+}
+
+double in_unit_of_answer(const Scenario& scenario, const Value& text, const std::string& place) {
+    if (!is_null(at(scenario.filled, "above")) && !quantity_from(text.text()).value_or(Quantity{}).unit.empty()) {
+        throw InputError{place + ": " + value_text(text) + " has a unit, but with above the estimate is a probability"};
+    }
+    return in_unit_of_measure(scenario, text, place);
 }
 
 void set_path(Value& input, std::string_view path, Value value) {
@@ -217,6 +308,15 @@ void set_path(Value& input, std::string_view path, Value value) {
         start = end + 1;
     }
     *place = std::move(value);
+}
+
+const Value& value_at_path(const Value& input, std::string_view path) {
+    const std::size_t dot = path.find('.');
+    const std::string_view step = path.substr(0, dot);
+    std::size_t index = SIZE_MAX;
+    std::from_chars(step.begin(), step.end(), index);
+    const Value& part = input.kind() == Value::Kind::list ? item(input, index) : at(input, step);
+    return dot == std::string_view::npos ? part : value_at_path(part, path.substr(dot + 1));
 }
 
 void apply_assignment(Value& input, std::string_view assignment) {

@@ -1,6 +1,7 @@
 #include "runner/scenario/variation.hpp"
 
 #include "kernel/text.hpp"
+#include "kernel/units.hpp"
 #include "runner/scenario/scenario.hpp"
 
 #include <fmt/format.h>
@@ -57,11 +58,24 @@ std::vector<Value> values_of(const Variation& variation) {
         }
         const double sign = span->high < span->low ? -1 : 1;
         for (std::uint64_t index = 0; sign * span->value_at(index) <= sign * span->high; ++index) {
-            values.emplace_back(span->value_at(index));
+            values.push_back(value_with_unit(span->value_at(index), span->unit));
             require_few(values.size());
         }
     }
     return values;
+}
+
+/// People quote a value with a unit, as they do in the scenario.
+std::optional<Quantity> quantity_in(std::string_view text) {
+    const bool is_quoted = text.size() > 1 && text.starts_with('"') && text.ends_with('"');
+    return quantity_from(is_quoted ? text.substr(1, text.size() - 2) : text);
+}
+
+std::string finest_unit(const std::vector<Quantity>& quantities) {
+    const auto scale = [](const Quantity& quantity) {
+        return quantity.unit.empty() ? HUGE_VAL : unit_named(quantity.unit).value_or(Unit{1, {}}).scale;
+    };
+    return std::ranges::min(quantities, {}, scale).unit;
 }
 
 } // namespace
@@ -85,19 +99,47 @@ double Span::value_at(std::uint64_t index) const {
     return number_from(fmt::format("{:.{}f}", low + size * steps, decimals)).value_or(HUGE_VAL) + 0.0;
 }
 
+Value value_with_unit(double number, const std::string& unit) {
+    return unit.empty() ? Value{number} : Value{number_text(number) + " " + unit};
+}
+
+std::optional<double> number_in(const Value& value, std::string_view unit) {
+    if (value.kind() == Value::Kind::number) {
+        return value.number();
+    }
+    const std::optional<Quantity> quantity = quantity_from(value.text());
+    return quantity ? converted(*quantity, unit) : std::nullopt;
+}
+
 std::optional<Span> span_from(std::string_view text) {
     const std::vector<std::string_view> parts = split(text, ':');
-    const std::optional<double> low = number_from(parts[0]);
-    const std::optional<double> high = parts.size() > 1 ? number_from(parts[1]) : std::nullopt;
+    const std::optional<Quantity> low = quantity_in(parts[0]);
+    const std::optional<Quantity> high = parts.size() > 1 ? quantity_in(parts[1]) : std::nullopt;
     if (!low || !high) {
         return std::nullopt;
     }
-    Span span{*low, *high};
+    Span span{.multiplies = parts.size() > 2 && parts[2].starts_with('x')};
+    std::vector<Quantity> amounts{*low, *high};
+    if (parts.size() > 2 && !span.multiplies) {
+        amounts.push_back(quantity_in(parts[2]).value_or(Quantity{}));
+    }
+    for (Quantity& amount : amounts) {
+        amount.unit = amount.unit.empty() ? high->unit : amount.unit;
+    }
+    span.unit = finest_unit(amounts);
+    const auto in_unit = [&](const Quantity& amount) {
+        const std::optional<double> number = converted(amount, span.unit);
+        if (!number) {
+            throw InputError{"--vary: " + in_quotes(text) + " has units that do not convert into each other"};
+        }
+        return *number;
+    };
+    span.low = in_unit(amounts[0]);
+    span.high = in_unit(amounts[1]);
     if (parts.size() > 2) {
-        span.multiplies = parts[2].starts_with('x');
-        span.step = number_from(parts[2].substr(span.multiplies ? 1 : 0));
-        const double step = span.step.value_or(0);
-        if (parts.size() > 3 || (span.multiplies ? step <= 1 || *low <= 0 || *high <= 0 : step <= 0)) {
+        const double step = span.multiplies ? number_from(parts[2].substr(1)).value_or(0) : in_unit(amounts[2]);
+        span.step = step;
+        if (parts.size() > 3 || (span.multiplies ? step <= 1 || span.low <= 0 || span.high <= 0 : step <= 0)) {
             throw InputError{"--vary: " + in_quotes(text) +
                              " must be LOW:HIGH:STEP with a step above 0, or LOW:HIGH:xFACTOR with ends above 0 and a "
                              "factor above 1"};

@@ -23,15 +23,22 @@ struct Variation {
     explicit Variation(std::string_view text);
 };
 
-/// `LOW:HIGH`, `LOW:HIGH:STEP`, or `LOW:HIGH:xFACTOR`.
+/// `LOW:HIGH`, `LOW:HIGH:STEP`, or `LOW:HIGH:xFACTOR`. Each number may have a unit, and one without has that of HIGH.
 struct Span {
     double low = 0, high = 0;
     std::optional<double> step{};
     bool multiplies = false;
+    std::string unit{}; // the finest that was given, which all the numbers are in
 
     /// Without the noise that rounding leaves in 0.1 + 2 * 0.1.
     [[nodiscard]] double value_at(std::uint64_t index) const;
 };
+
+/// What a scenario takes for `number` in `unit`, which may be empty.
+Value value_with_unit(double number, const std::string& unit);
+
+/// The number in such a value, converted to `unit`; nothing for any other value.
+std::optional<double> number_in(const Value& value, std::string_view unit);
 
 /// Nothing if `text` does not begin with two numbers and a colon between them. Throws InputError for a bad step.
 std::optional<Span> span_from(std::string_view text);

@@ -3,6 +3,7 @@
 #include "runner/io/archive.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/io/files.hpp"
+#include "runner/run/monitor.hpp"
 #include "runner/run/result.hpp"
 #include "runner/studies/sweep.hpp"
 
@@ -54,7 +55,7 @@ void check_shard(const Part& first, const Part& part) {
 
 /// Shards calibrate alike unless the clock cuts one short, or the model differs.
 void check_calibration(const Part& first, const Part& part) {
-    for (const char* key : {"plan", "importance", "overhead"}) {
+    for (const char* key : {"plan", "importance", "overhead", "refinement"}) {
         if (!first_difference(at(first.sums(), key), at(part.sums(), key), key).empty()) {
             throw InputError{part.name + " was calibrated otherwise than " + first.name +
                              ": the programs differ, or the seconds ran out in calibration. Run the shards with one "
@@ -106,8 +107,15 @@ RunResult merge_results(const std::vector<Part>& parts, const Registry& registry
             run.missing_shards.push_back(index);
         }
     }
-    const Scenario scenario = read_scenario(at(first.shard->as_value, "scenario"), registry);
-    return result_of(scenario, run, Engine{scenario.problem.model}.catalog());
+    const Scenario scenario = refined(read_scenario(at(first.shard->as_value, "scenario"), registry), run.refinement);
+    Problem problem = scenario.problem;
+    problem.importance = run.importance;
+    if (!problem.model.bias.empty() && !is_null(run.plan)) {
+        problem.model.bias_parameters = at(run.plan, "bias_parameters");
+    }
+    Monitor without_limit{std::nullopt, {}};
+    WorkerPool pool{problem, 1, without_limit};
+    return result_of(scenario, run, pool);
 }
 
 struct File : SavedResult {

@@ -1,6 +1,7 @@
 #include "runner/studies/sizing.hpp"
 
 #include "kernel/text.hpp"
+#include "kernel/units.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/scenario/variation.hpp"
 
@@ -35,7 +36,7 @@ public:
             try {
                 sizing_.confidence = study_.scenario_at(values_of(end)).stop.confidence;
             } catch (const InputError& error) {
-                throw InputError{"at " + values_text(values_of(end)) + ": " + error.what()};
+                throw InputError{"at " + values_text(values_of(end)) + ": " + error.what() + unit_hint()};
             }
         }
         const double step = span_.step.value_or(natural_step());
@@ -70,7 +71,17 @@ private:
         bool is_unsettled, is_quick;
     };
 
-    [[nodiscard]] Value values_of(double value) const { return Value::object({{variation_.path, value}}); }
+    [[nodiscard]] Value values_of(double value) const {
+        return Value::object({{variation_.path, value_with_unit(value, span_.unit)}});
+    }
+
+    /// For a range of bare numbers, where the scenario's own value has a unit.
+    [[nodiscard]] std::string unit_hint() const {
+        const std::optional<Quantity> present = quantity_from(value_at_path(study_.scenario, variation_.path).text());
+        return span_.unit.empty() && present && !present->unit.empty()
+                   ? ". Write the range with a unit, as in " + in_quotes(variation_.values + " " + present->unit)
+                   : "";
+    }
 
     [[nodiscard]] double value_at(Index index) const {
         return index == last_ ? span_.high : span_.value_at(static_cast<std::uint64_t>(index));
@@ -95,6 +106,7 @@ private:
                 const StopRule stop = study_.scenario_at(values).stop;
                 values["stop"] = at(study_.scenario_at(values).filled, "stop");
                 values["stop"]["precision"] = quick_precision;
+                values["histories"] = 0;
                 values["stop"]["confidence"] = std::max(quick_confidence, stop.confidence);
                 values["stop"]["events"] = std::min(quick_events, stop.events.value_or(quick_events));
             }
@@ -215,6 +227,7 @@ private:
         sizing_.holds_at = value_of(holds_);
         sizing_.fails_at = value_of(fails_);
         sizing_.range = {span_.low, span_.high};
+        sizing_.unit = span_.unit;
         return std::move(sizing_);
     }
 

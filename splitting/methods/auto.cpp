@@ -37,7 +37,7 @@ public:
 
     /// Without an importance function, it takes what else the model offers.
     [[nodiscard]] std::unique_ptr<Method> replacement(const Problem& problem, const Catalog& catalog) const override {
-        if (!problem.importance.empty()) {
+        if (!problem.importance.empty() || problem.mean_time) {
             return nullptr;
         }
         if (!catalog.biases.empty()) {

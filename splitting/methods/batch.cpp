@@ -33,4 +33,10 @@ Summary run_paths(Worker& worker, const PathPlan& plan, const Batch& batch) {
     return run_controller(worker, plan, batch, observer);
 }
 
+Cost replay_paths(Worker& worker, const PathPlan& plan, std::uint64_t seed, HistoryRecorder& recorder) {
+    Controller controller{worker, plan, recorder};
+    controller.run(seed, UINT64_MAX);
+    return controller.cost();
+}
+
 } // namespace ramify::detail

@@ -3,6 +3,7 @@
 // A batch of replications, which is the unit of work that a thread or a rank is given.
 
 #include "splitting/methods/summary.hpp"
+#include "splitting/paths/history_recorder.hpp"
 #include "splitting/paths/path_plan.hpp"
 
 #include <cstdint>
@@ -21,5 +22,8 @@ struct Batch {
 
 /// Runs the batch with the controller.
 Summary run_paths(Worker& worker, const PathPlan& plan, const Batch& batch);
+
+/// Runs one replication with the controller, for `recorder` to follow.
+Cost replay_paths(Worker& worker, const PathPlan& plan, std::uint64_t seed, HistoryRecorder& recorder);
 
 } // namespace ramify::detail

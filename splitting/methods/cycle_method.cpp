@@ -21,13 +21,13 @@ void CycleMethod::write_settings(Value& method) const {
 }
 
 void CycleMethod::check(const Problem& problem, const Catalog& catalog) const {
-    if (cycles_ != 0 && (!catalog.regeneration || problem.hit)) {
+    if (cycles_ != 0 && (!catalog.regeneration || problem.hit || problem.mean_time)) {
         throw InputError{"method.cycles: applies to a long-run measure of a model that declares a regeneration"};
     }
 }
 
 bool CycleMethod::regenerates(const WorkerPool& pool) const {
-    return pool.problem().steady() && !settings_.warm_up && !settings_.window &&
+    return pool.problem().steady() && !pool.problem().mean_time && !settings_.warm_up && !settings_.window &&
            pool.first_worker().engine().catalog().regeneration;
 }
 
@@ -52,6 +52,18 @@ Summary CycleMethod::run_sampler(Worker& worker, const CyclePlan& plan, const Ba
             observer.record(replication, summary);
         }
     });
+}
+
+Cost CycleMethod::replay_cycles(Worker& worker, const CyclePlan& plan, std::uint64_t seed, HistoryRecorder& recorder) {
+    Sampler sampler{worker, plan};
+    sampler.recorder = &recorder;
+    sampler.run(seed, UINT64_MAX);
+    return sampler.cost();
+}
+
+Cost CycleMethod::replay_plainly(Worker& worker, std::uint64_t seed, HistoryRecorder& recorder) const {
+    return cycles_ != 0 ? replay_cycles(worker, {.cycles = cycles_}, seed, recorder)
+                        : Method::replay(worker, seed, true, recorder);
 }
 
 Value CycleMethod::saved_plan() const {

@@ -24,6 +24,8 @@ protected:
     bool choose_cycles(Pilot& pilot);
 
     static Summary run_sampler(Worker& worker, const CyclePlan& plan, const Batch& batch);
+    static Cost replay_cycles(Worker& worker, const CyclePlan& plan, std::uint64_t seed, HistoryRecorder& recorder);
+    Cost replay_plainly(Worker& worker, std::uint64_t seed, HistoryRecorder& recorder) const;
 
     int cycles_ = 0; // in a replication; 0 if it is not made of cycles
 

@@ -50,6 +50,9 @@ public:
 
     void check(const Problem& problem, const Catalog& catalog) const override {
         CycleMethod::check(problem, catalog);
+        if (problem.mean_time) {
+            throw InputError{"method: importance-sampling does not estimate a mean time; use the method auto"};
+        }
         ParameterNode given{given_parameters_, "method.parameters"};
         std::size_t parts = 0;
         given.read_with([&] {
@@ -88,16 +91,22 @@ public:
     [[nodiscard]] std::string advice(const Problem& /*problem*/, const Scores& scores,
                                      bool /*fell_short*/) const override {
         return "The effective sample size is " + std::to_string(std::llrint(scores.effective_size())) +
-               ", so the bias may be too strong or too weak. Try leaving its parameters to the pilot, another bias, or "
-               "a larger budget.";
+               ", so the bias may be too strong or too weak. Try " +
+               (given_parameters_.keys().empty() ? "" : "leaving its parameters to the pilot, ") +
+               "a larger budget, or the method learned.";
     }
 
     [[nodiscard]] Traits traits() const override {
         return {.runs_plain_trials = false,
                 .biases_draws = true,
                 .shortfall = "In the pilot, a part of the bias gave too few hits of like weight, so its share of the "
-                             "estimate may be missing. The bias may be too strong or too weak. Try leaving its "
-                             "parameters to the pilot, another bias, or a larger budget."};
+                             "estimate may be missing. The bias may be too strong or too weak. Try a larger "
+                             "budget, or the method learned. If the scenario gives method.parameters, leave them out."};
+    }
+
+    Cost replay(Worker& worker, std::uint64_t seed, bool plainly, HistoryRecorder& recorder) const override {
+        return plainly ? replay_plainly(worker, seed, recorder)
+                       : replay_cycles(worker, cycle_plan(paths().window), seed, recorder);
     }
 
     [[nodiscard]] Value saved_plan() const override {

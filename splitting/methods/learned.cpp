@@ -174,11 +174,11 @@ WarmStart LearnedMethod::warm_start() const {
 }
 
 std::string LearnedMethod::advice(const Problem& problem, const Scores& /*scores*/, bool fell_short) const {
-    if (problem.importance.empty()) {
+    if (problem.importance.empty() && !problem.is_built_in) {
         return "Give the model a public member `double importance() const` that grows toward the rare event, such as "
                "the length of the queue that overflows.";
     }
-    return "Try " + better_importance(fell_short) + ", more observables, or a larger budget.";
+    return "Try a larger budget, or " + better_importance(problem, fell_short) + ".";
 }
 
 Value LearnedMethod::saved_state() const {

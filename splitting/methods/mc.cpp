@@ -17,6 +17,10 @@ public:
         return "Try the method auto, or a larger budget.";
     }
 
+    Cost replay(Worker& worker, std::uint64_t seed, bool plainly, HistoryRecorder& recorder) const override {
+        return cycles_ != 0 ? replay_plainly(worker, seed, recorder) : Method::replay(worker, seed, plainly, recorder);
+    }
+
 private:
     Candidate choose(Pilot& pilot, const WarmStart& /*warm_start*/) override {
         return {.plan = {.rest_factor = choose_cycles(pilot) ? 1 : findings_.warm_up.rest_factor}};

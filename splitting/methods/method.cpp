@@ -17,7 +17,8 @@ bool Method::calibrate(Pilot& pilot, const WarmStart& warm_start) {
         }
         pilot.pool().supervisor().begin_phase("calibrating");
         chosen_ = choose(pilot, warm_start);
-        if (!may_force()) {
+        // Every trial of a mean time ends in the event, so no way to it can be missed.
+        if (const Problem& problem = pilot.pool().problem(); !may_force() && !(problem.hit && problem.mean_time)) {
             account_for_ways(pilot);
         }
         if (findings_.slow_timer.empty() || settings_.warm_up) {
@@ -119,21 +120,25 @@ WarmStart Method::warm_start() const {
 void Method::require_importance(const Problem& problem, const Catalog& catalog) const {
     if (problem.importance.empty()) {
         throw InputError{
-            "method: " + settings_.name +
-            " needs an importance function. Give the model a public member `double importance() const` that "
-            "grows toward the rare event, or set the scenario's importance to an expression over its observables (" +
+            "method: " + settings_.name + " needs an importance function. " +
+            (problem.is_built_in ? "Set"
+                                 : "Give the model a public member `double importance() const` that grows toward the "
+                                   "rare event, or set") +
+            " the scenario's importance to an expression over its observables (" +
             (catalog.observables.empty() ? "it declares none" : joined(names_of(catalog.observables))) + ")."};
     }
 }
 
-std::string Method::better_importance(bool fell_short) {
-    return fell_short ? "an importance function that grows step by step toward the event"
-                      : "an importance function that takes in more of what leads to the event";
+std::string Method::better_importance(const Problem& problem, bool fell_short) {
+    const std::string aim =
+        fell_short ? "grows step by step toward the event" : "takes in more of what leads to the event";
+    return problem.is_built_in ? "set the scenario's importance to an expression over the observables that " + aim
+                               : "give the model more observables, or an importance function that " + aim;
 }
 
-std::string Method::advice(const Problem& /*problem*/, const Scores& /*scores*/, bool fell_short) const {
-    return "Try the method auto, which improves the importance function, or " + better_importance(fell_short) +
-           ", or a larger budget.";
+std::string Method::advice(const Problem& problem, const Scores& /*scores*/, bool fell_short) const {
+    return "Try the method auto, which improves the importance function, or a larger budget. Or " +
+           better_importance(problem, fell_short) + ".";
 }
 
 Summary Method::run_batch(Worker& worker, const Batch& batch) const {

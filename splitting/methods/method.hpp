@@ -47,6 +47,7 @@ struct Traits {
     bool runs_plain_trials = true; // for a hit probability, its main paths show what a plain trial costs
     bool biases_draws = false;     // it may sample a rare outcome often, in a way that the pilot does not see
     std::string_view shortfall{};  // a warning, if a pilot that fell short casts doubt on the run as well
+    bool has_histories = true;     // a hit has one path behind it, which `replay` can follow
 };
 
 /// One way to estimate a measure. A scenario holds its method as it was read, and each run calibrates a clone of that.
@@ -106,6 +107,11 @@ public:
     /// Stops early, and says so in the summary, if a replication does not finish.
     Summary run_batch(Worker& worker, const Batch& batch) const;
 
+    /// Runs a replication again, or else a plain one of the same length, for `recorder` to follow.
+    virtual Cost replay(Worker& worker, std::uint64_t seed, bool plainly, HistoryRecorder& recorder) const {
+        return replay_paths(worker, plainly ? PathPlan{.window = paths().window} : paths(), seed, recorder);
+    }
+
     /// The plan as a scenario's `method`.
     [[nodiscard]] Value plan_value() const;
 
@@ -159,8 +165,8 @@ protected:
     /// What `choose` gives if the settings leave nothing of the rule open.
     Candidate with_given_rule(Pilot& pilot, PathPlan plan) const;
 
-    /// The importance function that `advice` should ask for.
-    static std::string better_importance(bool fell_short);
+    /// The part of `advice` that asks for another importance function, in a way that the problem's user can give one.
+    static std::string better_importance(const Problem& problem, bool fell_short);
 
     CommonSettings settings_;
     Findings findings_;

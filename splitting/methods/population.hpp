@@ -84,7 +84,7 @@ public:
 
     void read_settings(ParameterNode& node) override;
     void check(const Problem& problem, const Catalog& catalog) const override;
-    [[nodiscard]] Traits traits() const override { return {.runs_plain_trials = false}; }
+    [[nodiscard]] Traits traits() const override { return {.runs_plain_trials = false, .has_histories = false}; }
     [[nodiscard]] Value saved_plan() const override;
     void restore_plan(const Value& record) override;
 

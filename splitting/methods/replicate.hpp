@@ -20,7 +20,7 @@ public:
     void end_window() { read(end_); }
 
     void record(const Replication& replication, Summary& summary) const {
-        if (steady_) {
+        if (steady_ && !replication.has_ended) {
             summary.drifts.resize(1 + start_.size());
             summary.drifts[0].add(replication.score - 2 * replication.early_score);
             for (std::size_t signal = 0; signal < start_.size(); ++signal) {
@@ -58,20 +58,26 @@ Summary replicate(Worker& worker, Runner& runner, const Batch& batch, Record rec
     Summary summary;
     for (std::uint64_t index = batch.first; index < batch.first + batch.count; ++index) {
         const std::uint64_t events = runner.cost().events;
-        const Replication replication =
-            runner.run(derive_seed(batch.seed, index), batch.most_events - std::min(events, batch.most_events));
+        const std::uint64_t seed = derive_seed(batch.seed, index);
+        const Replication replication = runner.run(seed, batch.most_events - std::min(events, batch.most_events));
         if (replication.completion != Completion::finished) {
             summary.completion = replication.completion;
             summary.dropped_events = runner.cost().events - events;
             break;
         }
-        summary.scores.add(replication.score, replication.exposure);
+        // The mean time from the initial state is that from the window's start plus the lead time, for each start.
+        const Time lead_time = worker.problem().mean_time ? replication.lead_time : 0;
+        summary.scores.add(replication.score * static_cast<double>(1 + replication.false_starts),
+                           replication.exposure + replication.score * lead_time);
+        summary.sample.add(seed, replication.score);
         summary.plain_square += replication.plain_square;
         if (worker.engine().keeps_logs) {
             record_logs(worker.engine(), index, summary);
         }
-        if (!worker.problem().hit) {
+        if (!worker.problem().hit && !worker.problem().mean_time) {
             record_measures(worker.engine(), summary);
+        }
+        if (!worker.problem().hit) {
             record(replication, summary);
         }
     }

@@ -125,6 +125,11 @@ private:
                paths().rest_factor == 1;
     }
 
+    Cost replay(Worker& worker, std::uint64_t seed, bool plainly, HistoryRecorder& recorder) const override {
+        recorder.needs_independent_copies = has_analysis();
+        return LevelMethod::replay(worker, seed, plainly, recorder);
+    }
+
     Summary run_replications(Worker& worker, const Batch& batch) const override {
         if (!has_analysis()) {
             return run_paths(worker, paths(), batch);

@@ -52,6 +52,19 @@ bool Sampler::step() {
     return has_budget();
 }
 
+/// The same on the main path, while it is measured.
+bool Sampler::step_in_window() {
+    if (recorder == nullptr) [[likely]] {
+        return step();
+    }
+    const Time start = kernel_.state.now;
+    const double score = kernel_.sums[probe_.score_slot()];
+    recorder->go_on(1, true);
+    const bool goes_on = step();
+    recorder->passed(kernel_.state.now - start, plan_.is_biased ? 0 : kernel_.sums[probe_.score_slot()] - score, 1);
+    return goes_on;
+}
+
 void Sampler::run_window() {
     const bool steady = worker_.problem().steady();
     const Reading& regeneration = engine_.catalog().regeneration;
@@ -66,6 +79,9 @@ void Sampler::run_window() {
     events_in_cycles_ = 0;
 
     at_window_start();
+    if (recorder != nullptr) {
+        recorder->begin_window();
+    }
     if (!steady) {
         start_cycles(true);
     }
@@ -75,7 +91,7 @@ void Sampler::run_window() {
             result_.early_score =
                 kernel_.state.now < start + plan_.window.length / 2 ? result_.score : result_.early_score;
         }
-        if (!step() || (steady && kernel_.events - warm_event >= most_window_events)) {
+        if (!step_in_window() || (steady && kernel_.events - warm_event >= most_window_events)) {
             break;
         }
         const bool is_over = plan_.cycles != 0 ? regeneration() != 0 && ++cycles == plan_.cycles
@@ -129,7 +145,14 @@ void Sampler::run_cycle(const BiasEntry& bias, double share) {
     const Reading& boundary = boundary_of(bias, engine_.catalog());
     double unweighted = 0;
     bool armed = false;
+    if (recorder != nullptr) {
+        recorder->begin_copy();
+    }
     for (bool goes_on = true; goes_on;) {
+        const Time before = kernel_.state.now;
+        if (recorder != nullptr) [[unlikely]] {
+            recorder->go_on(1, false);
+        }
         goes_on = step() && kernel_.sampling.mantissa != 0;
         double weighted = std::exchange(cycle_sums_[probe_.score_slot()], 0);
         if (worker_.problem().hit) {
@@ -147,6 +170,12 @@ void Sampler::run_cycle(const BiasEntry& bias, double share) {
             result_.plain_square += weighted * (2 * unweighted + weighted / kernel_.weight);
             unweighted += weighted / kernel_.weight;
         }
+        if (recorder != nullptr) [[unlikely]] {
+            recorder->passed(kernel_.state.now - before, kernel_.weight != 0 ? weighted : 0, 1);
+        }
+    }
+    if (recorder != nullptr) {
+        recorder->end_copy();
     }
 
     cost_.time += kernel_.state.now - start;

@@ -2,6 +2,7 @@
 
 // Runs replications cycle by cycle, for importance sampling and for regenerative Monte Carlo.
 
+#include "splitting/paths/history_recorder.hpp"
 #include "splitting/paths/path_plan.hpp"
 #include "splitting/paths/worker.hpp"
 #include "splitting/statistics/cost.hpp"
@@ -36,10 +37,12 @@ public:
     /// A window ends early once it has run this many events. That biases a little, so only the pilot uses it.
     std::uint64_t most_window_events = UINT64_MAX;
     std::function<void()> at_window_start = [] {}, at_window_end = [] {};
+    HistoryRecorder* recorder = nullptr;
 
 private:
     bool has_budget();
     bool step();
+    bool step_in_window();
     void run_window();
     void start_cycles(bool all);
     void run_cycle(const BiasEntry& bias, double share);

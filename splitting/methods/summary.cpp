@@ -51,6 +51,22 @@ void TailSums::estimate_missing(const DenominatorSums& bottom) {
     estimate_missing_products(below_, bottom);
 }
 
+std::vector<TailEstimate> MeasureSums::tail_estimates(const TailGrid& grid) const {
+    std::vector<TailEstimate> list;
+    if (scores.exposure() == 0) {
+        return list;
+    }
+    std::size_t bin = tail.first();
+    if (bin != 0) {
+        list.push_back({grid.edge(bin - 1), {.ratio = 1, .count = scores.count(), .nonzero = scores.count()}});
+    }
+    for (const NumeratorSums<double>& point : tail.points()) {
+        list.push_back({grid.edge(bin), ratio_statistics(point, scores.denominators()), grid.is_coarse(bin)});
+        ++bin;
+    }
+    return list;
+}
+
 void LogRows::add(const LogEntry& log, std::uint64_t replication) {
     const auto width = static_cast<std::ptrdiff_t>(log.columns.size());
     for (auto cell = log.cells.begin(); cell != log.cells.end() && rows.size() < most_log_rows; cell += width) {
@@ -73,6 +89,7 @@ Summary& Summary::operator+=(const Summary& other) {
     add_each(drifts, other.drifts);
     add_each(logs, other.logs);
     restart += other.restart;
+    sample += other.sample;
     cost += other.cost;
     usage += other.usage;
     completion = other.completion;

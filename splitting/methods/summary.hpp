@@ -5,6 +5,8 @@
 #include "splitting/methods/restart_analysis.hpp"
 #include "splitting/paths/worker.hpp"
 #include "splitting/statistics/cost.hpp"
+#include "splitting/statistics/percentile.hpp"
+#include "splitting/statistics/score_sample.hpp"
 #include "splitting/statistics/scores.hpp"
 
 #include <cstddef>
@@ -39,6 +41,9 @@ private:
 struct MeasureSums {
     Scores scores{Scores::extremes_if_not_aimed};
     TailSums tail;
+
+    /// From the point under all that was observed to the one above all. `grid` is the quantity's.
+    [[nodiscard]] std::vector<TailEstimate> tail_estimates(const TailGrid& grid) const;
 
     MeasureSums& operator+=(const MeasureSums& other) {
         scores += other.scores;
@@ -89,6 +94,7 @@ struct Summary {
     std::vector<DriftSums> drifts;     // of the score, the importance, and then the observables
     std::vector<LogRows> logs;         // as in the catalog; empty unless the run is plain
     RestartSums restart;
+    ScoreSample sample;
     Cost cost;
     LevelUsage usage;
 
@@ -101,6 +107,7 @@ struct Summary {
     void fields(auto& io) {
         io("scores", scores)("plain_square", plain_square)("measures", measures)("drifts", drifts)("logs", logs)(
             "restart", restart)("cost", cost)("usage", usage)("fate", completion)("dropped_events", dropped_events);
+        io("sample", sample);
         estimate_missing();
     }
 

@@ -71,7 +71,7 @@ private:
             const char* const process = engine_.step(nullptr);
             engine_.require_cloneable();
             const bool instant_done = kernel_.state.calendar.next_time() != kernel_.state.now;
-            over_ = instant_done && worker_.problem().hit && probe.judge(armed_) != Trial::going;
+            over_ = instant_done && probe.is_over(armed_);
             footprints.push_back(
                 {process, kernel_.state.now, digest(instant_done && !over_, footprints.size() + 1 == length)});
         }

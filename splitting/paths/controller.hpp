@@ -4,6 +4,7 @@
 
 #include "kernel/stratified_redraw.hpp"
 #include "splitting/paths/forcer.hpp"
+#include "splitting/paths/observer.hpp"
 #include "splitting/paths/rules.hpp"
 #include "splitting/paths/snapshot_stack.hpp"
 #include "splitting/paths/worker.hpp"
@@ -15,27 +16,6 @@
 #include <vector>
 
 namespace ramify::detail {
-
-/// What the controller tells an observer. Derive from it and hide the functions that you need.
-struct NullObserver {
-    /// False lets a run without splitting skip all but the two calls at the ends of the window.
-    static constexpr bool follows_instants = true;
-    /// True forgoes the lower variance of copies that are spread over the next events.
-    static constexpr bool needs_independent_copies = false;
-
-    void begin_window() {}
-    void end_window() {}
-    /// A path goes on from the end of an instant, after any split there.
-    void go_on(double /*factor*/, bool /*main_path*/) {}
-    /// The path spent `elapsed` in its last state, and that and the next instant scored `score`; neither is weighted.
-    void passed(Time /*elapsed*/, double /*score*/, double /*weight*/) {}
-    void begin_copy() {}
-    void end_copy() {}
-    /// The model is back in the state before an instant, which a forced copy or its maker is about to run.
-    void go_back() {}
-    /// The main path's factor is back at 1, so none of its copies is alive.
-    void rest() {}
-};
 
 /// Runs replications under a rule. The estimate is unbiased whatever the rule is.
 ///
@@ -53,19 +33,27 @@ public:
           levels_(plan.rest_factor == 1 ? dynamic_cast<const LevelRule*>(rule_.get()) : nullptr),
           forcer_(plan.forcing ? std::make_unique<Forcer>(worker, *plan.forcing, counts) : nullptr),
           window_(plan.window), rest_factor_(plan.rest_factor), hit_(worker.problem().hit),
-          steady_(worker.problem().steady()), counts_(counts != nullptr) {}
+          steady_(worker.problem().steady()), mean_time_(worker.problem().mean_time), counts_(counts != nullptr) {}
 
     /// Gives up once the replication has run `most_events`.
     Replication run(std::uint64_t seed, std::uint64_t most_events) {
         const Engine::Enter inside{engine_};
-        // A long plain path has neither copies nor a start to save on.
-        rule_ || forcer_ || !steady_ ? worker_.reset_with_pools(seed) : worker_.reset(seed);
+        reset(seed);
         const std::uint64_t first_event = kernel_.events;
         worker_.allow(most_events);
         result_ = {};
-        path_ = {};
-        const Time start = steady_ ? window_.draw_start(kernel_.generator) : 0;
-        forcer_ ? warm_up_with_marks(seed, start) : warm_up(start);
+        Time start = 0;
+        for (;; reset(seed)) {
+            path_ = {};
+            start = steady_ ? window_.draw_start(kernel_.generator) : 0;
+            const bool has_lasted = forcer_ ? warm_up_with_marks(seed, start) : warm_up(start);
+            result_.lead_time += kernel_.state.now;
+            if (has_lasted) {
+                break;
+            }
+            cost_.time += kernel_.state.now;
+            seed = derive_seed(seed, ++result_.false_starts + 1);
+        }
         cost_.warm_up_events += kernel_.events - first_event;
         if (result_.completion == Completion::finished) {
             measure_from(start);
@@ -128,6 +116,11 @@ private:
         [[no_unique_address]] std::conditional_t<Forced, Forcer::State, std::monostate> forcer_;
     };
 
+    void reset(std::uint64_t seed) {
+        // A long plain path has neither copies nor a start to save on.
+        rule_ || forcer_ || !steady_ ? worker_.reset_with_pools(seed) : worker_.reset(seed);
+    }
+
     [[nodiscard]] bool goes_on() const { return result_.completion == Completion::finished; }
 
     bool out_of_budget() {
@@ -150,25 +143,36 @@ private:
         return std::max(1.0, rest_factor_ == 1 ? factor : factor / rest_factor_);
     }
 
-    /// Runs plainly until the window opens, which it is due to at `start`.
+    /// Runs one instant or more toward `end`. False if the event of a mean time has come.
+    bool run_toward(Time end) {
+        worker_.run_toward(mean_time_ ? 0 : end);
+        return !probe_.is_at_event();
+    }
+
+    /// Runs plainly until the window opens, which it is due to at `start`. False as above.
     ///
     /// The window opens and closes at the first instant after its due time with a factor of 1. Every excursion is then
     /// counted whole or not at all, which in the steady state is exact; cutting at fixed times would leave the rare
     /// states early in the window to paths that no run ever sees.
-    void warm_up(Time start) {
+    bool warm_up(Time start) {
         const Time half_way = (window_.delay + start) / 2;
         while (steady_ && !out_of_budget()) {
-            worker_.run_toward(rule_ ? half_way : start);
+            if (!run_toward(rule_ ? half_way : start)) {
+                return false;
+            }
             if (kernel_.state.now >= half_way && read_factor() == 1 && kernel_.state.now >= start) {
                 break;
             }
         }
+        return true;
     }
 
     /// The same where marks, too, keep the window shut.
-    void warm_up_with_marks(std::uint64_t seed, Time start) {
+    bool warm_up_with_marks(std::uint64_t seed, Time start) {
         while (kernel_.state.now < window_.delay && !out_of_budget()) {
-            worker_.run_toward(window_.delay);
+            if (!run_toward(window_.delay)) {
+                return false;
+            }
         }
         forcer_->begin(seed);
         while (steady_ && !out_of_budget()) {
@@ -181,6 +185,9 @@ private:
             } else {
                 probe_.fail_out_of_events();
             }
+            if (probe_.is_at_event()) {
+                return false;
+            }
             const double factor = std::max(forcer_->end_step(), read_factor());
             if (factor == 1 && kernel_.state.now >= start && forcer_->is_at_rest()) {
                 break;
@@ -188,6 +195,7 @@ private:
         }
         kernel_.weight = 1;
         forcer_->begin_window();
+        return true;
     }
 
     void measure_from(Time start) {
@@ -201,14 +209,14 @@ private:
             run_paths(start + window_.length / 2);
             result_.early_score = result_.score;
         }
-        if (result_.completion == Completion::finished) {
+        if (goes_on() && !result_.has_ended) {
             run_paths(steady_ ? start + window_.length : never);
         }
         end_visit();
         observer_.end_window();
         cost_.plain_events += kernel_.events - first_event - events_in_copies_;
         if (hit_) {
-            result_.exposure = 1;
+            result_.exposure = mean_time_ ? kernel_.state.now : 1;
         } else {
             engine_.flush_gauges();
             kernel_.sums[probe_.score_slot()] = result_.score;
@@ -220,7 +228,7 @@ private:
     void run_paths(Time end) {
         if (forcer_) {
             hit_ ? follow<true, true>(end) : follow<false, true>(end);
-        } else if (!Observer::follows_instants && !rule_ && steady_) {
+        } else if (!Observer::follows_instants && !rule_ && steady_ && !mean_time_) {
             run_plainly(end);
         } else {
             hit_ ? follow<true, false>(end) : follow<false, false>(end);
@@ -285,6 +293,11 @@ private:
         } else {
             probe.score_time(kernel, elapsed * kernel.weight);
             kernel.run_instant(cause.due);
+            if (probe.is_at_event()) [[unlikely]] {
+                result_.has_ended = kernel.on_main_path;
+                add_score(elapsed, kernel.weight);
+                return false;
+            }
             add_score(elapsed, probe.take_score(kernel));
         }
         if (const double factor = read_factor(); factor != path_.factor) {
@@ -341,7 +354,7 @@ private:
     template <bool Hit, bool Forced>
     [[gnu::noinline]] bool split(double first_ticket, double ticket_step) {
         const Fork<Forced> fork{*this};
-        StratifiedRedraw timers{kernel_, Observer::needs_independent_copies ? 0 : ticket_step * kernel_.weight,
+        StratifiedRedraw timers{kernel_, observer_.needs_independent_copies ? 0 : ticket_step * kernel_.weight,
                                 Forced ? forcer_->aged() : nullptr};
         const double copy_work = work_of_copying(fork.bytes(), timers.size());
         for (double ticket = first_ticket; ticket <= path_.factor && goes_on(); ticket += ticket_step) {
@@ -402,7 +415,7 @@ private:
     std::unique_ptr<Forcer> forcer_;
     Window window_;
     double rest_factor_;
-    bool hit_, steady_, counts_;
+    bool hit_, steady_, mean_time_, counts_;
 
     PathState path_;
     Replication result_;

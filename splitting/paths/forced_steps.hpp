@@ -83,9 +83,10 @@ bool Controller<Observer>::forced_instant(Intervention instant, const Fork<true>
         return false;
     }
     saved.reset();
-    const Trial trial = Hit ? probe_.judge(path_.armed) : Trial::going;
+    const Trial trial = Hit ? probe_.judge(path_.armed) : (probe_.is_at_event() ? Trial::hit : Trial::going);
     score_forced(0, trial == Trial::hit ? kernel_.weight : score);
     if (trial != Trial::going) {
+        result_.has_ended = kernel_.on_main_path;
         if (counts_) {
             forcer_->modes().count_entry(kernel_.weight, path_.rule_factor, 0);
         }

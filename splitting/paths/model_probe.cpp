@@ -83,10 +83,16 @@ double ModelProbe::observe(std::size_t feature) const {
     return value;
 }
 
+bool ModelProbe::time_scores() const {
+    return aims_at_gauge_ ? aimed_->gauge->value() > problem_.model.above.value_or(0)
+                          : aimed_->kind == MeasureKind::time_share && aimed_->condition() != 0;
+}
+
 void ModelProbe::fail_out_of_events() const {
     fail(std::string{"the model ran out of events: every process has ended or waits for something that cannot come. "} +
-         (problem_.hit ? "If a trial may end like this, say so in the measure's stop condition."
-                       : "A long-run measure needs a model that runs for ever; --trace shows how it got here."));
+         (problem_.mean_time ? "The event then never comes, so the mean time to it is infinite."
+          : problem_.hit     ? "If a trial may end like this, say so in the measure's stop condition."
+                             : "A long-run measure needs a model that runs for ever; --trace shows how it got here."));
 }
 
 } // namespace detail

@@ -92,6 +92,15 @@ public:
         return Trial::going;
     }
 
+    /// True if the measure is a mean time, and its event has come.
+    [[nodiscard]] bool is_at_event() const { return times_event_ && aimed_->condition() != 0; }
+
+    /// True if a path of any problem is over after the present instant.
+    bool is_over(bool& armed) const { return problem_.hit ? judge(armed) != Trial::going : is_at_event(); }
+
+    /// True if time that passes in the present state adds to the aimed measure's score.
+    [[nodiscard]] bool time_scores() const;
+
     [[noreturn]] void fail_out_of_events() const;
 
 private:
@@ -101,7 +110,7 @@ private:
     std::vector<NamedReading> observables_, features_, importances_;
     std::vector<Polled> time_shares_;
     const MeasureEntry* aimed_ = nullptr;
-    bool aims_at_gauge_ = false;
+    bool aims_at_gauge_ = false, times_event_ = problem_.mean_time;
     std::size_t score_slot_ = 0;
     Time horizon_ = 0;
 };

@@ -125,6 +125,11 @@ struct Replication {
     double exposure = 0;     // the denominator
     double early_score = 0;  // the score in the first half of the window
     double plain_square = 0; // what the square of the score would average on a plain path
+
+    // For a mean time, a path ends at the event, and one that does so in its warm-up begins again.
+    bool has_ended = false; // the main path has met the event in the window
+    std::uint64_t false_starts = 0;
+    Time lead_time = 0; // of all the warm-ups
 };
 
 } // namespace ramify::detail

@@ -34,17 +34,28 @@ Chain run_chain(Worker& worker, const PathPlan& plan, std::uint64_t seed, std::u
     worker.reset(seed);
     Core& kernel = worker.engine().core();
     const std::uint64_t first_event = kernel.events;
-    for (worker.allow(UINT64_MAX); kernel.state.now < delay && worker.status() == Completion::finished;) {
-        worker.run_toward(delay);
-    }
-    const Time start = kernel.state.now;
-    worker.engine().clear_measures();
     ModelProbe& probe = worker.probe();
+    // A path ends at the event of a mean time, and the chain goes on with a new one.
+    Time earlier_paths = 0;
+    const auto clock = [&] { return earlier_paths + kernel.state.now; };
+    const auto begin_again_if_over = [&] {
+        if (probe.is_at_event()) {
+            earlier_paths = clock();
+            worker.reset(derive_seed(seed, kernel.events - first_event));
+            worker.advance();
+        }
+    };
+    for (worker.allow(UINT64_MAX); clock() < delay && worker.status() == Completion::finished;) {
+        worker.run_toward(worker.problem().mean_time ? 0 : delay);
+        begin_again_if_over();
+    }
+    const Time start = clock();
+    worker.engine().clear_measures();
     const std::unique_ptr<Rule> rule = make_rule(plan, probe);
     Chain chain;
     chain.signals.resize(first_observable + probe.observables().size());
     for (std::size_t point = 0; point < points && !worker.cancelled(); ++point) {
-        const Time before = kernel.state.now;
+        const Time before = clock();
         // A fixed spacing would lock on to a model whose events come in pairs, and show a memory that it has not.
         for (const std::uint64_t end = kernel.events + spacing + scatter(seed + point) % (1 + spacing / 8);
              kernel.events < end && !worker.cancelled().load(std::memory_order_relaxed);) {
@@ -52,10 +63,11 @@ Chain run_chain(Worker& worker, const PathPlan& plan, std::uint64_t seed, std::u
             worker.advance();
             // The state after the instant stands in for the one before; for correlations, that is as good.
             probe.score_time(kernel, kernel.state.now - last);
+            begin_again_if_over();
         }
         auto signal = chain.signals.begin();
         const auto record = [&signal](double value) { signal++->push_back(static_cast<float>(value)); };
-        record(kernel.state.now - before);
+        record(clock() - before);
         record(probe.take_score(kernel));
         record(probe.importance());
         for (const NamedReading& observable : probe.observables()) {
@@ -63,11 +75,11 @@ Chain run_chain(Worker& worker, const PathPlan& plan, std::uint64_t seed, std::u
         }
         chain.factors.push_back(rule ? rule->factor(probe.path()) : 1);
         chain.slotted = chain.slotted && kernel.state.now == std::floor(kernel.state.now);
-        chain.timers.observe(kernel.state, kernel.state.now - before);
+        chain.timers.observe(kernel.state, clock() - before);
     }
     worker.engine().require_cloneable();
     chain.cost.events = kernel.events - first_event;
-    chain.cost.time = kernel.state.now - start;
+    chain.cost.time = clock() - start;
     chain.last_start = chain.timers.last_start();
     return chain;
 }
@@ -199,7 +211,7 @@ WarmUp find_warm_up(Pilot& pilot, const PathPlan& plan, bool may_force) {
     const double precision = pilot.budget().precision.value_or(0.05);
     double work =
         std::min(std::clamp(200 / (precision * precision), 5e5, 2e7), std::max(5e4, pilot.budget().work / 20));
-    WarmUp found{.drifting = {}, .unsettled = "the pilot, which had no time to run,"};
+    WarmUp found{.drifting = {}, .unsettled = std::string{pilot_was_cut_short}};
     Time delay = 0;
     while (!found.unsettled.empty()) {
         std::vector<Chain> runs;
@@ -229,7 +241,7 @@ WarmUp find_warm_up(Pilot& pilot, const PathPlan& plan, bool may_force) {
         const double lacking = first.slotted && first.cost.time > 0 ? least_slots / first.cost.time : 0;
         if (lacking > 1.5 && pilot.can_afford(work * lacking, 0.2)) {
             work *= lacking;
-            found.unsettled = found.unsettled.empty() ? "the pilot, which was cut short," : found.unsettled;
+            found.unsettled = found.unsettled.empty() ? std::string{pilot_was_cut_short} : found.unsettled;
         } else if (pilot.can_afford(4 * work)) {
             work *= 4;
         } else {

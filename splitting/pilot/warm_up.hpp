@@ -5,9 +5,13 @@
 #include "splitting/pilot/pilot.hpp"
 
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace ramify::detail {
+
+/// Stands in `unsettled` if nothing was seen to move, but the budget ended first.
+inline constexpr std::string_view pilot_was_cut_short = "the pilot, which was cut short,";
 
 struct WarmUp {
     Time time = 0;

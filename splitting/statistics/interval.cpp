@@ -22,7 +22,7 @@ Interval interval_of(const RatioStatistics& statistics, double quantile, Bounds 
     const double centre =
         statistics.ratio + (std::isfinite(shift) ? std::clamp(shift, -half_width / 2, half_width / 2) : 0);
     return {statistics.ratio, std::clamp(centre - half_width, bounds.least, bounds.most),
-            std::clamp(centre + half_width, bounds.least, bounds.most), half_width / size};
+            std::clamp(centre + half_width, bounds.least, bounds.most), half_width / size, half_width};
 }
 
 FailedCheck failed_check_of(const RatioStatistics& statistics) {
@@ -47,16 +47,46 @@ FailedCheck failed_check_of(const Scores& scores) {
     return enough && scores.tail_index() >= most_tail_index ? FailedCheck::heavy_tail : failed;
 }
 
-bool PrecisionRule::is_met(const Scores& scores) {
-    if (failed_check_of(scores) != FailedCheck::none) {
-        last_failed_ = scores.count();
+Answer answer_of(const RatioStatistics& statistics, double quantile, Bounds bounds) {
+    Answer answer{.failed = failed_check_of(statistics), .variance_of_variance = statistics.variance_of_variance};
+    if (statistics.nonzero != 0) {
+        answer.estimate = statistics.ratio;
+        if (std::isfinite(statistics.standard_error)) {
+            answer.interval = interval_of(statistics, quantile, bounds);
+        }
+    }
+    return answer;
+}
+
+Answer reciprocal(const Answer& rate) {
+    Answer answer{.failed = rate.failed, .variance_of_variance = rate.variance_of_variance};
+    if (rate.estimate) {
+        answer.estimate = 1 / *rate.estimate;
+    }
+    if (rate.interval && rate.interval->low > 0) {
+        const Interval& of_rate = *rate.interval;
+        const double half_width = (1 / of_rate.low - 1 / of_rate.high) / 2;
+        answer.interval = {1 / of_rate.estimate, 1 / of_rate.high, 1 / of_rate.low, half_width * of_rate.estimate,
+                           half_width};
+    } else if (answer.failed == FailedCheck::none) {
+        answer.failed = FailedCheck::unstable_variance;
+    }
+    return answer;
+}
+
+double Precision::excess(const Interval& interval) const {
+    return std::fmin(relative ? interval.relative_half_width / *relative : HUGE_VAL,
+                     absolute ? interval.half_width / *absolute : HUGE_VAL);
+}
+
+bool PrecisionRule::is_met(const Answer& answer, std::uint64_t count) {
+    if (answer.failed != FailedCheck::none || !answer.interval) {
+        last_failed_ = count;
         return false;
     }
-    const RatioStatistics statistics = scores.statistics();
     // The root of the variance of the variance is twice the relative error of the standard error.
-    const double margin = 1 + std::sqrt(statistics.variance_of_variance);
-    return scores.count() >= 2 * last_failed_ &&
-           interval_of(statistics, quantile(confidence_, scores.count())).relative_half_width * margin <= precision_;
+    const double margin = 1 + std::sqrt(answer.variance_of_variance);
+    return count >= 2 * last_failed_ && precision_.excess(*answer.interval) * margin <= 1;
 }
 
 } // namespace ramify::detail

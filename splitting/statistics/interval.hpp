@@ -6,6 +6,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <optional>
 
 namespace ramify::detail {
 
@@ -13,6 +14,7 @@ struct Interval {
     double estimate = 0;
     double low = 0, high = 0;
     double relative_half_width = 0;
+    double half_width = 0;
 };
 
 /// The values that a measure can have.
@@ -47,6 +49,30 @@ FailedCheck failed_check_of(const RatioStatistics& statistics);
 /// All the checks.
 FailedCheck failed_check_of(const Scores& scores);
 
+/// An estimate of any kind, and what the checks say of it.
+struct Answer {
+    std::optional<double> estimate{};
+    std::optional<Interval> interval{};
+    FailedCheck failed = FailedCheck::no_hits;
+    double variance_of_variance = 0;
+};
+
+/// The ratio of the scores. Leaves empty what the data do not give.
+Answer answer_of(const RatioStatistics& statistics, double quantile, Bounds bounds);
+
+/// The same for 1 over that ratio.
+Answer reciprocal(const Answer& rate);
+
+/// The half-widths at which a run may stop. Either is enough.
+struct Precision {
+    std::optional<double> relative{}, absolute{};
+
+    [[nodiscard]] bool is_asked() const { return relative || absolute; }
+
+    /// How many times too wide the interval is; infinite if no precision is asked.
+    [[nodiscard]] double excess(const Interval& interval) const;
+};
+
 /// Decides when a run has its precision.
 ///
 /// Stopping at the first narrow interval favours runs that have missed their large scores, whose estimates are low. So
@@ -54,14 +80,15 @@ FailedCheck failed_check_of(const Scores& scores);
 /// must have held since the run was markedly shorter.
 class PrecisionRule {
 public:
-    PrecisionRule(double precision, double confidence) : precision_(precision), confidence_(confidence) {}
+    explicit PrecisionRule(Precision precision) : precision_(precision) {}
 
-    bool is_met(const Scores& scores);
+    /// `count` is the number of replications behind the answer.
+    bool is_met(const Answer& answer, std::uint64_t count);
 
     void fields(auto& io) { io("last_doubted", last_failed_); }
 
 private:
-    double precision_, confidence_;
+    Precision precision_;
     std::uint64_t last_failed_ = 0; // the number of replications when a check last failed
 };
 

@@ -1,6 +1,8 @@
 ramify_add_tests(runner
+  answers_test.cpp
   checkpoint_test.cpp
   examples_test.cpp
+  explanation_test.cpp
   faults_test.cpp
   formats_test.cpp
   input_files_test.cpp

@@ -46,25 +46,14 @@ public:
         return sum;
     }
 
-    /// P(`target` before `stop`) from the initial state: trials follow each other, and their ends are counted.
+    /// P(`target` before `stop`) from the initial state.
     [[nodiscard]] double hit_probability(const Condition& target, const Condition& stop) const {
-        const auto ends = [&](std::size_t state) { return target(states_[state]) || stop(states_[state]); };
-        std::vector<Move> renewed;
-        std::ranges::copy_if(moves_, std::back_inserter(renewed), [&](const Move& move) { return !ends(move.from); });
-        for (std::size_t state = 0; state < states_.size(); ++state) {
-            if (ends(state)) {
-                renewed.push_back({state, 0, 1});
-            }
-        }
-        const std::vector<double> shares = stationary(renewed);
-        double hits = 0;
-        double all = 0;
-        for (std::size_t state = 0; state < states_.size(); ++state) {
-            hits += target(states_[state]) ? shares[state] : 0;
-            all += ends(state) ? shares[state] : 0;
-        }
-        return hits / all;
+        const Condition ends = [&](const State& state) { return target(state) || stop(state); };
+        return share_in_trials(target, ends) / share_in_trials(ends, ends);
     }
+
+    /// From the initial state.
+    [[nodiscard]] double mean_time_to(const Condition& target) const { return 1 / share_in_trials(target, target) - 1; }
 
     /// P(`target` by `deadline`).
     [[nodiscard]] double hit_by(const Condition& target, double deadline) const {
@@ -81,6 +70,25 @@ private:
         std::size_t from, to;
         double rate;
     };
+
+    /// The long-run share of `condition` if trials follow each other, with a pause of mean 1 in the state that ends
+    /// each.
+    [[nodiscard]] double share_in_trials(const Condition& condition, const Condition& ends) const {
+        std::vector<Move> renewed;
+        std::ranges::copy_if(moves_, std::back_inserter(renewed),
+                             [&](const Move& move) { return !ends(states_[move.from]); });
+        for (std::size_t state = 0; state < states_.size(); ++state) {
+            if (ends(states_[state])) {
+                renewed.push_back({state, 0, 1});
+            }
+        }
+        const std::vector<double> shares = stationary(renewed);
+        double share = 0;
+        for (std::size_t state = 0; state < states_.size(); ++state) {
+            share += condition(states_[state]) ? shares[state] : 0;
+        }
+        return share;
+    }
 
     /// The state reduction of Grassmann, Taksar and Heyman, which never subtracts and so is exact at 1e-30 too.
     [[nodiscard]] std::vector<double> stationary(const std::vector<Move>& moves) const {

@@ -3,6 +3,8 @@
 #include "tests/support/exact.hpp"
 #include "tests/support/leaping_queue.hpp"
 #include "tests/support/running.hpp"
+#include "tests/support/timed_queue.hpp"
+#include "tests/support/two_banks.hpp"
 #include "tests/validate/studies.hpp"
 
 #include <ramify/models/atm_tandem.hpp>
@@ -65,6 +67,20 @@ bool cover_tandem(const std::string& method, bool hit) {
                      hit ? tandem_last_overflow(3, {2, 6}, capacity, {0, 1}) : tandem_last_full(3, {2, 6}, capacity));
 }
 
+bool cover_percentiles_and_mean_times() {
+    const auto scenario = [](const std::vector<std::string>& assignments) {
+        return scenario_from(R"({"model": "test", "method": "auto", "histories": 0, "stop": {"precision": 0.15}})",
+                             assignments);
+    };
+    return std::ranges::min(
+        {cover_row(registry_of<TimedQueue>(),
+                   scenario({"measure=sojourn", "tail_probability=1e-6", "stop.precision=0.02"}),
+                   TimedQueue::sojourn_exceeded_with(1e-6)),
+         cover_row(registry_of<TimedQueue>(), scenario({"measure=overflow"}), TimedQueue::mean_time_to_overflow(30)),
+         cover_row(registry_of<TwoBanks>(), scenario({"measure=failure"}),
+                   TwoBanks::chain().mean_time_to(TwoBanks::is_down))});
+}
+
 Value hard_tandem(const std::vector<std::string>& assignments) {
     return scenario_from(R"({"model": "test", "measure": "last_full",
         "parameters": {"arrival_rate": 2, "service_rates": [5, 7], "capacity": 22}})",
@@ -76,7 +92,7 @@ Value hard_tandem(const std::vector<std::string>& assignments) {
 bool coverage() {
     std::puts("| Method | Measure | Exact | Converged, of 400 | Covered | Mean over exact | Events a run |");
     std::puts("|---|---|---|---|---|---|---|");
-    bool held = true;
+    bool held = cover_percentiles_and_mean_times();
     for (const char* method : {"mc", "restart", "multilevel", "dpr", "learned", "auto"}) {
         held = cover_tandem(method, false) && held;
     }

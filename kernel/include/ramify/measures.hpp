@@ -161,6 +161,13 @@ Measure ratio(std::string_view name, const Counter& part, const Counter& whole);
 /// The probability that, from the initial state, `target` holds at the end of an instant before the trial is over.
 Measure hit_probability(std::string_view name, const Reading& target, const Until& until);
 
+/// The mean time from the initial state until `event` first holds at the end of an instant, such as the mean time to
+/// failure. The model need not go on after that.
+Measure mean_time_to(std::string_view name, const Reading& event);
+
+/// What the model's times count, such as "s" or "h". Results then show times with their unit.
+void time_unit(std::string_view unit);
+
 } // namespace declare
 
 /// What the run aims at, for a model whose importance function depends on it.

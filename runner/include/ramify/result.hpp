@@ -46,8 +46,13 @@ struct TailPoint : Estimate {
     std::optional<double> gain;
 };
 
+/// The value that a quantity exceeds with a chance of `tail_probability`.
+struct Percentile : Estimate {
+    double tail_probability = 0;
+};
+
 struct Measure : Estimate {
-    enum class Kind : std::uint8_t { time_share, rate, ratio, tally, gauge, hit_probability };
+    enum class Kind : std::uint8_t { time_share, rate, ratio, tally, gauge, hit_probability, mean_time };
 
     std::string name;
     Kind kind = Kind::time_share;
@@ -56,6 +61,7 @@ struct Measure : Estimate {
     bool has_tail = false;
     std::optional<double> trusted_up_to;
     std::vector<TailPoint> tail;
+    std::vector<Percentile> percentiles{}; ///< By decades, as far as the tail is trusted.
 };
 
 /// The statistics by which the interval is judged.
@@ -79,6 +85,7 @@ struct Scenario {
     std::optional<std::string> description;
     std::optional<double> above, precision;
     double confidence = 0;
+    std::optional<double> tail_probability{}, half_width{};
 };
 
 /// One summand of the logarithm of a learned factor. It is linear between its knots.
@@ -128,6 +135,67 @@ struct Log {
     std::vector<std::vector<double>> rows;
 };
 
+/// An observable that is far from its usual value when the event comes about in some way.
+struct Sign {
+    std::string observable;
+    double value = 0, usual = 0; ///< Both are medians.
+    bool is_peak = false;        ///< `value` is the extreme on the way to the event, and not that at the event.
+};
+
+/// One way in which the event comes about. One without signs stands for all that have none in common.
+struct Way {
+    double share = 0;
+    Interval interval;
+    std::vector<Sign> signs;
+};
+
+/// The 10th, 50th and 90th percentile of an observable.
+struct Spread {
+    double low = 0, median = 0, high = 0;
+};
+
+/// An observable over the time before the event.
+struct Band {
+    std::string observable;
+    Spread usual;
+    std::vector<double> times_before;
+    std::vector<Spread> spreads; ///< One for each of those times.
+};
+
+/// The state after one instant of a history.
+struct Step {
+    double time_before = 0;
+    std::string process; ///< That began the instant. Empty where only time has passed.
+    std::vector<double> values;
+    std::uint64_t left_out = 0; ///< Instants since the step before.
+};
+
+/// How the event happens, from histories that were drawn from the run in proportion to their weights.
+struct Explanation {
+    std::uint64_t histories = 0;
+    std::uint64_t events = 0; ///< What it took to replay them. The run's `events` leaves these out.
+    std::vector<Way> ways;
+    std::vector<Band> bands;
+    std::vector<std::string> columns; ///< The observables in the steps' `values`.
+    std::vector<Step> history;        ///< The first that was drawn.
+};
+
+/// A step of a flow from one node to the next. An empty name is the flow's source or sink.
+struct Link {
+    std::string from, to;
+};
+
+struct Flow {
+    std::string name;
+    std::vector<Link> links;
+};
+
+/// The flows of a network that are nearest to the aimed measure.
+struct Network {
+    std::vector<Flow> flows;
+    std::uint64_t flows_left_out = 0;
+};
+
 /// A part of a run that the command line divided. `as_value` also has the sums from which the parts are merged.
 struct Shard {
     Value as_value;
@@ -164,6 +232,10 @@ struct RunResult : results::Estimate {
     std::optional<results::Shard> shard;
     std::vector<std::uint64_t> missing_shards;
     std::string version; ///< Of the Ramify that made the result.
+
+    std::string time_unit{}; ///< Empty unless the model declares it.
+    std::optional<results::Explanation> explanation{};
+    std::optional<results::Network> network{};
 };
 
 /// One run of a sweep or a sizing.
@@ -204,6 +276,7 @@ struct SizingResult : StudyResult {
     std::optional<double> holds_at, fails_at; ///< The nearest values that surely meet and miss the target.
     results::Interval range;
     double target = 0, confidence = 0;
+    std::string unit{}; ///< Of the value, the two sides and the range, if `vary` gave one.
 };
 
 /// The text that the command line saves with `--json`.

@@ -12,49 +12,60 @@
 
 namespace ramify::detail {
 
+/// Evenly spaced points that take the place of a tail's usual ones over a range, to locate a percentile there.
+struct Zoom {
+    double from = 0, cell = 0;
+    std::size_t cells = 0; // 0 for no zoom
+
+    [[nodiscard]] double edge(std::size_t index) const { return from + static_cast<double>(index) * cell; }
+    [[nodiscard]] double to() const { return edge(cells); }
+
+    void fields(auto& io) { io("from", from)("cell", cell)("cells", cells); }
+};
+
 /// The points at which a tail is reported. Bin i holds the values in (edge(i - 1), edge(i)], so P(value > edge) is
-/// exact. Bin 0 holds the origin and all below it.
+/// exact. Bin 0 holds all up to its edge.
 class TailGrid {
 public:
     /// From `origin` on, multiples of `step`; or, if that is 0, eight points for each doubling.
     explicit TailGrid(double step = 0, double origin = 0) : step_(step), origin_(origin) {}
 
-    // Without a step or an origin, the bits of a value give its bin, from the first plain bin on.
+    [[nodiscard]] TailGrid zoomed(const Zoom& zoom) const;
+
+    // Without a step, an origin or a zoom, the bits of a value give its bin, from the first plain bin on.
     static constexpr unsigned shift = 49; // keeps the exponent and three bits of the mantissa
     static constexpr std::size_t first_plain_bin = 2;
-    [[nodiscard]] bool is_plain() const { return step_ == 0 && origin_ == 0; }
+    [[nodiscard]] bool is_plain() const { return step_ == 0 && origin_ == 0 && zoom_.cells == 0; }
 
     /// The bits of the least value in a plain bin.
     [[nodiscard]] static std::uint64_t least_bits(std::size_t bin) {
         return bits(smallest) + 1 + ((bin - first_plain_bin) << shift);
     }
 
-    [[nodiscard]] std::size_t bin(double value) const {
-        value -= origin_;
-        if (step_ == 0 && value > smallest) {
-            return first_plain_bin + ((bits(value) - least_bits(first_plain_bin)) >> shift);
-        }
-        if (value <= 0 || step_ == 0) {
-            return value <= 0 ? 0 : 1;
-        }
-        return static_cast<std::size_t>(std::ceil(value < step_ * open_bin ? value / step_ * slack : open_bin));
-    }
+    [[nodiscard]] std::size_t bin(double value) const;
+    [[nodiscard]] double edge(std::size_t bin) const;
 
-    [[nodiscard]] double edge(std::size_t bin) const {
-        if (step_ > 0 || bin == 0) {
-            return static_cast<double>(bin) < open_bin ? origin_ + static_cast<double>(bin) * step_ : HUGE_VAL;
-        }
-        return origin_ + std::bit_cast<double>((bin - 1 + (bits(smallest) >> shift)) << shift);
-    }
+    [[nodiscard]] double origin() const { return origin_; }
+
+    /// False for most points of the zoom, which are too many to list.
+    [[nodiscard]] bool is_listed(std::size_t bin) const;
+
+    /// True if the bin is so wide that its edge is a poor stand-in for its values.
+    [[nodiscard]] bool is_coarse(std::size_t bin) const { return step_ == 0 && bin - zoom_bin_ - 1 >= zoom_.cells; }
+
+    /// Values nearer to the origin than this are not told apart.
+    static constexpr double smallest = 0x1p-40;
 
 private:
-    static constexpr double smallest = 0x1p-40;
-    static constexpr double open_bin = 0x1p16;
-    static constexpr double slack = 1 - 0x1p-50; // 3 * 0.1 / 0.1 is just above 3, yet that value is on the third edge
-
     static std::uint64_t bits(double value) { return std::bit_cast<std::uint64_t>(value); }
 
+    [[nodiscard]] std::size_t usual_bin(double value) const;
+    [[nodiscard]] double usual_edge(std::size_t bin) const;
+
     double step_, origin_;
+    Zoom zoom_;
+    std::size_t zoom_bin_ = 0;       // whose edge is the start of the zoom
+    std::size_t bin_after_zoom_ = 0; // among the usual ones
 };
 
 /// Weights by bin. It stores only the range of bins that it has met.

@@ -67,6 +67,7 @@ private:
     /// Gives the number of the first.
     std::uint32_t add_senders(int count);
     /// Throws an InputError if packets of this size could never get past a node.
+    void declare_links() const;
     void require_sendable(double bytes) const;
     void send(double bytes, std::uint32_t sender, std::uint32_t in_burst);
     void send_packet(double bytes, std::uint32_t sender, std::uint32_t in_burst, std::uint32_t message);

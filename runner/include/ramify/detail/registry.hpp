@@ -11,12 +11,18 @@
 #include <utility>
 #include <vector>
 
+namespace ramify::models {
+/// A call without the namespace finds this only for a model that is declared here.
+void only_for_built_in_models(const void* model);
+} // namespace ramify::models
+
 namespace ramify::detail {
 
 struct ModelEntry {
     std::string name;
     std::string about;
     ModelFactory factory;
+    bool is_built_in = false;
 };
 
 struct Registry {
@@ -35,14 +41,19 @@ struct Registry {
                       "the model needs a public constructor that takes these arguments by value or const reference");
         if constexpr (Model<M> && is_constructible) {
             models.push_back({std::move(name), std::move(about),
-                              [... kept = std::move(arguments)] { return build_model<M>(kept...); }});
+                              [... kept = std::move(arguments)] {
+                return build_model<M>(kept...); },
+                              requires(const M* model) { only_for_built_in_models(model);
         }
-    }
+    });
+}
+} // namespace ramify::detail
 
-    template <class R>
-    void add_rule(std::string name) {
-        rules.push_back({std::move(name), [] { return std::make_unique<R>(); }});
-    }
-};
+template <class R>
+void add_rule(std::string name) {
+    rules.push_back({std::move(name), [] { return std::make_unique<R>(); }});
+}
+}
+;
 
 } // namespace ramify::detail
