@@ -10,15 +10,33 @@ namespace {
 /// The plain paths are too short to tell a smaller share of time from 0.
 constexpr double least_usual_share = 1e-3;
 
+/// With many histories even a slight lean is significant, yet it tells a reader nothing.
+constexpr double least_odds_ratio = 10;
+
 constexpr std::size_t least_histories_of_a_way = 3, most_ways = 10;
 
-/// Of `count` in `all` against a `chance` for each; 0 unless that is more than expected.
+/// Weaker symptoms of a history are detail, such as which 12 of 40 like senders took part, and make no way of their
+/// own.
+constexpr std::size_t symptoms_that_count = 4;
+
+/// Of `count` in `all` against a `chance` for each; 0 unless that is far more than expected.
 double log_likelihood_ratio(double count, double all, double chance) {
     const double share = count / all;
-    if (share <= chance) {
+    if (chance >= 1 || share * (1 - chance) <= least_odds_ratio * chance * (1 - share)) {
         return 0;
     }
     return count * std::log(share / chance) + (count < all ? (all - count) * std::log((1 - share) / (1 - chance)) : 0);
+}
+
+/// True if `values` are fewer half way from `usual` to `unusual` than they are at either.
+bool has_dip(std::span<const double> values, double usual, double unusual) {
+    const auto count_from = [&](double low, double high) {
+        return std::ranges::count_if(values, [&](double value) {
+            const double sixths = 6 * (value - usual) / (unusual - usual);
+            return sixths >= low && sixths <= high;
+        });
+    };
+    return count_from(2, 4) < std::min(count_from(-HUGE_VAL, 1), count_from(5, 7));
 }
 
 /// Sets the threshold half way from the usual value to that of the histories in which the signal stands out.
@@ -41,6 +59,7 @@ Symptom weighed(Symptom symptom, std::span<const Approach> approaches, const Usu
         return symptom;
     }
     symptom.threshold = std::midpoint(median, sample_quantile(unusual, 0.5));
+    symptom.divides = has_dip(values, median, sample_quantile(unusual, 0.5));
     const double chance =
         usual.share_above(symptom.threshold, symptom.direction) +
         (symptom.is_peak ? build_up * usual.rate_of_crossing(symptom.threshold, symptom.direction) : 0);
@@ -48,6 +67,20 @@ Symptom weighed(Symptom symptom, std::span<const Approach> approaches, const Usu
     symptom.evidence = log_likelihood_ratio(static_cast<double>(count), static_cast<double>(values.size()),
                                             std::max(chance, least_usual_share));
     return symptom;
+}
+
+/// For each symptom, the histories that it sets apart.
+std::vector<std::vector<bool>> marks_of(std::span<const Approach> approaches, std::span<const Symptom> symptoms) {
+    std::vector marks(symptoms.size(), std::vector<bool>(approaches.size()));
+    for (std::size_t history = 0; history < approaches.size(); ++history) {
+        for (std::size_t rank = 0, shown = 0; rank < symptoms.size() && shown < symptoms_that_count; ++rank) {
+            if (symptoms[rank].shows_in(approaches[history])) {
+                ++shown;
+                marks[rank][history] = symptoms[rank].divides;
+            }
+        }
+    }
+    return marks;
 }
 
 } // namespace
@@ -86,26 +119,26 @@ std::vector<std::vector<std::size_t>> group_by_symptoms(std::span<const Approach
     std::iota(groups.front().begin(), groups.front().end(), 0);
     const std::size_t least_part =
         std::max(least_histories_of_a_way, static_cast<std::size_t>(std::sqrt(approaches.size()) / 2));
+    const std::vector<std::vector<bool>> marks = marks_of(approaches, symptoms);
     while (groups.size() < most_ways) {
         std::size_t largest_part = 0;
         std::vector<std::size_t>* divided = nullptr;
-        const Symptom* divider = nullptr;
+        const std::vector<bool>* divider = nullptr;
         for (std::vector<std::size_t>& group : groups) {
-            for (const Symptom& symptom : symptoms) {
-                const auto showing = static_cast<std::size_t>(std::ranges::count_if(
-                    group, [&](std::size_t index) { return symptom.shows_in(approaches[index]); }));
+            for (const std::vector<bool>& mark : marks) {
+                const auto showing = static_cast<std::size_t>(
+                    std::ranges::count_if(group, [&](std::size_t index) { return mark[index]; }));
                 if (const std::size_t part = std::min(showing, group.size() - showing); part > largest_part) {
                     largest_part = part;
                     divided = &group;
-                    divider = &symptom;
+                    divider = &mark;
                 }
             }
         }
         if (divided == nullptr || largest_part < least_part) {
             break;
         }
-        const auto rest = std::ranges::stable_partition(
-            *divided, [&](std::size_t index) { return divider->shows_in(approaches[index]); });
+        const auto rest = std::ranges::stable_partition(*divided, [&](std::size_t index) { return (*divider)[index]; });
         std::vector<std::size_t> others{rest.begin(), rest.end()};
         divided->erase(rest.begin(), rest.end());
         groups.push_back(std::move(others));

@@ -16,6 +16,7 @@ struct Symptom {
     bool is_peak = false;
     double threshold = 0; // of the signal times the direction
     double evidence = 0;  // the logarithm of a likelihood ratio
+    bool divides = false; // histories have it or lack it, with few in between
 
     [[nodiscard]] double value_in(const Approach& approach) const;
     [[nodiscard]] bool shows_in(const Approach& approach) const { return direction * value_in(approach) > threshold; }

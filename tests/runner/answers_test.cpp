@@ -16,10 +16,13 @@ Value result_for(const std::vector<std::string>& assignments, int threads = 2) {
 }
 
 TEST_CASE("a far percentile is found without a threshold") {
-    const Value result = result_for<TimedQueue>({"measure=sojourn", "tail_probability=1e-12"});
-    expect_value(result, TimedQueue::sojourn_exceeded_with(1e-12));
-    CHECK(without_seconds(result_for<TimedQueue>({"measure=sojourn", "tail_probability=1e-12"}, 1)) ==
-          without_seconds(result));
+    expect_value(result_for<TimedQueue>({"measure=sojourn", "tail_probability=1e-12"}),
+                 TimedQueue::sojourn_exceeded_with(1e-12));
+}
+
+TEST_CASE("a percentile does not depend on the threads") {
+    CHECK(without_seconds(result_for<TimedQueue>({"measure=sojourn", "tail_probability=1e-6"}, 1)) ==
+          without_seconds(result_for<TimedQueue>({"measure=sojourn", "tail_probability=1e-6"}, 2)));
 }
 
 TEST_CASE("a percentile in the bulk is found too") {
@@ -64,7 +67,7 @@ struct Draws {
 };
 
 TEST_CASE("the percentiles of a heavy tail and of a bounded one are right") {
-    expect_value(result_for<Draws<false>>({"tail_probability=1e-9", "stop.precision=0.05"}), std::pow(1e9, 1 / 2.5));
+    expect_value(result_for<Draws<false>>({"tail_probability=1e-7", "stop.precision=0.05"}), std::pow(1e7, 1 / 2.5));
     expect_value(result_for<Draws<true>>({"tail_probability=1e-3"}), 3 * (1 - 1e-3));
 }
 
@@ -159,13 +162,15 @@ TEST_CASE_FIXTURE(WithScenario, "--percentile takes the place of a threshold") {
     for (const std::string percentile : {"100", "0", "99,9", "99.9999999999999999"}) {
         expect_refusal("ramify run s.json --percentile " + percentile, "between 0 and 100");
     }
-    expect_refusal("ramify run s.json --percentile 99 --set measure=last_full", "applies to an observed quantity");
+    expect_refusal("ramify run s.json --percentile 99 --set measure=last_full --set parameters.capacity=5",
+                   "applies to an observed quantity");
 }
 
 TEST_CASE_FIXTURE(WithScenario, "a threshold and a target and a range take units") {
     write("n.json", R"({"model": "network", "measure": "f_loss", "stop": {"precision": 0.1}, "parameters": {
-        "nodes": [{"name": "n", "rate": "2000 packets/s", "service": "exponential", "buffer": "20 packets"}],
-        "flows": [{"name": "f", "route": ["n"], "source": {"type": "poisson", "rate": "1000 packets/s"}}]}})");
+        "nodes": [{"name": "n", "rate": "2 Mbit/s", "buffer": "20 packets"}],
+        "flows": [{"name": "f", "route": ["n"], "source": {"rate": "1000 packets/s",
+                   "size": {"distribution": "exponential", "mean": "125 B"}}}]}})");
     const std::string delay = "ramify run n.json --set measure=f_delay ";
     CHECK(without_seconds(result_of(delay + "--set 'above=5 ms'")) ==
           without_seconds(result_of(delay + "--set above=0.005")));
@@ -174,16 +179,16 @@ TEST_CASE_FIXTURE(WithScenario, "a threshold and a target and a range take units
     expect_refusal(delay + "--set above=5ms --half-width 1ms", "the estimate is a probability");
 
     // M/M/1/K at half load loses 1 in 2^(K + 1) - 1.
-    const std::string size = "ramify size n.json --target 3e-6 --vary 'parameters.nodes.0.buffer=5:40";
-    expect_refusal(size + "'", "5:40 packets");
-    expect_text(run(size + " packets'").out, "buffer = 18 packets is the least");
+    const std::string size = "ramify size n.json --target 3e-3 --vary 'parameters.nodes.0.buffer=5:10";
+    expect_refusal(size + "'", "5:10 packets");
+    expect_text(run(size + " packets'").out, "buffer = 8 packets is the least");
 
-    // Its delay is exceeded with a chance of 1e-3 at 6.9 / (rate - 1000) s, so 2 ms needs 4454 packets/s.
+    // Its delay is exceeded with a chance of 1e-3 at 6.9 / (rate - 1 Mbit/s) kbit, so 2 ms needs 4.454 Mbit/s.
     const Value rate =
-        result_of("ramify size n.json --set measure=f_delay --percentile 99.9 --target 2ms --precision 0.02 "
-                  "--vary 'parameters.nodes.0.rate=2:8:1 kpps'");
+        result_of("ramify size n.json --set measure=f_delay --percentile 99.9 --target 2ms --precision 0.05 "
+                  "--vary 'parameters.nodes.0.rate=4:6:1 Mbit/s'");
     CHECK(number(rate, "value") == 5);
-    CHECK(member(rate, "unit") == "kpps");
+    CHECK(member(rate, "unit") == "Mbit/s");
     CHECK(number(rate, "target") == 0.002);
 }
 

@@ -129,8 +129,8 @@ TEST_CASE("the state on the way is that of a queue with its rates exchanged") {
 }
 
 TEST_CASE("an explanation leaves the estimate as it is and takes under a tenth of the events") {
-    const Value explained = result_for<TimedQueue>({"measure=sojourn", "above=0.02", "histories=null"});
-    const Value bare = result_for<TimedQueue>({"measure=sojourn", "above=0.02", "histories=0"});
+    const Value explained = result_for<TimedQueue>({"measure=length", "above=30", "histories=null"});
+    const Value bare = result_for<TimedQueue>({"measure=length", "above=30", "histories=0"});
     CHECK(bare.find("explanation") == nullptr);
     CHECK(member(explained, "interval") == member(bare, "interval"));
     CHECK(number(explained, "explanation.events") < 0.1 * number(explained, "events"));
@@ -150,8 +150,8 @@ TEST_CASE("amounts are shown in the unit that people would choose") {
 TEST_CASE_FIXTURE(WithScenario, "the report of a network leads with the answer and marks the slow hop") {
     write("n.json",
           R"({"model": "network", "measure": "f_delay", "above": "20 ms", "stop": {"precision": 0.2}, "parameters": {
-        "nodes": [{"name": "fast", "rate": "9000 packets/s", "service": "exponential"},
-                  {"name": "slow", "rate": "2000 packets/s", "service": "exponential"}],
+        "nodes": [{"name": "fast", "service": {"distribution": "exponential", "mean": "0.1 ms"}},
+                  {"name": "slow", "service": {"distribution": "exponential", "mean": "0.5 ms"}}],
         "flows": [{"name": "f", "route": ["fast", "slow"], "source": {"type": "poisson", "rate": "1000 packets/s"}}]}})");
     const Outcome outcome = run("ramify run n.json --explain --json r.json --report r.html");
     expect_text(outcome.out, "One history");
@@ -161,8 +161,7 @@ TEST_CASE_FIXTURE(WithScenario, "the report of a network leads with the answer a
          {"P(f_delay &#62; 20 ms)", "f_delay (ms)", "chance above", "How it happens", ">fast<"}) {
         expect_text(open, part);
     }
-    CHECK(open.find(">slow<") == std::string::npos);
-    expect_text(open, ">slow ");
+    expect_text(open, ">slow 100%<");
     CHECK(open.find("_occupancy &#62; x") == std::string::npos);
     REQUIRE(run("ramify merge r.json --report again.html").status == 0);
     CHECK(read("again.html") == page);

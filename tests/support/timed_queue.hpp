@@ -15,6 +15,8 @@ struct TimedQueue {
     ramify::Time travel = ramify::parameter("travel", 0.0, {.unit = "s"});
     int limit = ramify::parameter("limit", 30);
     ramify::Store<ramify::Time> queue;
+    ramify::Potential potential;
+    bool aims_at_sojourn = ramify::aim().measure == "sojourn";
     ramify::Tally sojourn{"sojourn", {.unit = "s"}};
     ramify::Tally wait{"wait", {.unit = "s"}};
     ramify::Gauge length{"length", {.step = 1}};
@@ -31,6 +33,7 @@ struct TimedQueue {
         for (;;) {
             co_await ramify::hold(ramify::Exponential{arrival_rate});
             queue.try_put(ramify::now());
+            potential.enter(queue.size());
             length.set(queue.size());
         }
     }
@@ -41,11 +44,14 @@ struct TimedQueue {
             wait.observe(ramify::now() - queue.front());
             co_await ramify::hold(ramify::Exponential{service_rate});
             sojourn.observe(travel + ramify::now() - queue.pop());
+            potential.leave();
             length.set(queue.size());
         }
     }
 
-    [[nodiscard]] double importance() const { return queue.size(); }
+    [[nodiscard]] double importance() const {
+        return std::fmax(queue.size(), aims_at_sojourn ? potential.largest() : 0);
+    }
 
     static double sojourn_exceeded_with(double chance) { return -std::log(chance) / (service_rate - arrival_rate); }
 
