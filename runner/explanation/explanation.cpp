@@ -39,7 +39,7 @@ public:
     }
 
     std::optional<results::Explanation> explain() {
-        if (!watch_plain_paths() || !replay_hits()) {
+        if (draws_.empty() || !watch_plain_paths() || !replay_hits()) {
             return std::nullopt;
         }
         // The importance is told of only where the model has no words of its own.
@@ -70,7 +70,7 @@ private:
 
     bool watch_plain_paths() {
         const auto wanted = static_cast<std::uint64_t>(std::clamp(share_for_plain_paths * run_.work, 5e3, 1e5));
-        const std::uint64_t seed = seed_for(pool_.problem(), Draws::cost, 2);
+        const std::uint64_t seed = draws_.front().seed; // which merged shards know too
         std::uint64_t instants = 0;
         pool_.run(
             wanted, most_time,

@@ -15,13 +15,18 @@ namespace {
 constexpr std::array usual_units{"ns",  "µs",  "ms",  "s",     "min",    "h",      "years", "B",
                                  "KiB", "MiB", "GiB", "bit/s", "kbit/s", "Mbit/s", "Gbit/s"};
 
+/// A model whose clock has no unit gives its times in "time", which would read badly after a number.
+std::string shown_name(const std::string& unit) {
+    return unit == "time" ? "" : unit;
+}
+
 std::string with_unit(const std::string& number, const std::string& unit) {
     return unit.empty() ? number : number + " " + unit;
 }
 
 } // namespace
 
-DisplayUnit::DisplayUnit(double typical, const std::string& unit) : name(unit) {
+DisplayUnit::DisplayUnit(double typical, const std::string& unit) : name(shown_name(unit)) {
     typical = std::abs(typical);
     if (typical == 0 || (typical >= 1 && typical < 1000)) {
         return;
@@ -54,7 +59,8 @@ std::string exact_text(double amount, const std::string& unit) {
     const DisplayUnit shown{amount, unit};
     const std::string saved = number_text(amount);
     const std::string number = shown.number(amount, 14);
-    return shown.factor != 1 && number.size() <= saved.size() ? with_unit(number, shown.name) : with_unit(saved, unit);
+    return shown.factor != 1 && number.size() <= saved.size() ? with_unit(number, shown.name)
+                                                              : with_unit(saved, shown_name(unit));
 }
 
 } // namespace ramify::detail

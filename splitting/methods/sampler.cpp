@@ -119,7 +119,7 @@ void Sampler::run_window() {
 void Sampler::start_cycles(bool all) {
     std::size_t part = 0;
     for (const BiasEntry& bias : engine_.catalog().biases) {
-        if (!bias.chosen) {
+        if (!bias.chosen || !plan_.is_biased) {
             continue;
         }
         const double share = plan_.shares[part++];

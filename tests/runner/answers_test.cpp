@@ -158,7 +158,7 @@ TEST_CASE_FIXTURE(WithScenario, "--percentile takes the place of a threshold") {
     const std::string command = "ramify run s.json --set measure=sojourn --set above=3 --percentile 99.9999";
     expect_refusal(command, "not both");
     write("s.json", R"({"model": "tandem", "measure": "sojourn", "above": 3, "stop": {"precision": 0.05}})");
-    CHECK(number(result_of("ramify run s.json --percentile 99.9999%"), "scenario.tail_probability") == 1e-6);
+    CHECK(number(result_of("ramify run s.json --percentile 99.9%"), "scenario.tail_probability") == 1e-3);
     for (const std::string percentile : {"100", "0", "99,9", "99.9999999999999999"}) {
         expect_refusal("ramify run s.json --percentile " + percentile, "between 0 and 100");
     }

@@ -32,6 +32,7 @@ struct WithOddNames : WithScenario {
     [[nodiscard]] Value browse(const std::string& browser, const std::string& page, int width) const {
         write("frame.html", "<iframe src='" + page + "' width=" + std::to_string(width) + R"js( onload="
             const page = this.contentDocument, all = (what) => [...page.querySelectorAll(what)];
+            all('details').forEach((folded) => folded.open = true);
             const inside = (part, whole) => part.left >= whole.left - 1 && part.right <= whole.right + 1;
             document.body.textContent = '@@' + JSON.stringify({
                 overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
@@ -100,7 +101,7 @@ TEST_CASE_FIXTURE(WithOddNames, "a report shows in a wide and a narrow browser, 
         CHECK(number(seen, "active") == 0);
         CHECK(number(seen, "marks") > 20);
         for (const char* wanted :
-             {part, "Tails", "Convergence", "Work per level", "Learned terms", R"("model": "network")"}) {
+             {part, "Other tails", "Convergence", "Work per level", "Learned terms", R"("model": "network")"}) {
             expect_text(member(seen, "text").text(), wanted);
         }
     }

@@ -37,8 +37,7 @@ private:
     Vector<Owned<Queue>> queues_;
     Queue* last_ = nullptr;
     int population_ = 0;
-    Tally sojourn_{"sojourn",
-                   {.unit = "time units", .about = "the time in the network of the customers who get through"}};
+    Tally sojourn_{"sojourn", {.unit = "time", .about = "the time in the network of the customers who get through"}};
 };
 
 } // namespace ramify::models
