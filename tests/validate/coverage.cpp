@@ -67,7 +67,21 @@ bool cover_tandem(const std::string& method, bool hit) {
                      hit ? tandem_last_overflow(3, {2, 6}, capacity, {0, 1}) : tandem_last_full(3, {2, 6}, capacity));
 }
 
-bool cover_percentiles_and_mean_times() {
+Value hard_tandem(const std::vector<std::string>& assignments) {
+    return scenario_from(R"({"model": "test", "measure": "last_full",
+        "parameters": {"arrival_rate": 2, "service_rates": [5, 7], "capacity": 22}})",
+                         assignments);
+}
+
+void print_coverage_head() {
+    std::puts("| Method | Measure | Exact | Converged, of 400 | Covered | Mean over exact | Events a run |");
+    std::puts("|---|---|---|---|---|---|---|");
+}
+
+} // namespace
+
+bool coverage_of_answers() {
+    print_coverage_head();
     const auto scenario = [](const std::vector<std::string>& assignments) {
         return scenario_from(R"({"model": "test", "method": "auto", "histories": 0, "stop": {"precision": 0.15}})",
                              assignments);
@@ -81,18 +95,9 @@ bool cover_percentiles_and_mean_times() {
                    TwoBanks::chain().mean_time_to(TwoBanks::is_down))});
 }
 
-Value hard_tandem(const std::vector<std::string>& assignments) {
-    return scenario_from(R"({"model": "test", "measure": "last_full",
-        "parameters": {"arrival_rate": 2, "service_rates": [5, 7], "capacity": 22}})",
-                         assignments);
-}
-
-} // namespace
-
 bool coverage() {
-    std::puts("| Method | Measure | Exact | Converged, of 400 | Covered | Mean over exact | Events a run |");
-    std::puts("|---|---|---|---|---|---|---|");
-    bool held = cover_percentiles_and_mean_times();
+    print_coverage_head();
+    bool held = true;
     for (const char* method : {"mc", "restart", "multilevel", "dpr", "learned", "auto"}) {
         held = cover_tandem(method, false) && held;
     }

@@ -16,6 +16,7 @@ struct Study {
 constexpr std::array studies{
     Study{"all-kinds", validation::all_kinds},
     Study{"coverage", validation::coverage},
+    Study{"answers", validation::coverage_of_answers},
     Study{"poor-importance", validation::poor_importance},
     Study{"switches", validation::switch_tables},
     Study{"jitter", validation::jitter_curves},

@@ -33,6 +33,9 @@ inline void on_all_cores(int count, const std::function<void(int index)>& work) 
 bool all_kinds();
 bool coverage();
 bool poor_importance();
+
+/// The same as coverage(), for a percentile and for mean times.
+bool coverage_of_answers();
 bool reach();
 bool switch_tables();
 bool jitter_curves();
