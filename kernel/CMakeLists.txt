@@ -9,6 +9,7 @@ ramify_add_library_pair(kernel USES Boost::headers SOURCES
   bias.cpp
   calendar.cpp
   common_start.cpp
+  deadlock.cpp
   delay_forecast.cpp
   densities.cpp
   distributions.cpp
@@ -21,10 +22,12 @@ ramify_add_library_pair(kernel USES Boost::headers SOURCES
   input_file.cpp
   level.cpp
   measures.cpp
+  more_distributions.cpp
   outcomes.cpp
   parameters.cpp
   partial_snapshots.cpp
   path_law.cpp
+  periodic.cpp
   process.cpp
   projection.cpp
   queue_law.cpp
@@ -38,5 +41,7 @@ ramify_add_library_pair(kernel USES Boost::headers SOURCES
   timer_heap.cpp
   timer_pools.cpp
   units.cpp
+  use.cpp
   value.cpp
+  varying_rate.cpp
   ziggurat.cpp)

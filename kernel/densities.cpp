@@ -1,4 +1,6 @@
 // The densities and tails that importance sampling and forcing need.
+#include "kernel/special_functions.hpp"
+
 #include <ramify/detail/law.hpp>
 #include <ramify/distributions.hpp>
 
@@ -11,14 +13,8 @@
 namespace ramify {
 namespace {
 
-using InDoubles =
-    boost::math::policies::policy<boost::math::policies::promote_double<false>,
-                                  boost::math::policies::overflow_error<boost::math::policies::ignore_error>>;
-
-// std::lgamma writes to a global, which threads would share.
-double log_gamma(double x) {
-    return boost::math::lgamma(x, InDoubles{});
-}
+using detail::InDoubles;
+using detail::log_gamma;
 
 /// count × log(chance), which is 0 for a count of 0 even if the chance is.
 double log_power(double chance, double count) {
@@ -133,11 +129,16 @@ double Gamma::log_density(double x) const {
 }
 
 double Gamma::log_survival(double x) const {
-    if (x <= 0) {
-        return 0;
+    x *= rate_;
+    if (x <= 0 || x == HUGE_VAL) {
+        return x <= 0 ? 0 : -HUGE_VAL;
     }
-    return log_of_upper(boost::math::gamma_q(shape_, x * rate_, InDoubles{}),
-                        [&] { return boost::math::gamma_p(shape_, x * rate_, InDoubles{}); });
+    if (const double above = boost::math::gamma_q(shape_, x, InDoubles{}); above > detail::least_safe_chance) {
+        return log_of_upper(above, [&] { return boost::math::gamma_p(shape_, x, InDoubles{}); });
+    }
+    // The asymptotic series, equation 8.11.2 of NIST's Digital Library of Mathematical Functions.
+    const double series = detail::sum_of_series([&](double k) { return k < x ? (shape_ - 1 - k) / x : 0; });
+    return (shape_ - 1) * std::log(x) - x - log_gamma(shape_) + std::log(series);
 }
 
 double Weibull::log_density(double x) const {
@@ -154,6 +155,11 @@ double Normal::log_density(double x) const {
 
 double Normal::log_survival(double x) const {
     const double distance = x == mean_ && deviation_ == 0 ? HUGE_VAL : (x - mean_) / (deviation_ * std::numbers::sqrt2);
+    if (distance > 24) { // soon after, erfc underflows; this is its asymptotic series
+        const double square = distance * distance;
+        const double series = detail::sum_of_series([&](double k) { return -(k + 0.5) / square; });
+        return std::log(series * std::numbers::inv_sqrtpi / (2 * distance)) - square;
+    }
     return log_of_upper(std::erfc(distance) / 2, [&] { return std::erfc(-distance) / 2; });
 }
 

@@ -1,8 +1,8 @@
+#include "kernel/tails.hpp"
+
 #include <ramify/detail/core.hpp>
 #include <ramify/distributions.hpp>
 
-#include <boost/math/special_functions/erf.hpp>
-#include <boost/math/special_functions/gamma.hpp>
 #include <boost/random/binomial_distribution.hpp>
 #include <boost/random/gamma_distribution.hpp>
 #include <boost/random/normal_distribution.hpp>
@@ -11,7 +11,6 @@
 
 #include <algorithm>
 #include <mutex>
-#include <numbers>
 #include <numeric>
 #include <set>
 #include <vector>
@@ -20,7 +19,6 @@ namespace ramify {
 namespace {
 
 using detail::checked;
-using InDoubles = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
 
 // Boost's samplers spend longer on setting up than inversion takes for a mean below this.
 constexpr double small_mean = 10;
@@ -31,26 +29,6 @@ double positive(double value, std::string_view rule) {
 
 double probability_of(double value, std::string_view rule) {
     return checked(value, value >= 0 && value <= 1, rule);
-}
-
-/// Uniform on (0, 1), and as fine near 0 as a far tail needs.
-double open_uniform(Generator& generator) {
-    return std::exp(-detail::unit_exponential(generator));
-}
-
-/// Rejection while the age is ordinary, and inversion of the tail, which is slow, when that fails.
-template <class D, class Invert>
-double draw_beyond(const D& distribution, Generator& generator, double age, Invert invert) {
-    for (int attempt = 0; attempt < 16; ++attempt) {
-        if (const double value = distribution(generator); value > age) {
-            return value;
-        }
-    }
-    return std::max(age, invert());
-}
-
-double tail_share(double tail, Generator& generator) {
-    return std::max(tail * open_uniform(generator), std::numeric_limits<double>::min());
 }
 
 /// Walks up from 0, where `ratio(k)` is P(k + 1) / P(k).
@@ -197,10 +175,7 @@ double Gamma::operator()(Generator& generator) const {
 }
 
 double Gamma::beyond(Generator& generator, double age) const {
-    return draw_beyond(*this, generator, age, [&] {
-        const double tail = boost::math::gamma_q(shape_, age * rate_, InDoubles{});
-        return boost::math::gamma_q_inv(shape_, tail_share(tail, generator), InDoubles{}) / rate_;
-    });
+    return detail::draw_beyond(*this, generator, age);
 }
 
 Weibull::Weibull(double shape, double scale)
@@ -209,7 +184,10 @@ Weibull::Weibull(double shape, double scale)
 
 double Weibull::beyond(Generator& generator, double age) const {
     const double hazard_so_far = age > 0 ? std::pow(age / scale_, shape_) : 0;
-    return scale_ * std::pow(hazard_so_far + detail::unit_exponential(generator), 1 / shape_);
+    const double further = detail::unit_exponential(generator);
+    // Far out, the sum of the two would lose the second, or the first would overflow.
+    return hazard_so_far > 1 ? age * std::exp(std::log1p(further / hazard_so_far) / shape_)
+                             : scale_ * std::pow(hazard_so_far + further, 1 / shape_);
 }
 
 Normal::Normal(double mean, double deviation)
@@ -222,11 +200,7 @@ double Normal::operator()(Generator& generator) const {
 }
 
 double Normal::beyond(Generator& generator, double age) const {
-    return draw_beyond(*this, generator, age, [&] {
-        const double spread = deviation_ * std::numbers::sqrt2;
-        const double tail = spread > 0 ? std::erfc((age - mean_) / spread) : 1;
-        return mean_ + spread * boost::math::erfc_inv(tail_share(tail, generator), InDoubles{});
-    });
+    return detail::draw_beyond(*this, generator, age);
 }
 
 Pareto::Pareto(double shape, double minimum)

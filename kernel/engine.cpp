@@ -56,7 +56,7 @@ std::string what_follows(const ProcessRecord& process, std::uint64_t id) {
         return "is interrupted";
     }
     const char* const idle = process.status == Status::holding ? "holds" : "sleeps";
-    const char* const verb = process.status == Status::waiting ? "waits" : idle;
+    const char* const verb = is_in_line(process.status) ? "waits" : idle;
     return process.order != 0 ? verb + (" until " + number_text(process.due)) : verb;
 }
 
@@ -139,7 +139,7 @@ void Engine::demolish() noexcept {
     registers_.clear();
     constants_.clear();
     exception = nullptr;
-    core_->unawaited = false;
+    core_->unawaited = 0;
 }
 
 void Engine::rebuild(std::uint64_t new_seed) {

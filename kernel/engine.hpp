@@ -173,6 +173,15 @@ std::string readable_name(const char* name);
 /// Ends the wait of a blocked process early. One that is running or already woken is told at its next wait.
 void interrupt_process(Core& kernel, ProcessRecord& process);
 
+/// The same for a process that is blocked, without any check and without telling it of the units that it has lost.
+void cut_short(Core& kernel, ProcessRecord& process);
+
+/// Call when the units that a process has lost may have changed, before it was told.
+void recount_interrupts(ProcessRecord& process);
+
+/// Says what each process waits for, after a space. Empty if none is left.
+std::string describe_waits(const Core& kernel);
+
 /// Destroys a process and gives back what it holds.
 void end_process(Core& kernel, ProcessRecord& process);
 

@@ -28,15 +28,33 @@ bool all_allocations_come_here() {
 
 const bool watching = all_allocations_come_here(); // NOLINT(bugprone-throwing-static-initialization,cert-err58-cpp)
 
-void* allocate(std::size_t bytes) noexcept {
+void* try_to_allocate(std::size_t bytes, std::size_t alignment) noexcept {
     allocations_made = allocations_made + 1;
-    void* const block = std::malloc(bytes != 0 ? bytes : 1);
+    void* block = nullptr;
+    if (alignment <= alignof(std::max_align_t)) {
+        block = std::malloc(bytes != 0 ? bytes : 1);
+    } else if (posix_memalign(&block, alignment, bytes != 0 ? bytes : 1) != 0) {
+        return nullptr;
+    }
     Core* const kernel = current_core;
     if (watching && block != nullptr && kernel != nullptr && kernel->heap_watched &&
         (kernel->running != nullptr || kernel->building)) {
         kernel->engine->heap_watch().note(*kernel, block, bytes);
     }
     return block;
+}
+
+void* allocate(std::size_t bytes, std::size_t alignment) {
+    for (;;) {
+        if (void* const block = try_to_allocate(bytes, alignment)) {
+            return block;
+        }
+        const std::new_handler handler = std::get_new_handler();
+        if (handler == nullptr) {
+            throw std::bad_alloc{};
+        }
+        handler();
+    }
 }
 
 void release(void* block) noexcept {
@@ -104,16 +122,11 @@ void HeapWatch::refuse(const Block& block) {
 // These are weak so that a program can still bring its own. The array forms of the standard library call them.
 
 [[gnu::weak]] void* operator new(std::size_t bytes) {
-    for (;;) {
-        if (void* const block = ramify::detail::allocate(bytes)) {
-            return block;
-        }
-        const std::new_handler handler = std::get_new_handler();
-        if (handler == nullptr) {
-            throw std::bad_alloc{};
-        }
-        handler();
-    }
+    return ramify::detail::allocate(bytes, 1);
+}
+
+[[gnu::weak]] void* operator new(std::size_t bytes, std::align_val_t alignment) {
+    return ramify::detail::allocate(bytes, static_cast<std::size_t>(alignment));
 }
 
 [[gnu::weak]] void* operator new(std::size_t bytes, const std::nothrow_t& /*tag*/) noexcept {
@@ -130,4 +143,12 @@ void HeapWatch::refuse(const Block& block) {
 
 [[gnu::weak]] void operator delete(void* block, std::size_t /*bytes*/) noexcept {
     ::operator delete(block);
+}
+
+[[gnu::weak]] void operator delete(void* block, std::align_val_t /*alignment*/) noexcept {
+    ramify::detail::release(block);
+}
+
+[[gnu::weak]] void operator delete(void* block, std::size_t /*bytes*/, std::align_val_t alignment) noexcept {
+    ::operator delete(block, alignment);
 }

@@ -3,6 +3,7 @@
 
 #include <ramify/process.hpp>
 
+#include <algorithm>
 #include <limits>
 
 namespace ramify {
@@ -56,7 +57,7 @@ ProcessRecord& running_process() {
 } // namespace
 
 void keep_exception() {
-    current_core->unawaited = false;
+    current_core->unawaited = 0;
     current_core->engine->exception = std::current_exception();
 }
 
@@ -72,7 +73,7 @@ void end_process(Core& kernel, ProcessRecord& process) {
     if (caller != nullptr && caller->id != 0) {
         caller->status = Status::ready; // or those destructors would take it to be still in its last wait
     }
-    const bool unawaited = kernel.unawaited;
+    const std::int32_t unawaited = kernel.unawaited;
     process.root.destroy();
     kernel.unawaited = unawaited;
     kernel.running = caller;
@@ -103,7 +104,7 @@ void Core::run_unwatched(Time end, std::uint64_t last_event) {
             kernel.running = nullptr;
         }
     } const again{*this};
-    unwatched_until = end;
+    unwatched_until = watches_conditions ? 0 : end;
     unwatched_events = last_event;
 
     if (state.calendar.next_time() >= end || events >= last_event) {
@@ -122,7 +123,10 @@ void Core::run_unwatched(Time end, std::uint64_t last_event) {
 void Core::hand_over(ProcessRecord& process) {
     struct Done {
         Core& kernel;
-        ~Done() { kernel.running = nullptr; }
+        ~Done() {
+            kernel.running = nullptr;
+            kernel.handover = kernel.watches_conditions ? Handover::watch : Handover::none;
+        }
     } const done{*this};
     while (handover == Handover::resume) {
         handover = Handover::none;
@@ -135,6 +139,48 @@ void Core::hand_over(ProcessRecord& process) {
         require_awaited();
         end_process(*this, process);
     }
+    if (watches_conditions) {
+        running = nullptr;
+        read_conditions();
+    }
+}
+
+void Core::serve_arm(const Waiter& arm) {
+    auto& several = static_cast<Several&>(*arm.process->waiter);
+    several.last_met = &arm;
+    if (--several.missing == 0) {
+        several.unlink();
+        wake(*arm.process);
+    }
+}
+
+void Core::watch(Condition& condition) {
+    state.conditions.push_back(condition);
+    watches_conditions = true;
+    handover = Handover::watch;
+    unwatched_until = 0;
+}
+
+void Core::read_conditions() {
+    for (auto next = state.conditions.begin(); next != state.conditions.end() && !instant_has_more();) {
+        if (auto& condition = static_cast<Condition&>(*next); condition.holds(condition)) {
+            serve(condition);
+            next = state.conditions.begin(); // an arm of all_of() may wake nobody
+        } else {
+            ++next;
+        }
+    }
+}
+
+void cut_short(Core& kernel, ProcessRecord& process) {
+    if (process.status == Status::for_several) {
+        static_cast<const Several*>(process.waiter)->unlink();
+    } else if (is_in_line(process.status)) {
+        process.waiter->unlink();
+    }
+    process.remaining = process.order != 0 ? process.due - kernel.state.now : 0;
+    kernel.wake(process);
+    process.status = Status::cut_short;
 }
 
 void deliver_interrupt(Core& kernel, ProcessRecord& process) {
@@ -144,12 +190,7 @@ void deliver_interrupt(Core& kernel, ProcessRecord& process) {
              " was interrupted or preempted in a wait that does not expect it. Add .interruptible() to that wait, and "
              "test its outcome.");
     }
-    if (process.status == Status::waiting) {
-        process.waiter->unlink();
-    }
-    process.remaining = process.order != 0 ? process.due - kernel.state.now : 0;
-    kernel.wake(process);
-    process.status = Status::cut_short;
+    cut_short(kernel, process);
     for (auto next = process.holdings.begin(); next != process.holdings.end();) {
         if (Holding& holding = *next++; holding.lost) {
             holding.give_back(holding);
@@ -163,6 +204,10 @@ void interrupt_process(Core& kernel, ProcessRecord& process) {
     } else {
         deliver_interrupt(kernel, process);
     }
+}
+
+void recount_interrupts(ProcessRecord& process) {
+    process.interrupted = process.interrupt_asked || std::ranges::any_of(process.holdings, &Holding::lost);
 }
 
 } // namespace detail

@@ -7,9 +7,16 @@
 #include <algorithm>
 
 namespace ramify {
+namespace {
 
-Resource::Resource(int capacity) : InArena("Resource"), capacity_(capacity) {
-    detail::checked(capacity, capacity >= 1, "a Resource's capacity must be 1 or more");
+int valid_capacity(int capacity) {
+    detail::checked(capacity, capacity >= 0, "a Resource's capacity must be 0 or more");
+    return capacity;
+}
+
+} // namespace
+
+Resource::Resource(int capacity) : InArena("Resource"), capacity_(valid_capacity(capacity)) {
     detail::offer_observable("busy", busy_);
     detail::offer_observable("waiting", waiting_);
 }
@@ -18,28 +25,27 @@ Resource::~Resource() {
     for (detail::Waiter& waiter : line_) {
         static_cast<Request&>(waiter).counted = false;
     }
-    holders_.clear_and_dispose(detail::ArenaDelete<Unit>{});
+    holders_.clear_and_dispose([](Grant* grant) {
+        if (grant->work == nullptr) {
+            detail::ArenaDelete<Grant>{}(grant);
+        }
+    });
 }
 
-Resource::Request::~Request() {
-    if (counted) {
-        --resource->waiting_;
-    }
-}
+// Claims
 
 bool Resource::Request::try_now(detail::Core& kernel) const {
-    if (resource->busy_ == resource->capacity_) {
-        if (!claim.preempt) {
-            return false;
-        }
-        const auto victim = std::find_if(resource->holders_.rbegin(), resource->holders_.rend(),
-                                         [&](const Unit& unit) { return unit.holder != kernel.running; });
-        if (victim == resource->holders_.rend() || victim->priority <= claim.priority) {
-            return false;
-        }
-        resource->preempt(*victim);
+    const bool is_held_up =
+        !resource->line_.empty() && static_cast<Request&>(resource->line_.front()).claim.priority <= claim.priority;
+    const int free = resource->capacity_ - resource->busy_;
+    const int lacking = claim.units - (is_held_up ? std::min(free, 0) : free);
+    if (lacking > 0 && !(claim.preempt && resource->preempt_for(lacking, claim.priority, kernel.running))) {
+        return false;
     }
-    resource->grant(*kernel.running, claim.priority);
+    resource->grant(*this, *kernel.running);
+    if (lacking > 0) {
+        resource->serve_line(); // the victims may have held more than was lacking
+    }
     return true;
 }
 
@@ -53,71 +59,176 @@ void Resource::Request::enlist(detail::Core& /*kernel*/) {
     counted = true;
 }
 
-void Resource::grant(detail::ProcessRecord& process, int priority) {
-    Unit& unit = *make_owned<Unit>().release();
-    unit.give_back = &give_back;
-    unit.resource = this;
-    unit.holder = &process;
-    unit.priority = priority;
-    process.holdings.push_front(unit);
-    const auto ahead =
-        std::find_if(holders_.rbegin(), holders_.rend(), [&](const Unit& other) { return other.priority <= priority; });
-    holders_.insert(ahead.base(), unit);
-    ++busy_;
+void Resource::Request::withdraw() {
+    unlink();
+    counted = false;
+    --resource->waiting_;
+    resource->serve_line(); // it may have held up smaller claims
 }
 
-void Resource::preempt(Unit& unit) {
-    unit.detail::Hook<Resource>::unlink();
-    --busy_;
-    unit.lost = true;
-    detail::interrupt_process(detail::core(), *unit.holder);
+void Resource::grant(const Request& request, detail::ProcessRecord& process) {
+    Grant& grant = request.work != nullptr ? request.work->grant : *make_owned<Grant>().release();
+    grant.give_back = &give_back;
+    grant.resource = this;
+    grant.holder = &process;
+    grant.work = request.work;
+    grant.priority = request.claim.priority;
+    grant.units = request.claim.units;
+    if (request.work == nullptr) {
+        process.holdings.push_front(grant);
+    }
+    const auto ahead = std::find_if(holders_.rbegin(), holders_.rend(),
+                                    [&](const Grant& other) { return other.priority <= grant.priority; });
+    holders_.insert(ahead.base(), grant);
+    busy_ += grant.units;
 }
 
-Resource::Unit* Resource::unit_of(detail::ProcessRecord& process) const {
-    for (detail::Holding& holding : process.holdings) {
-        if (auto& unit = static_cast<Unit&>(holding); unit.resource == this) {
-            return &unit;
+void Resource::serve_line() {
+    while (!line_.empty()) {
+        auto& next = static_cast<Request&>(line_.front());
+        if (next.claim.units > capacity_ - busy_) {
+            return;
+        }
+        next.counted = false;
+        --waiting_;
+        grant(next, *next.process);
+        if (next.work == nullptr) {
+            detail::core().serve(next);
+        } else {
+            next.unlink();
+            if (!next.work->sleeper.empty()) {
+                detail::core().serve(next.work->sleeper.front());
+            }
         }
     }
-    return nullptr;
+}
+
+Resource::Work::Work(Resource& resource, Claim claim) : request(resource, claim) {
+    detail::Core& kernel = detail::core();
+    request.work = this;
+    request.process = kernel.running;
+    // One that is about to be interrupted must not preempt another first.
+    if (!kernel.running->interrupted && !request.try_now(kernel)) {
+        request.enlist(kernel);
+    }
+    request.resumes = true;
+}
+
+Resource::Work::~Work() {
+    if (has_units()) {
+        grant.detail::Hook<Resource>::unlink();
+        request.resource->busy_ -= grant.units;
+        request.resource->serve_line();
+    }
+}
+
+// Preemption
+
+bool Resource::preempt_for(int units, int priority, const detail::ProcessRecord* claimant) {
+    const auto next_victim = [&](auto from) {
+        return std::find_if(from, holders_.rend(), [&](const Grant& grant) { return grant.holder != claimant; });
+    };
+    auto victim = holders_.rbegin();
+    for (int found = 0; found < units; found += victim++->units) {
+        victim = next_victim(victim);
+        if (victim == holders_.rend() || victim->priority <= priority) {
+            return false;
+        }
+    }
+    for (const int kept = busy_ - units; busy_ > kept;) {
+        preempt(*next_victim(holders_.rbegin()));
+    }
+    return true;
+}
+
+void Resource::preempt(Grant& grant) {
+    detail::Core& kernel = detail::core();
+    detail::ProcessRecord& holder = *grant.holder;
+    grant.detail::Hook<Resource>::unlink();
+    busy_ -= grant.units;
+    if (grant.work == nullptr) {
+        return detail::report_loss(kernel, holder, grant);
+    }
+    const bool is_working = holder.status == detail::Status::holding;
+    if (!is_working || holder.due > kernel.state.now) {
+        grant.work->request.enlist(kernel);
+    }
+    if (is_working) {
+        grant.work->was_stopped = true;
+        detail::cut_short(kernel, holder);
+    }
+}
+
+void Resource::set_capacity(int capacity, Cut cut) {
+    capacity_ = valid_capacity(capacity);
+    while (cut.preempt && busy_ > capacity_) {
+        preempt(holders_.back());
+    }
+    serve_line();
+}
+
+// Giving back
+
+Resource::Grant& Resource::newest_grant(const char* action) const {
+    if (detail::ProcessRecord* const process = detail::core().running) {
+        for (detail::Holding& holding : process->holdings) {
+            if (holding.kind == detail::Holding::Kind::units && static_cast<Grant&>(holding).resource == this) {
+                return static_cast<Grant&>(holding);
+            }
+        }
+    }
+    detail::fail(std::string{action} +
+                 " of a Resource that this process does not hold. After preemption there is nothing to release.");
 }
 
 void Resource::release() {
-    detail::ProcessRecord* const process = detail::core().running;
-    Unit* const unit = process != nullptr ? unit_of(*process) : nullptr;
-    if (unit == nullptr) {
-        detail::fail(
-            "release() of a Resource that this process does not hold. After preemption there is nothing to release.");
-    }
-    const bool lost = unit->lost;
-    give_back(*unit);
-    if (lost) {
-        // It was done with the unit in the instant in which it lost it, so only other news is left to tell.
-        process->interrupted =
-            process->interrupt_asked || std::ranges::any_of(process->holdings, &detail::Holding::lost);
-    }
+    release(newest_grant("release()").units);
 }
 
-void Resource::require_preempted() const {
-    if (const Unit* unit = unit_of(*detail::core().running); unit != nullptr && !unit->lost) {
-        detail::fail("use() was interrupted, and it expects only preemption; write acquire(), hold() and release()");
+void Resource::release(int units) {
+    detail::checked(units, units >= 0, "the units to release must be 0 or more");
+    while (units != 0) {
+        Grant& grant = newest_grant("release()");
+        const bool lost = grant.lost;
+        const int given = std::min(units, grant.units);
+        units -= given;
+        grant.units -= given;
+        busy_ -= lost ? 0 : given;
+        if (grant.units == 0) {
+            detail::ArenaDelete<Grant>{}(&grant);
+        }
+        if (lost) {
+            // It was done with the units by the time that it heard of their loss, so only other news is left to tell.
+            detail::recount_interrupts(*detail::core().running);
+        }
+    }
+    serve_line();
+}
+
+void Resource::hand_over(ProcessRef heir) {
+    detail::Core& kernel = detail::core();
+    Grant& grant = newest_grant("hand_over()");
+    if (!heir.alive()) {
+        detail::fail("hand_over() to a process that has ended");
+    }
+    detail::rouse(kernel, *heir.record_);
+    grant.detail::Hook<detail::Holding>::unlink();
+    grant.holder = heir.record_;
+    heir.record_->holdings.push_front(grant);
+    if (grant.lost) {
+        detail::recount_interrupts(*kernel.running);
+        detail::report_loss(kernel, *heir.record_, grant);
     }
 }
 
 void Resource::give_back(detail::Holding& holding) {
-    auto& unit = static_cast<Unit&>(holding);
-    Resource* const resource = unit.lost ? nullptr : unit.resource;
-    detail::ArenaDelete<Unit>{}(&unit);
-    if (resource == nullptr) {
-        return;
-    }
-    --resource->busy_;
-    if (!resource->line_.empty()) {
-        auto& next = static_cast<Request&>(resource->line_.front());
-        next.counted = false;
-        --resource->waiting_;
-        resource->grant(*next.process, next.claim.priority);
-        detail::core().serve(next);
+    auto& grant = static_cast<Grant&>(holding);
+    Resource* const resource = grant.lost ? nullptr : grant.resource;
+    const int units = grant.units;
+    detail::ArenaDelete<Grant>{}(&grant);
+    if (resource != nullptr) {
+        resource->busy_ -= units;
+        resource->serve_line();
     }
 }
 

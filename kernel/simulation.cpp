@@ -141,6 +141,7 @@ void SimulationBase::run_inside(const std::function<void()>& action) {
     building.kernel.building = true;
     action();
     building.kernel.require_awaited();
+    building.kernel.read_conditions();
 }
 
 } // namespace ramify::detail

@@ -34,7 +34,8 @@ std::int64_t bisect(std::int64_t low, std::int64_t high, auto holds) {
     return high;
 }
 
-/// The least value that is exceeded with a chance of at most exp(`log_chance`).
+} // namespace
+
 double quantile(LawView distribution, double log_chance) {
     if (distribution.law->kind == Law::Kind::exponential) {
         return -log_chance * distribution.law->mean(distribution.object);
@@ -74,8 +75,6 @@ double quantile(LawView distribution, double log_chance) {
                                              boost::math::tools::eps_tolerance<double>{}, most_steps)
         .second;
 }
-
-} // namespace
 
 double surprise_of(LawView distribution, double value) {
     if (distribution.law->kind == Law::Kind::discrete) {

@@ -8,6 +8,22 @@
 
 namespace ramify::detail {
 
+/// The least value that is exceeded with a chance of at most exp(`log_chance`).
+double quantile(LawView distribution, double log_chance);
+
+/// A draw on the condition that it exceeds `age`: by rejection while the age is ordinary, and else by inversion of the
+/// tail, which is slow.
+template <HasSurvival D>
+double draw_beyond(const D& distribution, Generator& generator, double age) {
+    for (int attempt = 0; attempt < 16; ++attempt) {
+        if (const double value = distribution(generator); value > age) {
+            return value;
+        }
+    }
+    const double log_chance = distribution.log_survival(age) - unit_exponential(generator);
+    return log_chance > -HUGE_VAL ? std::fmax(age, quantile(view_of(distribution), log_chance)) : age;
+}
+
 /// The surprise of an outcome is minus the logarithm of the chance of one at least as extreme. It is positive in the
 /// upper tail, negative in the lower, and 0 in the middle. For a Discrete, the rarer outcome is the more extreme.
 double surprise_of(LawView distribution, double value);

@@ -89,7 +89,8 @@ bool ModelProbe::time_scores() const {
 }
 
 void ModelProbe::fail_out_of_events() const {
-    fail(std::string{"the model ran out of events: every process has ended or waits for something that cannot come. "} +
+    fail("the model ran out of events: every process has ended or waits for something that cannot come." +
+         describe_waits(core()) + " " +
          (problem_.mean_time ? "The event then never comes, so the mean time to it is infinite."
           : problem_.hit     ? "If a trial may end like this, say so in the measure's stop condition."
                              : "A long-run measure needs a model that runs for ever; --trace shows how it got here."));

@@ -1,5 +1,7 @@
 #include "tests/kernel/world.hpp"
 
+#include <ramify/more_distributions.hpp>
+
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -244,6 +246,83 @@ TEST_CASE("Normal and Lognormal") {
     check_tail(Lognormal{1, 0.5}, lognormal, {0, 1, 3, 8});
     check_beyond(Lognormal{1, 0.5}, lognormal, 0, {1, 3});
     check_beyond(Lognormal{1, 0.5}, lognormal, 400, {405, 450});
+}
+
+template <class D>
+void check_law(const D& distribution, const Tail& exact, const std::vector<double>& points) {
+    check_tail(distribution, exact, points);
+    check_beyond(distribution, exact, points.front(), {points.begin() + 1, points.end()});
+    for (const double x : points) {
+        CHECK(std::abs(std::exp(distribution.log_survival(x)) - exact(x)) <= 1e-9 * exact(x));
+    }
+}
+
+template <class D>
+void check_density(const D& distribution, const Tail& exact, double x) {
+    CHECK(std::exp(distribution.log_density(x)) ==
+          doctest::Approx((exact(x - 1e-5) - exact(x + 1e-5)) / 2e-5).scale(0));
+}
+
+TEST_CASE("Triangular, Beta and Hyperexponential") {
+    const Tail triangle = [](double x) { return x < 2 ? 1 - (x - 1) * (x - 1) / 4 : (5 - x) * (5 - x) / 12; };
+    check_law(Triangular{1, 2, 5}, triangle, {1.3, 1.8, 3, 4.5, 5});
+    check_density(Triangular{1, 2, 5}, triangle, 3);
+    check_law(Triangular{0, 1, 1}, [](double x) { return 1 - x * x; }, {0.2, 0.5, 0.9});
+
+    const Tail beta = [](double x) { return std::pow(1 - x / 2, 3) * (1 + 1.5 * x); };
+    check_law(Beta{2, 3, 0, 2}, beta, {0.2, 0.8, 1.5});
+    check_density(Beta{2, 3, 0, 2}, beta, 0.8);
+    check_beyond(Beta{2, 3, 0, 2}, beta, 1.99, {1.992, 1.997});
+    check_tail(Beta{0.001, 1}, [](double x) { return 1 - std::pow(x, 0.001); }, {1e-200, 1e-3});
+
+    const Tail mixed = [](double x) { return 0.9 * std::exp(-2 * x) + 0.1 * std::exp(-0.1 * x); };
+    check_law(Hyperexponential{{9, 2}, {1, 0.1}}, mixed, {0.03, 1, 3, 20});
+    check_density(Hyperexponential{{9, 2}, {1, 0.1}}, mixed, 1);
+    check_beyond(Hyperexponential{{9, 2}, {1, 0.1}}, mixed, 1, {1.5, 3, 20});
+    CHECK(Hyperexponential{{9, 2}, {1, 0.1}}.mean() == doctest::Approx(1.45));
+}
+
+TEST_CASE("a Truncated keeps the shape of its part, however small that is") {
+    for (const double low : {-1.0, 6.0}) {
+        const Tail part = [low](double x) {
+            return (normal_tail(x) - normal_tail(low + 2)) / (normal_tail(low) - normal_tail(low + 2));
+        };
+        check_law(Truncated{Normal{0, 1}, low, low + 2}, part, {low + 0.01, low + 0.1, low + 0.5, low + 2});
+    }
+    check_law(Truncated{Normal{0, 1}, -8, -6},
+              [](double x) { return 1 - (normal_tail(-x) - normal_tail(8)) / (normal_tail(6) - normal_tail(8)); },
+              {-6.5, -6.1, -6.01});
+    check_law(Truncated{Geometric{0.5}, 30, 32}, [](double x) { return x < 30 ? 1 : (std::exp2(32 - x) - 1) / 7; },
+              {29, 30, 31, 32});
+    CHECK_THROWS_AS((Truncated{Uniform{0, 1}, 2, 3}), ModelError);
+}
+
+/// Far out, the excess over `age` is exponential with this rate, to well within the error of the test.
+template <class D>
+void check_far_tail(const D& distribution, double age, double rate) {
+    CAPTURE(age);
+    check_tail([&](Generator& generator) { return (distribution.beyond(generator, age) - age) * rate; },
+               [](double x) { return std::exp(-x); }, {0, 0.1, 1, 3}, 4000);
+}
+
+TEST_CASE("beyond() holds far out in every tail") {
+    check_far_tail(Normal{3, 2}, 3 + 2 * 40, 20);
+    check_far_tail(Normal{0, 1}, 1e4, 1e4);
+    check_far_tail(Lognormal{0, 0.1}, std::exp(10), 1000 / std::exp(10));
+    check_far_tail(Gamma{2.5, 2}, 1000, 2 - 1.5 / 1000);
+    check_far_tail(Gamma{200, 1}, 2000, 0.9005);
+    check_far_tail(Weibull{3, 1}, 100, 3e4);
+    check_far_tail(Pareto{1000, 1}, 1e100, 1e-97);
+    check_far_tail(Beta{2, 5000}, 0.5, 9998);
+    check_far_tail(Hyperexponential{{1, 2}, {1, 3}}, 1e4, 2);
+
+    // The first terms of the series of Mills' ratio, and a finite sum.
+    CHECK(Normal{0, 1}.log_survival(40) ==
+          doctest::Approx(-800 - std::log(40 * std::sqrt(2 * std::numbers::pi)) - 1.0 / 1600).epsilon(1e-8));
+    CHECK(Gamma{3, 1}.log_survival(1000) == doctest::Approx(std::log(1 + 1000 + 500'000.0) - 1000).epsilon(1e-12));
+    CHECK(Gamma{200, 1}.log_survival(1e-10) == 0);
+    Generator generator{1};
+    CHECK(Gamma{200, 1}.beyond(generator, 1e-10) > 100);
 }
 
 TEST_CASE("redrawing by rejection keeps the conditional law even where it mostly fails") {

@@ -208,6 +208,18 @@ TEST_CASE("a declaration cannot refer to a local that will be gone") {
           Contains("not part of the model's state"));
 }
 
+TEST_CASE("heap memory of an over-aligned type is refused too") {
+    struct alignas(128) Line {
+        int first = 0;
+    };
+    struct Keeper {
+        std::unique_ptr<Line> line = std::make_unique<Line>();
+    };
+    Simulation<Keeper> simulation;
+    CHECK(reinterpret_cast<std::uintptr_t>(simulation.model().line.get()) % 128 == 0);
+    CHECK(error_of([&] { return simulation.snapshot(); }) == Contains("keeps 128 bytes of heap memory"));
+}
+
 TEST_CASE("heap memory that a model keeps is refused at a snapshot") {
     const Script script = [](World& w) -> Process {
         w.note(std::string(100, 'x')); // gone within the event, so it does no harm

@@ -1,5 +1,9 @@
 #include "tests/kernel/world.hpp"
 
+#include <ramify/filter_store.hpp>
+#include <ramify/shared_processor.hpp>
+#include <ramify/varying_rate.hpp>
+
 #include <rapidcheck.h>
 #include <rapidcheck/detail/TestListenerAdapter.h>
 
@@ -15,6 +19,7 @@ namespace {
 using Program = std::vector<unsigned>;
 
 constexpr std::size_t places = 24; // more processes than the calendar keeps sorted
+constexpr unsigned waits = 22, operations = 35;
 
 /// An item that counts its living copies, so that a lost or doubled destructor shows.
 class Item {
@@ -25,6 +30,7 @@ public:
     Item& operator=(const Item&) = default;
     Item& operator=(Item&&) = default;
     ~Item() { --*living_; }
+    [[nodiscard]] unsigned rank() const { return rank_; }
     bool operator<(const Item& other) const { return rank_ < other.rank_; }
 
 private:
@@ -38,6 +44,7 @@ struct Actor {
     const detail::ProcessRecord* record = nullptr;
     int items = 0;
     int amount = 0;
+    int claimed = 0; // the units of its last claim
 
     [[nodiscard]] bool met() const { return record != nullptr && record->status == detail::Status::ready; }
 };
@@ -48,7 +55,11 @@ struct RandomModel {
     Store<Item> store;
     PriorityStore<Item> ranked{3};
     Resource resource;
-    Resource workshop;
+    Resource workshop{2};
+    Resource yard;
+    FilterStore<Item> shelf{2};
+    SharedProcessor processor;
+    VaryingRate rate{1};
     Level level{6, 3};
     Signal signal;
     Stream stream{"side"};
@@ -91,11 +102,11 @@ struct RandomModel {
         co_await hold(Geometric{0.7}).interruptible();
         for (int round = 0; round < 5; ++round) {
             for (const unsigned code : program) {
-                const unsigned argument = code / 24;
-                if (code % 24 < 14) {
-                    settle(actor, co_await wait_for(actor, code % 24, argument));
+                const unsigned argument = code / operations;
+                if (code % operations < waits) {
+                    settle(actor, co_await wait_for(actor, code % operations, argument));
                 } else {
-                    do_at_once(actor, code % 24, argument);
+                    do_at_once(actor, code % operations - waits, argument);
                 }
             }
             co_await hold(Geometric{0.7}).interruptible();
@@ -109,7 +120,7 @@ struct RandomModel {
 
     Task<bool> wait_for(Actor& actor, unsigned operation, unsigned argument) {
         const int size = static_cast<int>(argument % 3) + 1;
-        const Claim claim{.priority = size, .preempt = argument % 2 == 0};
+        const Claim claim{.priority = size, .preempt = argument % 2 == 0, .units = argument % 5 == 0 ? 2 : 1};
         const ProcessRef other = actors[argument % places].self;
         switch (operation) {
         case 0: co_return static_cast<bool>(co_await hold(argument % 3).interruptible());
@@ -123,8 +134,28 @@ struct RandomModel {
         case 8: actor.items = -1; co_return static_cast<bool>(co_await briefly(ranked.get(), argument));
         case 9: co_return static_cast<bool>(co_await briefly(store.peek(), argument));
         case 10: actor.amount = size; co_return static_cast<bool>(co_await briefly(level.put(size), argument));
-        case 11: actor.amount = -size; co_return static_cast<bool>(co_await briefly(level.get(size), argument));
-        default: co_return co_await work(claim, argument);
+        case 11:
+            actor.amount = -size;
+            co_return static_cast<bool>(co_await briefly(level.get(size, {size % 2}), argument));
+        case 12:
+            actor.items = -1;
+            co_return static_cast<bool>(co_await briefly(first_of(store.get(), ranked.get()), argument));
+        case 13:
+            actor.items = 1;
+            co_return static_cast<bool>(
+                co_await briefly(first_of(shelf.put({living, argument % 3}), store.put({living, 0})), argument));
+        case 14:
+            actor.items = -1;
+            co_return static_cast<bool>(
+                co_await briefly(shelf.get([=](const Item& item) { return item.rank() != argument % 3; }), argument));
+        case 15:
+            co_return static_cast<bool>(
+                co_await briefly(all_of(signal.wait(), wait_until([this] { return digest % 3 == 0; })), argument));
+        case 16: co_return static_cast<bool>(co_await hold_until(Periodic{0.3}.next_time()).interruptible());
+        case 17: co_return static_cast<bool>(co_await workshop.use(Weibull{2, 1}, claim).interruptible());
+        case 18: co_return static_cast<bool>(co_await processor.use(Exponential{2}).interruptible());
+        case 19: co_return static_cast<bool>(co_await processor.use(Erlang{2, 3}).interruptible());
+        default: actor.claimed = claim.units; co_return co_await work(claim, argument);
         }
     }
 
@@ -135,38 +166,57 @@ struct RandomModel {
         }
         const Outcome<> done = co_await hold(Geometric{0.5}).interruptible();
         mix(done.remaining());
-        if (done || units_of(*detail::core().running) != 0) {
+        if (done || has_claim(*detail::core().running)) {
             resource.release();
         }
         co_return static_cast<bool>(done);
     }
 
-    Process errand(Claim claim) {
-        co_await workshop.use(Erlang{2, 3}, claim);
+    Process errand(Resource& place, Claim claim) {
+        co_await place.use(Erlang{2, 3}, claim);
         mix(now());
+    }
+
+    Process breakdown(bool preempts) {
+        for (Resource* const part : {&resource, &workshop}) {
+            part->set_capacity(part->capacity() / 2, {.preempt = preempts});
+        }
+        co_await rate.next();
+        resource.set_capacity(3);
+        workshop.set_capacity(2);
+    }
+
+    Process courier(Claim claim) {
+        const Outcome<> granted = co_await briefly(workshop.acquire(claim), 3);
+        if (granted) {
+            workshop.hand_over(spawn(errand(yard, claim)));
+        }
     }
 
     void do_at_once(const Actor& actor, unsigned operation, unsigned argument) {
         Actor& other = actors[argument % programs.size()];
         switch (operation) {
-        case 14: other.self.interrupt(); break;
-        case 15: other.self.activate(); break;
-        case 16:
+        case 0: other.self.interrupt(); break;
+        case 1: other.self.activate(); break;
+        case 2:
             if (&other != &actor && other.self.alive()) {
                 settle(other, other.met());
                 other.self.cancel();
             }
             break;
-        case 17:
+        case 3:
             if (++starts < 30) { // or processes that restart each other would never run out
                 start(argument % places);
             }
             break;
-        case 18: argument % 2 == 0 ? signal.notify_one() : signal.notify_all(); break;
-        case 19: items += ranked.try_put({living, argument % 3}) ? 1 : 0; break;
-        case 20: items -= store.try_get() ? 1 : 0; break;
-        case 21: set_priority(static_cast<int>(argument % 3)); break;
-        case 22: spawn(errand({.priority = static_cast<int>(argument % 3), .preempt = true})); break;
+        case 4: argument % 2 == 0 ? signal.notify_one() : signal.notify_all(); break;
+        case 5: items += ranked.try_put({living, argument % 3}) ? 1 : 0; break;
+        case 6: items -= store.try_get() ? 1 : 0; break;
+        case 7: set_priority(static_cast<int>(argument % 3)); break;
+        case 8: spawn(errand(workshop, {.priority = static_cast<int>(argument % 3), .preempt = true})); break;
+        case 9: spawn(breakdown(argument % 2 == 0)); break;
+        case 10: spawn(courier({.priority = static_cast<int>(argument % 3), .preempt = true})); break;
+        case 11: rate.set(1 + argument % 3); break;
         default:
             history[argument % 3].push_back(now());
             mix(static_cast<double>(history[argument % 3].size()));
@@ -176,8 +226,11 @@ struct RandomModel {
         }
     }
 
-    static int units_of(const detail::ProcessRecord& record) {
-        return static_cast<int>(std::ranges::count(record.holdings, false, &detail::Holding::lost));
+    /// Whether it has a claim of its own that it has not lost.
+    static bool has_claim(const detail::ProcessRecord& record) {
+        return std::ranges::any_of(record.holdings, [](const detail::Holding& holding) {
+            return holding.kind == detail::Holding::Kind::units && !holding.lost;
+        });
     }
 
     void check_conservation() const {
@@ -188,16 +241,17 @@ struct RandomModel {
             if (actor.self.alive() && actor.record != nullptr) {
                 all_items += actor.met() ? actor.items : 0;
                 all_amount += actor.met() ? actor.amount : 0;
-                units += units_of(*actor.record);
+                units += has_claim(*actor.record) ? actor.claimed : 0;
             }
         }
-        RC_ASSERT(store.size() + ranked.size() == all_items);
+        RC_ASSERT(store.size() + ranked.size() + shelf.size() == all_items);
         RC_ASSERT(store.size() <= store.capacity());
         RC_ASSERT(level.amount() == all_amount);
         RC_ASSERT(all_amount >= 0 && all_amount <= 6);
         RC_ASSERT(resource.busy() == units);
-        RC_ASSERT(units <= resource.capacity());
-        RC_ASSERT(workshop.waiting() == 0 || workshop.busy() == 1);
+        RC_ASSERT(units <= 3);
+        RC_ASSERT(workshop.busy() >= 0 && workshop.busy() <= 2);
+        RC_ASSERT(yard.waiting() == 0 || yard.busy() == 1);
     }
 };
 
@@ -212,7 +266,7 @@ std::string trace_of(Simulation<RandomModel>& simulation, int events) {
 }
 
 void replay_a_random_model() {
-    const auto program = rc::gen::container<Program>(rc::gen::resize(100, rc::gen::inRange(0U, 24U * 48)));
+    const auto program = rc::gen::container<Program>(rc::gen::resize(100, rc::gen::inRange(0U, operations * 48)));
     const auto programs = *rc::gen::nonEmpty(rc::gen::container<std::vector<Program>>(rc::gen::scale(0.5, program)));
     const int size = *rc::gen::resize(100, rc::gen::inRange(0, 3));
     const SimulationOptions options{.seed = *rc::gen::arbitrary<std::uint64_t>()};
@@ -240,6 +294,7 @@ void replay_a_random_model() {
     end.check_conservation();
     RC_ASSERT(end.living == end.items);
     RC_ASSERT(end.resource.busy() + end.resource.waiting() + end.workshop.busy() + end.workshop.waiting() == 0);
+    RC_ASSERT(end.processor.jobs() == 0);
 }
 
 TEST_CASE("random models replay from any snapshot and conserve what they hold") {

@@ -8,5 +8,6 @@ ramify_add_tests(splitting
   pools_test.cpp
   redraw_test.cpp
   sampling_test.cpp
+  vocabulary_test.cpp
   warm_up_test.cpp)
 target_link_libraries(splitting_tests PRIVATE ramify_test_support)

@@ -223,7 +223,7 @@ public:
         : logarithm_(log_mean, log_deviation), mean_(std::exp(log_mean + log_deviation * log_deviation / 2)) {}
     double operator()(Generator& generator) const { return std::exp(logarithm_(generator)); }
     double beyond(Generator& generator, double age) const {
-        return std::exp(logarithm_.beyond(generator, std::log(age)));
+        return age > 0 ? std::fmax(age, std::exp(logarithm_.beyond(generator, std::log(age)))) : (*this)(generator);
     }
 
     [[nodiscard]] double mean() const { return mean_; }

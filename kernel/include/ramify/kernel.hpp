@@ -14,5 +14,6 @@
 #include <ramify/process.hpp>
 #include <ramify/random.hpp>
 #include <ramify/resource.hpp>
+#include <ramify/several.hpp>
 #include <ramify/simulation.hpp>
 #include <ramify/store.hpp>

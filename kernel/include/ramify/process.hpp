@@ -20,9 +20,19 @@ inline Time now() {
 /// Waits for a time, or for a draw from a distribution. Prefer the distribution to `hold(draw(...))`: the model does
 /// not see that draw, so each copy of a path can have its own. Leave `site` out; results name a timer by it.
 template <detail::Duration D>
+    requires(!detail::DestroyedTwice<D>)
 auto hold(D duration, std::source_location site = std::source_location::current()) {
     using Request = detail::Idle<detail::Status::holding>;
     return detail::Wait<Request, detail::LimitOf<D>>{{}, detail::limit_of(std::move(duration), site)};
+}
+
+/// The same for a type that is safe only as a named object.
+template <detail::GivenDuration D>
+    requires detail::DestroyedTwice<std::decay_t<D>>
+auto hold(D&& duration, std::source_location site = std::source_location::current()) {
+    using Request = detail::Idle<detail::Status::holding>;
+    return detail::Wait<Request, detail::LimitOf<std::decay_t<D>>>{{},
+                                                                   detail::limit_from(std::forward<D>(duration), site)};
 }
 
 inline auto hold_until(Time time) {
@@ -35,28 +45,58 @@ inline auto passivate() {
     return detail::Wait<detail::Idle<detail::Status::passive>>{{}};
 }
 
+namespace detail {
+
+template <class Test>
+struct ConditionOf : Condition {
+    static constexpr bool owns_item = !std::is_trivially_destructible_v<Test>;
+
+    explicit ConditionOf(Test given) : test(std::move(given)) {
+        holds = [](const Condition& self) -> bool { return static_cast<const ConditionOf&>(self).test(); };
+    }
+    [[nodiscard]] bool try_now(Core& /*kernel*/) const { return test(); }
+    void enlist(Core& kernel) { kernel.watch(*this); }
+    void take() const {}
+
+    Test test;
+};
+
+struct Join : Waiter {
+    static constexpr Status status = Status::for_end;
+
+    explicit Join(ProcessRecord* awaited) : record(awaited) {}
+    [[nodiscard]] bool try_now(Core& kernel) const {
+        if (record == kernel.running) {
+            fail("a process cannot wait for its own end");
+        }
+        return record == nullptr;
+    }
+    void enlist(Core& kernel) {
+        rouse(kernel, *record);
+        record->joiners.push_back(*this);
+    }
+    void take() const {}
+
+    ProcessRecord* record; // null if it has ended
+};
+
+} // namespace detail
+
+/// Waits until `condition()` is true, which it then still is. It is read now and at the end of each instant, and must
+/// change nothing. To wait for a time, use `hold_until`.
+template <class Test>
+    requires std::predicate<const std::decay_t<Test>&>
+auto wait_until(Test&& condition) {
+    detail::refuse_if_destroyed_twice<Test>();
+    using Request = detail::ConditionOf<std::decay_t<Test>>;
+    return detail::Wait<Request>{Request{std::forward<Test>(condition)}};
+}
+
 /// Sets the running process's turn within an instant, from its next wait on. Lower goes first.
 void set_priority(int priority);
 
 /// Refers to a process. It stays safe to use after the process has ended.
 class ProcessRef {
-    struct Join : detail::Waiter {
-        explicit Join(const ProcessRef& awaited) : record(awaited.alive() ? awaited.record_ : nullptr) {}
-        [[nodiscard]] bool try_now(detail::Core& kernel) const {
-            if (record == kernel.running) {
-                detail::fail("a process cannot wait for its own end");
-            }
-            return record == nullptr;
-        }
-        void enlist(detail::Core& kernel) {
-            detail::rouse(kernel, *record);
-            record->joiners.push_back(*this);
-        }
-        void take() const {}
-
-        detail::ProcessRecord* record;
-    };
-
 public:
     ProcessRef() = default;
     explicit ProcessRef(detail::ProcessRecord& record) : record_(&record), id_(record.id) {}
@@ -79,11 +119,15 @@ public:
     void cancel() const;
 
     /// Waits until the process has finished or been cancelled.
-    auto join() const { return detail::Wait<Join>{Join{*this}}; } // NOLINT(modernize-use-nodiscard): Wait is
+    auto join() const { // NOLINT(modernize-use-nodiscard): Wait is
+        return detail::Wait<detail::Join>{detail::Join{alive() ? record_ : nullptr}};
+    }
 
     friend bool operator==(const ProcessRef&, const ProcessRef&) = default;
 
 private:
+    friend class Resource;
+
     detail::ProcessRecord* record_ = nullptr;
     std::uint64_t id_ = 0;
 };

@@ -20,6 +20,9 @@ inline constexpr int unbounded = std::numeric_limits<int>::max();
 template <class T, class Order = detail::Ring<T>>
 class Store : detail::InArena {
     struct Take : detail::Waiter {
+        static constexpr auto status = detail::Status::for_item;
+        static constexpr bool changes_model = true;
+
         explicit Take(Store& from) : store(&from) {}
         bool try_now(detail::Core& /*kernel*/) {
             if (store->can_get()) {
@@ -35,6 +38,8 @@ class Store : detail::InArena {
     };
 
     struct Peek : Take {
+        static constexpr bool changes_model = false;
+
         using Take::Take;
         bool try_now(detail::Core& /*kernel*/) { return !this->store->empty(); }
         void enlist(detail::Core& /*kernel*/) { this->store->peekers_.push_back(*this); }
@@ -43,6 +48,9 @@ class Store : detail::InArena {
     };
 
     struct Put : detail::Waiter {
+        static constexpr auto status = detail::Status::for_room;
+        static constexpr bool changes_model = true, owns_item = !std::is_trivially_destructible_v<T>;
+
         Put(Store& into, T offered) : store(&into), item(std::move(offered)) {}
         bool try_now(detail::Core& /*kernel*/) { return store->accept(item); }
         void enlist(detail::Core& /*kernel*/) { store->putters_.push_back(*this); }
@@ -69,8 +77,7 @@ public:
 
     /// Waits for room, then adds the item.
     auto put(T item) {
-        static_assert(std::is_trivially_destructible_v<T> || !std::is_aggregate_v<T>,
-                      "GCC 12 destroys a temporary aggregate twice inside co_await: give the item type a constructor");
+        detail::refuse_if_destroyed_twice<T>();
         return detail::Wait<Put>{Put{*this, std::move(item)}};
     }
 

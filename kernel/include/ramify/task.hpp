@@ -2,6 +2,7 @@
 
 // The coroutine types in which processes are written. Their frames live in the arena.
 
+#include <ramify/detail/compilers.hpp>
 #include <ramify/detail/core.hpp>
 
 #include <coroutine>
@@ -26,23 +27,6 @@ void check_closure(const void* frame);
 void keep_exception();
 [[noreturn]] void rethrow_kept_exception();
 
-// The next two constants describe the compiler of a coroutine. A function that reads one must always be inlined, or the
-// linker could replace it with the copy that another compiler made for another part of the program.
-
-// Clang does not show a lambda's closure to the promise, so we look for its address in the new frame instead.
-#ifdef __clang__
-constexpr bool closures_are_hidden = true;
-#else
-constexpr bool closures_are_hidden = false;
-#endif
-
-// In a coroutine without locals, GCC 12 puts the condition of `if (co_await x)` ahead of what the handle points at.
-#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ < 13
-constexpr bool handle_may_be_offset = true;
-#else
-constexpr bool handle_may_be_offset = false;
-#endif
-
 // Without optimisation, GCC 13 cannot give a coroutine's source location to its promise.
 #if defined(__GNUC__) && !defined(__clang__) && __GNUC__ == 13
 #define RAMIFY_CALLER_NAME __builtin_FUNCTION()
@@ -58,7 +42,6 @@ struct PromiseBase {
     // The frame's size comes back with its sized `operator delete`.
     [[gnu::always_inline]] static void* operator new(std::size_t bytes) { // NOLINT(misc-new-delete-overloads)
         Core& kernel = core();
-        kernel.require_awaited();
         kernel.count_step();
         kernel.newest_frame = kernel.state.arena.allocate(bytes);
         kernel.newest_frame_bytes = static_cast<std::uint32_t>(bytes);
@@ -158,9 +141,11 @@ public:
     Task& operator=(Task&&) = delete;
 
     ~Task() {
-        if (frame_.handle) {
+        if (owner_ != this) [[unlikely]] {
+            detail::current_core->excuse_other_arms();
+        } else if (frame_.handle) {
             if (!promise_->caller.handle) {
-                detail::current_core->unawaited = true;
+                ++detail::current_core->unawaited;
             }
             frame_.destroy();
         }
@@ -175,11 +160,14 @@ public:
 
     void await_suspend(std::coroutine_handle<> /*caller*/) const {
         detail::Core& kernel = *detail::current_core;
+        kernel.require_awaited();
+        result_.is_pending = true;
         promise_->caller = std::exchange(kernel.running->active, frame_);
         kernel.handover = detail::Handover::resume;
     }
 
     T await_resume() const { // NOLINT(modernize-use-nodiscard): a caller may not need the value
+        result_.is_pending = false;
         if (promise_->threw) [[unlikely]] {
             detail::rethrow_kept_exception();
         }
@@ -195,11 +183,49 @@ private:
     detail::Frame frame_;
     promise_type* promise_;
     const char* name_;
+    const Task* owner_ = this; // of the frame; a copy that the compiler makes of the bytes is not
+    mutable detail::PendingResult result_;
 };
 
 /// A coroutine without a result: spawn it, or await it from another process.
 using Process = Task<>;
 
+namespace detail {
+
+/// Not constexpr, so a call is an error that shows this name.
+void gcc_12_destroys_an_aggregate_argument_twice_so_take_it_by_reference_or_give_it_a_constructor();
+
+struct NameOfProcess {
+    /// A function that is declared to return `Process` is meant for `spawn()`, where such an argument is safe.
+    consteval NameOfProcess(std::source_location coroutine = std::source_location::current())
+        : text(coroutine.function_name()) {
+        if (std::string_view{text}.find("ramify::Process ") == std::string_view::npos) {
+            gcc_12_destroys_an_aggregate_argument_twice_so_take_it_by_reference_or_give_it_a_constructor();
+        }
+    }
+
+    const char* text;
+};
+
+template <class T>
+struct ProcessOnlyPromise : Task<T>::promise_type {
+    template <class... Arguments>
+    explicit ProcessOnlyPromise(Arguments&... arguments) : Task<T>::promise_type(arguments...) {}
+
+    [[gnu::always_inline]] Task<T> get_return_object(NameOfProcess name = {}) {
+        return Task<T>::promise_type::get_return_object(name.text);
+    }
+};
+
+} // namespace detail
 } // namespace ramify
+
+template <class T, class... Arguments>
+    requires(
+        (!std::is_lvalue_reference_v<Arguments> && ramify::detail::DestroyedTwice<std::remove_cvref_t<Arguments>>) ||
+        ...)
+struct std::coroutine_traits<ramify::Task<T>, Arguments...> {
+    using promise_type = ramify::detail::ProcessOnlyPromise<T>;
+};
 
 #undef RAMIFY_CALLER_NAME

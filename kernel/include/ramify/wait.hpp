@@ -2,6 +2,7 @@
 
 // What all waits have in common: suspending the process, timeouts, interrupts, and the outcome.
 
+#include <ramify/detail/compilers.hpp>
 #include <ramify/detail/core.hpp>
 #include <ramify/distributions.hpp>
 
@@ -126,9 +127,20 @@ struct Moment {
     Time time;
 };
 
+/// A Duration, as the type of a forwarding reference.
+template <class Given>
+concept GivenDuration = Duration<std::decay_t<Given>>;
+
+template <class Given>
+auto limit_from(Given&& duration, std::source_location site) {
+    refuse_if_destroyed_twice<Given>();
+    return limit_of<std::decay_t<Given>>(std::forward<Given>(duration), site);
+}
+
 struct PromiseBase;
 struct NoTimer {};
 struct Unused {};
+struct NoResult {};
 
 /// When a timer that starts now ends.
 template <class Limit>
@@ -187,6 +199,7 @@ void rouse(Core& kernel, ProcessRecord& process);
 template <Status Blocked>
 struct Idle {
     static constexpr Status status = Blocked;
+    static constexpr bool owns_item = false;
 
     [[nodiscard]] bool try_now(Core& /*kernel*/) const { return false; }
     void take() const {}
@@ -200,18 +213,14 @@ template <class Request, class Limit = NoTimer, bool Interruptible = false>
 class [[nodiscard("put co_await before this")]] Wait {
     static constexpr bool in_line = std::derived_from<Request, Waiter>;
     static constexpr bool timed = !std::same_as<Limit, NoTimer>;
-    static constexpr Status status = [] {
-        if constexpr (in_line) {
-            return Status::waiting;
-        } else {
-            return Request::status;
-        }
-    }();
+    static constexpr Status status = Request::status;
     static constexpr bool may_time_out = timed && status != Status::holding;
     static constexpr bool gives_outcome = Interruptible || may_time_out;
     // A plain hold of random length checks for its process when awaited, and only in a foreign kind of coroutine.
     static constexpr bool checks_process_late = is_drawn<Limit> && status == Status::holding && !Interruptible;
     using Result = decltype(std::declval<Request&>().take());
+    static constexpr bool has_result = gives_outcome || !std::is_void_v<Result>;
+    static constexpr bool survives_copying = std::is_trivially_destructible_v<Limit> && !Request::owns_item;
 
 public:
     explicit Wait(Request request, Limit limit = {}) : request_(std::move(request)), limit_(std::move(limit)) {
@@ -219,27 +228,44 @@ public:
         if constexpr (!checks_process_late) {
             require_process(kernel);
         }
-        kernel.require_awaited();
-        kernel.unawaited = true;
+        if (kernel.unawaited++ != 0) [[unlikely]] {
+            kernel.newest_wait = this;
+        }
     }
 
+    // Not trivial, so that a wait is made where it is awaited, and is not passed there in registers.
+    Wait(const Wait& other) : request_(other.request_), limit_(other.limit_) {}
+    Wait(Wait&& other) noexcept : request_(std::move(other.request_)), limit_(std::move(other.limit_)) {}
+
     /// Gives up after `timeout`, a time or a distribution. The result becomes an Outcome.
-    template <Duration Timeout>
+    template <GivenDuration Timeout>
         requires(!timed)
-    auto within(Timeout timeout, std::source_location site = std::source_location::current()) && {
-        current_core->unawaited = false;
-        return Wait<Request, LimitOf<Timeout>, Interruptible>{std::move(request_), limit_of(std::move(timeout), site)};
+    auto within(Timeout&& timeout, std::source_location site = std::source_location::current()) && {
+        require_that_nothing_is_lost();
+        return Wait<Request, LimitOf<std::decay_t<Timeout>>, Interruptible>{
+            std::move(*this).request(), limit_from(std::forward<Timeout>(timeout), site)};
     }
 
     /// Lets `interrupt()` and preemption end the wait. The result becomes an Outcome.
     auto interruptible() && {
-        current_core->unawaited = false;
-        return Wait<Request, Limit, true>{std::move(request_), std::move(limit_)};
+        require_that_nothing_is_lost();
+        return Wait<Request, Limit, true>{std::move(*this).request(), std::move(limit_)};
+    }
+
+    /// For the wait that takes this one's place.
+    Request request() && {
+        --current_core->unawaited;
+        return std::move(request_);
     }
 
     bool await_ready() {
         Core& kernel = *current_core;
-        kernel.unawaited = false;
+        if (--kernel.unawaited != 0) [[unlikely]] {
+            kernel.settle_unawaited(this, survives_copying);
+        }
+        if constexpr (has_result) {
+            result_.is_pending = true;
+        }
         if constexpr (Interruptible) {
             if (kernel.running->interrupted) {
                 return false;
@@ -281,6 +307,9 @@ public:
     }
 
     auto await_resume() {
+        if constexpr (has_result) {
+            result_.is_pending = false;
+        }
         if constexpr (!gives_outcome) {
             return request_.take();
         } else {
@@ -299,6 +328,12 @@ public:
     }
 
 private:
+    static constexpr void require_that_nothing_is_lost() {
+        static_assert(
+            !requires { requires Request::is_met_in_parts; },
+            "an all_of() that ended early would lose what it had taken; spawn a process for each part");
+    }
+
     [[nodiscard]] Time end() const {
         if constexpr (timed) {
             return end_of(limit_);
@@ -340,6 +375,7 @@ private:
     Request request_;
     [[no_unique_address]] Limit limit_;
     [[no_unique_address]] std::conditional_t<gives_outcome, bool, Unused> met_at_once_{};
+    [[no_unique_address]] std::conditional_t<has_result, PendingResult, NoResult> result_;
 };
 
 } // namespace detail

@@ -26,12 +26,17 @@ struct alignas(arena_alignment) State {
     ProcessRecord* made = nullptr;
     ProcessRecord* spare = nullptr;
     Time observed_start = 0; // when the aimed tally's last observation began, if it is taken for a duration
+    WaitList conditions;     // the processes that wait for one
     Calendar calendar{arena};
     Arena arena;
 };
 
-/// What the running process asks of the scheduler when it suspends.
-enum class Handover : std::uint8_t { none, resume, end };
+/// What the running process asks of the scheduler when it suspends. Once a model has waited for a condition,
+/// `watch` takes the place of `none`, so that other models pay nothing for conditions.
+enum class Handover : std::uint8_t { none, resume, end, watch };
+
+/// Added to the count of waits that were not awaited, if one was begun and its result was never taken.
+inline constexpr std::int32_t awaited_in_vain = 1 << 24;
 
 /// More waits and spawns than this at one instant mean that the clock will never move again.
 inline constexpr std::uint32_t most_steps_in_an_instant = 50'000'000;
@@ -62,8 +67,9 @@ struct alignas(64) Core {
     Time unwatched_until = 0;           // before this, nobody looks at the model between instants
     std::uint64_t unwatched_events = 0; // nor before `events` has reached this
     std::uint32_t steps_left = most_steps_in_an_instant;
+    std::int32_t unawaited = 0; // waits and tasks that were made and not awaited yet; if negative, they are excused
     Handover handover = Handover::none;
-    bool unawaited = false; // a wait or a task was made and not awaited yet
+    bool watches_conditions = false;
     bool on_main_path = true;
     bool building = false; // model code is running outside any process, as its constructor does
     // False while the kernel allocates on behalf of model code. It is volatile because only `operator new` reads it,
@@ -72,6 +78,7 @@ struct alignas(64) Core {
     std::uint32_t heap_blocks = 0;
     void* newest_frame = nullptr;
     std::uint32_t newest_frame_bytes = 0;
+    const void* newest_wait = nullptr; // of those that were made while another was not awaited yet
     const void* stack_entry = nullptr; // stack memory deeper than this is gone by the next event
     Sampling sampling;
     Engine* engine;
@@ -117,15 +124,29 @@ struct alignas(64) Core {
     /// Wakes a waiter whose request was met.
     void serve(Waiter& waiter) {
         waiter.unlink();
+        if (waiter.process->status == Status::for_several) [[unlikely]] {
+            return serve_arm(waiter);
+        }
         wake(*waiter.process);
     }
 
-    /// Call before each wait and spawn.
+    void serve_arm(const Waiter& arm);
+
+    /// Puts `condition` among those that are read at the end of each instant.
+    void watch(Condition& condition);
+
+    /// If the instant has no more events, wakes the first process whose condition holds. Nothing else can then run
+    /// before it does, so the condition still holds for it.
+    void read_conditions();
+
     void require_awaited() {
-        if (unawaited) [[unlikely]] {
-            refuse_unawaited();
+        if (unawaited != 0) [[unlikely]] {
+            settle_unawaited();
         }
     }
+
+    /// Of `co_await (test ? a : b)`, older GCCs make both arms, and await a copy of the bytes of the right one.
+    void excuse_other_arms() { unawaited = -1024; }
 
     void begin_instant() { steps_left = most_steps_in_an_instant; }
 
@@ -136,7 +157,8 @@ struct alignas(64) Core {
         }
     }
 
-    [[noreturn, gnu::cold]] void refuse_unawaited();
+    [[gnu::cold]] void settle_unawaited();
+    [[gnu::cold]] void settle_unawaited(const void* awaited, bool survives_copying);
     [[noreturn, gnu::cold]] void refuse_stall();
 
     /// Moves the clock to `time` at once, if the running process would be the next to run anyway.
@@ -209,6 +231,20 @@ public:
 private:
     Core* core_;
     bool watched_;
+};
+
+/// Inside a larger expression, GCC awaits the arm of a `?:` that is not taken, and drops its result. This notices.
+class PendingResult {
+public:
+    PendingResult() = default;
+    PendingResult(PendingResult&& /*other*/) noexcept {}
+    ~PendingResult() {
+        if (is_pending) [[unlikely]] {
+            current_core->unawaited = awaited_in_vain;
+        }
+    }
+
+    bool is_pending = false;
 };
 
 /// True if `address` is a local variable of model code that is not a coroutine.

@@ -10,6 +10,7 @@
 #include <coroutine>
 #include <cstdint>
 #include <source_location>
+#include <span>
 
 namespace ramify {
 
@@ -39,9 +40,65 @@ template <class Node, class Tag>
 using HookedList =
     boost::intrusive::list<Node, boost::intrusive::base_hook<Hook<Tag>>, boost::intrusive::constant_time_size<false>>;
 
-/// A process's place in a line. Each kind of wait derives its request from it.
+/// `ready` and `cut_short` are due in the present instant, after a wait that was met or interrupted. A process that its
+/// timer wakes keeps the status of its wait, which tells it so. A `dormant` one holds, on a timer that is in a pool.
+/// Those after it are in a line, and say what for.
+enum class Status : std::uint8_t {
+    ended,
+    ready,
+    cut_short,
+    holding,
+    passive,
+    dormant,
+    for_signal,
+    for_item,
+    for_room,
+    for_units,
+    for_amount,
+    for_end,
+    for_condition,
+    for_several
+};
+
+constexpr bool is_in_line(Status status) {
+    return status > Status::dormant;
+}
+
+/// A process's place in a line. Each kind of wait derives its request from it, and hides these constants with its own.
 struct Waiter : Hook<Waiter> {
+    static constexpr Status status = Status::for_signal;
+    static constexpr bool changes_model = false; // when it is met, so that its result must not be dropped
+    static constexpr bool owns_item = false;     // that has a destructor
+
     struct ProcessRecord* process = nullptr;
+};
+
+/// A wait in several lines at once.
+struct Several : Waiter {
+    static constexpr Status status = Status::for_several;
+
+    struct Arm {
+        Waiter* waiter;
+        Status status;
+    };
+
+    /// Leaves all the lines.
+    void unlink() const {
+        for (const Arm& arm : arms) {
+            arm.waiter->unlink();
+        }
+    }
+
+    std::span<const Arm> arms;
+    std::size_t missing = 0; // how many more must be met
+    const Waiter* last_met = nullptr;
+};
+
+/// A wait for a condition on the model.
+struct Condition : Waiter {
+    static constexpr Status status = Status::for_condition;
+
+    bool (*holds)(const Condition&) = nullptr;
 };
 
 struct WaitList : HookedList<Waiter, Waiter> {
@@ -51,7 +108,11 @@ struct WaitList : HookedList<Waiter, Waiter> {
 
 /// Something that a process holds, and gives back when it ends.
 struct Holding : Hook<Holding> {
+    /// The last two are not things, but say that the process is inside a `use()`, and end with that.
+    enum class Kind : std::uint8_t { units, plain_use, interruptible_use };
+
     void (*give_back)(Holding&) = nullptr;
+    Kind kind = Kind::units;
     bool lost = false; // to preemption, which the process has not been told of yet
 };
 
@@ -69,9 +130,6 @@ struct TimerType {
     LawView (*view)(const TimerOrigin& timer);
 };
 
-/// `ready` and `cut_short` are due in the present instant, after a wait that was met or interrupted. A process that its
-/// timer wakes keeps the status of its wait, which tells it so. A `dormant` one holds, on a timer that is in a pool.
-enum class Status : std::uint8_t { ended, ready, cut_short, holding, passive, waiting, dormant };
 enum class Ending : std::uint8_t { completed, timed_out, interrupted };
 
 /// A place in the calendar.
@@ -90,7 +148,7 @@ struct ProcessRecord : CalendarEntry {
         Time since = 0; // when the timer began; for an exponential or a fixed one, only forcing sets it
         Time remaining; // of the timer, once an interrupt has cut it short
     };
-    Waiter* waiter = nullptr; // set while the status is `waiting`
+    Waiter* waiter = nullptr; // set while it is in a line
     std::uint64_t rank = 0;   // its priority, as the high bits of `order`
     Status status = Status::ended;
     bool interruptible = false;
