@@ -77,27 +77,14 @@ void fail_wait_outside_process() {
          "spawn().");
 }
 
-void Core::settle_unawaited() {
-    const std::int32_t count = std::exchange(unawaited, 0);
-    if (count >= awaited_in_vain / 2) {
+void Core::refuse_unawaited(bool awaits_a_copy) {
+    if (std::exchange(unawaited, 0) >= awaited_in_vain / 2) {
         fail("the compiler awaited the arm of a ?:, && or || that was not taken, as GCC does inside a larger "
              "expression. Write that choice with if and else.");
     }
-    if (count > 0) {
-        fail("a wait or a task was made but never awaited: co_await or spawn() is missing");
-    }
-}
-
-void Core::settle_unawaited(const void* awaited, bool survives_copying) {
-    // No wait was made at the address of the copy that older GCCs await.
-    if (unawaited > 0 && unawaited < awaited_in_vain / 2 && awaited != newest_wait) {
-        excuse_other_arms();
-        if (!survives_copying) {
-            fail("this compiler would destroy the item or the distribution of a wait in a ?: twice. Write that choice "
-                 "with if and else.");
-        }
-    }
-    settle_unawaited();
+    fail(awaits_a_copy ? "this compiler would destroy the item or the distribution of a wait in a ?: twice. Write that "
+                         "choice with if and else."
+                       : "a wait or a task was made but never awaited: co_await or spawn() is missing");
 }
 
 void Core::refuse_stall() {

@@ -228,9 +228,8 @@ public:
         if constexpr (!checks_process_late) {
             require_process(kernel);
         }
-        if (kernel.unawaited++ != 0) [[unlikely]] {
-            kernel.newest_wait = this;
-        }
+        ++kernel.unawaited;
+        kernel.newest_wait = this;
     }
 
     // Not trivial, so that a wait is made where it is awaited, and is not passed there in registers.
@@ -260,9 +259,7 @@ public:
 
     bool await_ready() {
         Core& kernel = *current_core;
-        if (--kernel.unawaited != 0) [[unlikely]] {
-            kernel.settle_unawaited(this, survives_copying);
-        }
+        kernel.note_awaited(this, survives_copying);
         if constexpr (has_result) {
             result_.is_pending = true;
         }

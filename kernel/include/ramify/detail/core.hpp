@@ -26,9 +26,9 @@ struct alignas(arena_alignment) State {
     ProcessRecord* made = nullptr;
     ProcessRecord* spare = nullptr;
     Time observed_start = 0; // when the aimed tally's last observation began, if it is taken for a duration
-    WaitList conditions;     // the processes that wait for one
     Calendar calendar{arena};
     Arena arena;
+    WaitList conditions; // the processes that wait for one
 };
 
 /// What the running process asks of the scheduler when it suspends. Once a model has waited for a condition,
@@ -78,7 +78,7 @@ struct alignas(64) Core {
     std::uint32_t heap_blocks = 0;
     void* newest_frame = nullptr;
     std::uint32_t newest_frame_bytes = 0;
-    const void* newest_wait = nullptr; // of those that were made while another was not awaited yet
+    const void* newest_wait = nullptr;
     const void* stack_entry = nullptr; // stack memory deeper than this is gone by the next event
     Sampling sampling;
     Engine* engine;
@@ -139,13 +139,28 @@ struct alignas(64) Core {
     /// before it does, so the condition still holds for it.
     void read_conditions();
 
+    // These two make no call that returns, which would slow every wait by a tenth.
+
     void require_awaited() {
         if (unawaited != 0) [[unlikely]] {
-            settle_unawaited();
+            if (unawaited > 0) {
+                refuse_unawaited(false);
+            }
+            unawaited = 0;
         }
     }
 
-    /// Of `co_await (test ? a : b)`, older GCCs make both arms, and await a copy of the bytes of the right one.
+    void note_awaited(const void* wait, bool survives_copying) {
+        if (--unawaited != 0) [[unlikely]] {
+            const bool is_copy = wait != newest_wait; // see below
+            if (unawaited > 0 && (!is_copy || !survives_copying || unawaited >= awaited_in_vain / 2)) {
+                refuse_unawaited(is_copy);
+            }
+            unawaited = 0;
+        }
+    }
+
+    /// Of `co_await (test ? a : b)`, GCC 12 makes both arms, and awaits a copy of the bytes of the right one.
     void excuse_other_arms() { unawaited = -1024; }
 
     void begin_instant() { steps_left = most_steps_in_an_instant; }
@@ -157,8 +172,7 @@ struct alignas(64) Core {
         }
     }
 
-    [[gnu::cold]] void settle_unawaited();
-    [[gnu::cold]] void settle_unawaited(const void* awaited, bool survives_copying);
+    [[noreturn, gnu::cold]] void refuse_unawaited(bool awaits_a_copy);
     [[noreturn, gnu::cold]] void refuse_stall();
 
     /// Moves the clock to `time` at once, if the running process would be the next to run anyway.
