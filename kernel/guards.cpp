@@ -6,6 +6,7 @@
 #include <ramify/task.hpp>
 #include <ramify/wait.hpp>
 
+#include <algorithm>
 #include <cctype>
 #include <cstdint>
 #include <cstring>
@@ -30,7 +31,10 @@ const void* passing_local_in(const void* object, std::size_t bytes) {
 std::string readable_name(const char* name) {
     const std::string_view signature = name;
     if (signature.starts_with(given_name_mark)) {
-        return std::string{signature.substr(1)};
+        // A line end or a tab would split a row of a trace.
+        std::string given{signature.substr(1)};
+        std::ranges::replace_if(given, [](unsigned char letter) { return letter < ' '; }, ' ');
+        return given;
     }
     if (signature.find("<lambda") != std::string_view::npos || signature.find("operator()") != std::string_view::npos) {
         return "lambda";

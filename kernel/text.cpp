@@ -30,6 +30,10 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 } // namespace
 
+const char* error_text(const std::exception& error) {
+    return dynamic_cast<const std::bad_alloc*>(&error) != nullptr ? "there is not enough memory" : error.what();
+}
+
 std::string number_text(double number) {
     std::array<char, 32> buffer{};
     const bool whole = std::abs(number) < 1e15 && number == std::floor(number);

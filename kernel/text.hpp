@@ -13,6 +13,9 @@ namespace ramify::detail {
 
 inline constexpr const char* foreign_exception = "the model threw something that is not a std::exception";
 
+/// What an exception says, in plain words if it is a lack of memory.
+const char* error_text(const std::exception& error);
+
 /// The shortest text that reads back as the same number.
 std::string number_text(double number);
 

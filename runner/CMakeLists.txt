@@ -1,8 +1,11 @@
 find_package(CLI11 2.1 REQUIRED)
 find_package(fmt 9 REQUIRED)
-find_package(nlohmann_json 3.11 REQUIRED)
+find_path(RAPIDJSON_INCLUDE_DIR rapidjson/reader.h REQUIRED)
+find_path(UNISTRING_INCLUDE_DIR uniconv.h REQUIRED)
+find_library(UNISTRING_LIBRARY unistring REQUIRED)
 
 ramify_add_library(runner
+  cli/crashes.cpp
   cli/inspection.cpp
   cli/options.cpp
   cli/outputs.cpp
@@ -33,18 +36,22 @@ ramify_add_library(runner
   report/table.cpp
   report/wording.cpp
   run/answer.cpp
+  run/arithmetic.cpp
   run/batch_sums.cpp
   run/checkpoint.cpp
   run/cluster.cpp
   run/estimation.cpp
   run/estimator.cpp
+  run/launcher.cpp
   run/monitor.cpp
   run/percentile_search.cpp
+  run/pilot_journal.cpp
   run/result.cpp
   run/schedule.cpp
   run/session.cpp
   run/stages.cpp
   run/verdict.cpp
+  scenario/assignment.cpp
   scenario/describe.cpp
   scenario/scenario.cpp
   scenario/schema.cpp
@@ -57,7 +64,8 @@ ramify_add_library(runner
 target_compile_definitions(ramify_runner PRIVATE RAMIFY_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ramify_runner
   PUBLIC ramify::splitting
-  PRIVATE fmt::fmt $<BUILD_INTERFACE:CLI11::CLI11> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+  PRIVATE fmt::fmt $<BUILD_INTERFACE:CLI11::CLI11> ${UNISTRING_LIBRARY})
+target_include_directories(ramify_runner SYSTEM PRIVATE ${RAPIDJSON_INCLUDE_DIR} ${UNISTRING_INCLUDE_DIR})
 ramify_precompile_headers(ramify_runner <fmt/format.h>)
 
 if(RAMIFY_HAS_MPI)

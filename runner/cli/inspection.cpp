@@ -1,5 +1,6 @@
 #include "runner/cli/inspection.hpp"
 
+#include "runner/cli/crashes.hpp"
 #include "runner/cli/terminal.hpp"
 #include "runner/io/files.hpp"
 #include "splitting/paths/clone_check.hpp"
@@ -16,17 +17,20 @@ namespace {
 constexpr std::uint64_t most_traced_events = 100'000;
 constexpr std::streamoff most_traced_bytes = 32 << 20;
 
-/// Gives an inspection half a minute, and shows no progress.
+/// Gives an inspection half a minute at most, and shows no progress.
 class TimeLimit final : public Supervisor {
 public:
+    explicit TimeLimit(const Scenario& scenario) : seconds_(std::min(30.0, scenario.stop.seconds.value_or(HUGE_VAL))) {}
+
     void begin_phase(std::string_view /*name*/) override {}
     void tick() override {}
     [[nodiscard]] double time_spent() const override {
-        return (std::chrono::steady_clock::now() - start_) / std::chrono::duration<double>{30};
+        return (std::chrono::steady_clock::now() - start_) / std::chrono::duration<double>{seconds_};
     }
     [[noreturn]] void abort_stuck(const std::string& message) override { exit_stuck(message); }
 
 private:
+    double seconds_;
     std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
@@ -49,24 +53,26 @@ void trace(Worker& worker, std::uint64_t events, std::ostream& out) {
 } // namespace
 
 void write_trace(const Scenario& scenario, const std::string& path) {
-    TimeLimit limit;
+    TimeLimit limit{scenario};
     WorkerPool pool{scenario.problem, 1, limit};
     std::ostringstream out;
     out << "time\tprocess\tthen\tobservables\n";
     const std::uint64_t events = std::min(scenario.stop.events.value_or(most_traced_events), most_traced_events);
+    const auto end_with = [&](const std::string& error) { write_file(path, out.str() + "error: " + error + "\n"); };
+    const LastWords last_words{end_with};
     try {
         pool.run(
             1, 1, [&](Worker& worker, std::uint64_t /*index*/) { return trace(worker, events, out), false; },
             [](bool more) { return more; });
     } catch (const ModelError& error) {
-        write_file(path, out.str() + "error: " + error.what() + "\n");
+        end_with(error.what());
         throw;
     }
     write_file(path, out.str());
 }
 
 std::string check_scenario(const Scenario& scenario) {
-    TimeLimit limit;
+    TimeLimit limit{scenario};
     WorkerPool pool{scenario.problem, 1, limit};
     make_rule(scenario.method->paths(), pool.first_worker().probe());
     const std::uint64_t events = check_cloneable(pool);

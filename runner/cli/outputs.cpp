@@ -1,5 +1,7 @@
 #include "runner/cli/outputs.hpp"
 
+#include "kernel/text.hpp"
+#include "runner/cli/terminal.hpp"
 #include "runner/io/files.hpp"
 #include "runner/report/csv.hpp"
 #include "runner/report/report.hpp"
@@ -93,15 +95,15 @@ int deliver(const Options& options, const AnyResult& result, const std::function
             if (path) {
                 write_file(*path, produce);
             }
-        } catch (const std::runtime_error& error) {
-            std::cerr << "error: " << error.what() << '\n';
+        } catch (const std::exception& error) {
+            std::cerr << "error: " << error_text(error) << '\n';
             status = 1;
         }
     };
     write(options.json, json);
     write(options.csv, [&](const Sink& sink) { sink(csv_text(result)); });
     write(options.report, [&](const Sink& sink) { sink(report_html(result)); });
-    if (!std::cout) {
+    if (!std::cout || (options.command != "merge" && status == 130 && !was_interrupted() && is_output_closed())) {
         throw std::runtime_error{"cannot write to standard output"};
     }
     return status;

@@ -3,6 +3,8 @@
 #include "runner/io/json.hpp"
 #include "runner/io/result_json.hpp"
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include <stdexcept>
 
 namespace ramify::detail {
@@ -12,7 +14,9 @@ namespace {
 constexpr std::size_t point_indent = 4;
 
 std::string point_json(const StudyPoint& point) {
-    return nested_json_text(document_of(point), point_indent);
+    std::string text = json_text(document_of(point));
+    text.pop_back();
+    return boost::replace_all_copy(text, "\n", "\n" + std::string(point_indent, ' '));
 }
 
 void drop_details(RunResult& result, bool keeps_measures) {
@@ -66,7 +70,11 @@ std::string PointSpool::text_at(Stretch stretch) const {
 }
 
 void PointSpool::lighten(std::vector<StudyPoint>& points) {
-    stretches_.push_back(wants_json_ ? append(point_json(points.back())) : Stretch{});
+    stretches_.emplace_back();
+    try {
+        stretches_.back() = wants_json_ ? append(point_json(points.back())) : Stretch{};
+    } catch (const std::bad_alloc&) { // NOLINT(bugprone-empty-catch): the point then stays whole
+    }
     if (!points.back().result) {
         return;
     }
@@ -84,7 +92,7 @@ void PointSpool::lighten(std::vector<StudyPoint>& points) {
 
 void PointSpool::write_json(const SweepResult& sweep, const Sink& sink) const {
     SweepResult outline = sweep;
-    outline.points.clear();
+    outline.points = {};
     const std::string text = json_text(document_of(outline));
     const std::size_t place = text.rfind("[]") + 1; // the points come last
     sink(text.substr(0, place));

@@ -1,4 +1,5 @@
 #include "kernel/text.hpp"
+#include "runner/cli/crashes.hpp"
 #include "runner/cli/inspection.hpp"
 #include "runner/cli/outputs.hpp"
 #include "runner/cli/point_spool.hpp"
@@ -6,15 +7,18 @@
 #include "runner/io/documents.hpp"
 #include "runner/io/files.hpp"
 #include "runner/io/json.hpp"
-#include "runner/io/spelling.hpp"
 #include "runner/report/result_text.hpp"
 #include "runner/run/session.hpp"
+#include "runner/scenario/assignment.hpp"
 #include "runner/scenario/describe.hpp"
 #include "runner/scenario/schema.hpp"
 #include "runner/scenario/variation.hpp"
 #include "runner/studies/merge.hpp"
+#include "splitting/paths/signal_stack.hpp"
 
 #include <ramify/program.hpp>
+
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdlib>
@@ -45,7 +49,7 @@ Value read_input(const Options& options, const Registry& registry) {
         set_path(input, "histories", ScoreSample::most_draws);
     }
     for (const std::string& assignment : options.assignments) {
-        apply_assignment(input, assignment);
+        apply_assignment(input, assignment, registry);
     }
     for (const auto& [path, value] : {std::pair{"stop.precision", options.precision},
                                       {"stop.half_width", options.half_width},
@@ -68,7 +72,7 @@ double target_of(const Options& options, const Value& input, const Registry& reg
     const std::optional<Span> span = span_from(variation.values);
     const Value point =
         span ? Value::object({{variation.path, value_with_unit(span->high, span->unit)}}) : Value::object();
-    return in_unit_of_answer(read_scenario(varied(input, point), registry), options.target, "--target");
+    return in_unit_of_answer(read_scenario(varied(input, point, registry), registry), options.target, "--target");
 }
 
 Detail detail_of(const Options& options) {
@@ -81,7 +85,10 @@ AnyResult call_library(const Options& options, const Value& input, const Registr
     ProgressLine line;
     RunOptions run_options{.threads = options.threads.value_or(std::min(cluster.default_threads(), most_threads)),
                            .checkpoint = options.checkpoint.value_or(""),
-                           .should_stop = was_interrupted};
+                           .should_stop = [&] {
+                               // A study whose reader has gone has nobody to work for.
+                               return was_interrupted() || (options.command != "run" && is_output_closed());
+                           }};
     if (!options.quiet) {
         run_options.on_progress = [&](const Progress& progress) { line.show(progress); };
     }
@@ -183,7 +190,22 @@ int lead(const Options& options, const Registry& registry, Cluster& cluster) {
     }
 }
 
-int dispatch(int argc, const char* const* argv, const Registry& registry, Cluster& cluster) {
+/// What sets a task apart from the other tasks of its job. Empty if it could help any of them.
+std::string own_part(const std::variant<Options, int>& parsed) {
+    std::string part;
+    if (const Options* const options = std::get_if<Options>(&parsed)) {
+        part = options->shard ? fmt::format("{}/{}", options->shard->index, options->shard->count) : "";
+        for (const std::optional<std::string>& output : {options->json, options->csv, options->report}) {
+            part += output ? "\n" + *output : "";
+        }
+    }
+    return part;
+}
+
+int dispatch(int argc, const char* const* argv, const Registry& registry, std::optional<Cluster>& joined) {
+    const std::variant<Options, int> unspoken = read_options(argc, argv, false);
+    const bool has_shard = std::holds_alternative<Options>(unspoken) && std::get<Options>(unspoken).shard;
+    Cluster& cluster = joined.emplace(own_part(unspoken), has_shard);
     const std::variant<Options, int> parsed = read_options(argc, argv, cluster.leads());
     const Options* const options = std::get_if<Options>(&parsed);
     if (cluster.leads()) {
@@ -203,12 +225,14 @@ int dispatch(int argc, const char* const* argv, const Registry& registry, Cluste
 int Program::run(int argc, const char* const* argv) const {
     std::optional<detail::Cluster> cluster; // outlives the messages, which mpirun might otherwise cut off
     try {
-        return detail::dispatch(argc, argv, registry_, cluster.emplace());
+        const detail::SignalStack signal_stack;
+        detail::catch_crashes({argv, static_cast<std::size_t>(argc)});
+        return detail::dispatch(argc, argv, registry_, cluster);
     } catch (const InputError& error) {
         std::cerr << "error: " << error.what() << '\n';
         return 2;
     } catch (const std::exception& error) {
-        std::cerr << "error: " << error.what() << '\n';
+        std::cerr << "error: " << detail::error_text(error) << '\n';
     } catch (...) {
         std::cerr << "error: " << detail::foreign_exception << '\n';
     }

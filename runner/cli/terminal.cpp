@@ -1,10 +1,14 @@
 #include "runner/cli/terminal.hpp"
 
+#include "runner/cli/crashes.hpp"
+
 #include <fmt/format.h>
+#include <poll.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <cmath>
 #include <csignal>
 #include <cstdio>
@@ -13,7 +17,19 @@
 namespace ramify::detail {
 namespace {
 
-std::atomic<bool> interrupted{false};
+using Clock = std::chrono::steady_clock;
+
+std::atomic<Clock::time_point> first_interrupt{Clock::time_point::max()};
+
+void on_interrupt(int signal) {
+    // `timeout` sends its one signal twice, and batch systems repeat their SIGTERM.
+    constexpr std::chrono::milliseconds same_signal{50};
+    if (!was_interrupted()) {
+        first_interrupt = Clock::now();
+    } else if (signal == SIGINT && Clock::now() - first_interrupt.load() > same_signal) {
+        std::_Exit(130);
+    }
+}
 
 std::string progress_text(const Progress& progress) {
     std::string line = fmt::format("{}{}{:.0f} s  {}", progress.label, progress.label.empty() ? "" : "  ",
@@ -61,7 +77,7 @@ void ProgressLine::clear() {
 
 void catch_interrupts() {
     struct sigaction action{};
-    action.sa_handler = [](int /*signal*/) { interrupted = true; };
+    action.sa_handler = on_interrupt;
     sigaction(SIGINT, &action, nullptr);
     sigaction(SIGTERM, &action, nullptr);
     action.sa_handler = SIG_IGN;
@@ -70,11 +86,17 @@ void catch_interrupts() {
 }
 
 bool was_interrupted() {
-    return interrupted;
+    return first_interrupt.load() != Clock::time_point::max();
+}
+
+bool is_output_closed() {
+    pollfd output{STDOUT_FILENO, 0, 0};
+    return poll(&output, 1, 0) == 1 && (output.revents & POLLERR) != 0;
 }
 
 void exit_stuck(const std::string& message) {
     std::fputs(("error: " + message + "\n").c_str(), stderr);
+    LastWords::say(message);
     std::_Exit(1);
 }
 

@@ -28,8 +28,12 @@ private:
 };
 
 /// From here on, SIGINT and SIGTERM end runs in good order, and a closed pipe or a full quota is an error of its write.
+/// A second SIGINT ends the program at once.
 void catch_interrupts();
 bool was_interrupted();
+
+/// True if standard output is a pipe that nobody reads any more.
+bool is_output_closed();
 
 /// Says why, and ends the program without waiting for the thread of a model that is stuck in an event.
 [[noreturn]] void exit_stuck(const std::string& message);

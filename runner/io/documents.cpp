@@ -1,7 +1,6 @@
 #include "runner/io/documents.hpp"
 
 #include "kernel/text.hpp"
-#include "runner/io/encoding.hpp"
 #include "runner/io/files.hpp"
 #include "runner/io/json.hpp"
 #include "runner/io/version.hpp"
@@ -23,7 +22,7 @@ Value new_document(std::string_view kind) {
 
 Value read_document(const std::string& path) {
     try {
-        Value document = parse_json(as_utf8(read_file(path, most_document_mib)), SIZE_MAX);
+        Value document = parse_json(read_file(path, most_document_mib), SIZE_MAX);
         if (at(document, "format").kind() != Value::Kind::number) {
             throw InputError{"is not a file that Ramify saved"};
         }

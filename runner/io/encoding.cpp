@@ -2,87 +2,55 @@
 
 #include <ramify/errors.hpp>
 
-#include <iconv.h>
+#include <boost/algorithm/string/replace.hpp>
+#include <rapidjson/encodedstream.h>
+#include <uniconv.h>
 
 #include <algorithm>
-#include <cstdint>
+#include <array>
+#include <cstdlib>
+#include <memory>
+#include <vector>
 
 namespace ramify::detail {
 namespace {
 
-using namespace std::string_view_literals;
-
-/// Converts as much of `bytes` as is valid, and leaves the rest there.
-std::string converted(std::string_view& bytes, const char* encoding) {
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if (reinterpret_cast<std::intptr_t>(converter) == -1) {
-        throw InputError{"is in " + std::string{encoding} + ", which this system cannot convert; save it as UTF-8"};
+std::string converted(std::string_view bytes, const char* encoding, iconv_ilseq_handler if_invalid = iconveh_error) {
+    std::vector<std::size_t> offsets(bytes.size()); // without these, any bytes would pass for UTF-8
+    std::size_t size = 0;
+    const std::unique_ptr<std::uint8_t, decltype(&std::free)> text{
+        u8_conv_from_encoding(encoding, if_invalid, bytes.data(), bytes.size(), offsets.data(), nullptr, &size),
+        &std::free};
+    if (!text) {
+        throw InputError{"is not text, or is cut short; save it as plain text in UTF-8"};
     }
-    std::string text(3 * bytes.size(), '\0');
-    char* from = const_cast<char*>(bytes.data()); // which iconv only reads
-    char* to = text.data();
-    std::size_t left = bytes.size();
-    std::size_t room = text.size();
-    iconv(converter, &from, &left, &to, &room);
-    iconv_close(converter);
-    bytes.remove_prefix(bytes.size() - left);
-    text.resize(text.size() - room);
-    return text;
-}
-
-/// JSON begins with a mark or with ASCII, whose zero bytes show the encoding. Null if it is not a wide one.
-const char* wide_encoding(std::string_view bytes) {
-    if (bytes.size() < 2) {
-        return nullptr;
-    }
-    const bool is_little = bytes.starts_with("\xFF\xFE") || (bytes[0] != 0 && bytes[1] == 0);
-    if (is_little) {
-        return bytes.substr(2).starts_with("\0\0"sv) ? "UTF-32LE" : "UTF-16LE";
-    }
-    if (bytes.starts_with("\0\0"sv)) {
-        return "UTF-32BE";
-    }
-    return bytes.starts_with("\xFE\xFF") || bytes[0] == 0 ? "UTF-16BE" : nullptr;
-}
-
-/// Line by line, since a comment may have been pasted into a file of another encoding.
-std::string from_narrow(std::string_view bytes) {
-    std::string_view unread = bytes;
-    std::string text = converted(unread, "UTF-8");
-    if (unread.empty()) {
-        return text;
-    }
-    text.clear();
-    while (!bytes.empty()) {
-        const std::string_view line = bytes.substr(0, std::min(bytes.find('\n'), bytes.size() - 1) + 1);
-        bytes.remove_prefix(line.size());
-        for (const char* encoding : {"UTF-8", "WINDOWS-1252", "ISO-8859-1"}) {
-            unread = line;
-            if (const std::string part = converted(unread, encoding); unread.empty()) {
-                text += part;
-                break;
-            }
-        }
-    }
-    return text;
+    return {reinterpret_cast<const char*>(text.get()), size};
 }
 
 } // namespace
 
-std::string as_utf8(std::string_view bytes) {
-    constexpr std::string_view mark = "\xEF\xBB\xBF";
-    std::string_view unread = bytes;
-    unread.remove_prefix(unread.starts_with(mark) ? mark.size() : 0);
-    const char* const encoding = wide_encoding(unread);
-    std::string text = encoding != nullptr ? converted(unread, encoding) : from_narrow(unread);
-    if ((encoding != nullptr && !unread.empty()) || text.find('\0') != std::string::npos) {
-        throw InputError{"is not text, or is cut short; save it as plain text in UTF-8"};
+std::string narrowed(std::string_view bytes) {
+    rapidjson::MemoryStream memory{bytes.data(), bytes.size()};
+    const rapidjson::UTFType type = rapidjson::AutoUTFInputStream<unsigned, rapidjson::MemoryStream>{memory}.GetType();
+    constexpr std::array names{"UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"};
+    std::string text = type == rapidjson::kUTF8 ? std::string{bytes} : converted(bytes, names.at(type));
+    constexpr std::string_view mark = "\ufeff";
+    return text.erase(0, text.starts_with(mark) ? mark.size() : 0);
+}
+
+std::string as_utf8(std::string_view text) {
+    if (std::ranges::all_of(text, [](unsigned char byte) { return byte < 0x80; })) {
+        return std::string{text}; // most are, and a converter is slow to open
     }
-    text.erase(0, text.starts_with(mark) ? mark.size() : 0);
-    if (text.find('\n') == std::string::npos) {
-        std::ranges::replace(text, '\r', '\n');
+    std::string decoded = converted(text, "autodetect_utf8");
+    // Where Latin-1 has unused controls, Windows puts the euro sign, dashes and quotes.
+    for (char code = '\x80'; decoded != text && code != '\xa0'; ++code) {
+        if (text.find(code) != std::string_view::npos) {
+            boost::replace_all(decoded, std::string{'\xc2', code},
+                               converted({&code, 1}, "CP1252", iconveh_question_mark));
+        }
     }
-    return text;
+    return decoded;
 }
 
 } // namespace ramify::detail

@@ -1,14 +1,17 @@
 #pragma once
 
-// Brings a text file from the encoding in which it was saved to UTF-8.
+// Brings text from the encoding in which it was saved to UTF-8. The libraries tell which that is.
 
 #include <string>
 #include <string_view>
 
 namespace ramify::detail {
 
-/// A file of JSON in UTF-8 without a byte-order mark, and with lines that end in a line feed. It may come in UTF-8, 16
-/// or 32; what is none of those is read as Windows-1252, which takes in Latin-1. Throws InputError.
-std::string as_utf8(std::string_view bytes);
+/// A file of JSON with one byte for each ASCII letter, and without a byte-order mark. Throws InputError.
+std::string narrowed(std::string_view bytes);
+
+/// One text of such a file, which is in UTF-8 or Latin-1. Each is decoded alone, so comments may be in another
+/// encoding.
+std::string as_utf8(std::string_view text);
 
 } // namespace ramify::detail

@@ -3,6 +3,7 @@
 #include <ramify/errors.hpp>
 
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
@@ -10,6 +11,7 @@
 #include <charconv>
 #include <csignal>
 #include <filesystem>
+#include <optional>
 #include <system_error>
 
 namespace ramify::detail {
@@ -23,11 +25,40 @@ std::string last_error() {
     return std::generic_category().message(errno);
 }
 
+/// Follows the links of `path`, also one to a file that is still to be made, but not those to the open descriptors.
+fs::path end_of_links(const std::string& path) {
+    std::error_code error;
+    const fs::path descriptors = fs::canonical("/proc/self/fd", error);
+    fs::path place = fs::absolute(path, error);
+    for (int links = 0; links < 40; ++links) {
+        const fs::path folder = fs::weakly_canonical(place.parent_path(), error);
+        place = error ? place : folder / place.filename();
+        if (folder == descriptors || !fs::is_symlink(place, error)) {
+            break;
+        }
+        place = folder / fs::read_symlink(place, error);
+    }
+    return place;
+}
+
+/// Of a path such as /dev/stdout. To open it anew would lose the place at which the shell left it, as `>>` sets it.
+std::optional<int> descriptor_named(const std::string& path) {
+    const fs::path place = end_of_links(path);
+    const std::string name = place.filename();
+    std::error_code ignored;
+    int number = -1;
+    std::from_chars(name.data(), name.data() + name.size(), number);
+    return number >= 0 && place.parent_path() == fs::canonical("/proc/self/fd", ignored) ? std::optional{number}
+                                                                                         : std::nullopt;
+}
+
 class Descriptor {
 public:
-    Descriptor(const std::string& path, int flags)
-        : number_(path != "-" ? open(path.c_str(), flags | O_CLOEXEC, 0666)
-                              : dup(flags == O_RDONLY ? STDIN_FILENO : STDOUT_FILENO)) {}
+    Descriptor(const std::string& path, int flags, mode_t mode = 0666) {
+        const std::optional<int> given =
+            path == "-" ? (flags == O_RDONLY ? STDIN_FILENO : STDOUT_FILENO) : descriptor_named(path);
+        number_ = given ? fcntl(*given, F_DUPFD_CLOEXEC, 0) : open(path.c_str(), flags | O_CLOEXEC, mode);
+    }
     ~Descriptor() {
         if (number_ >= 0) {
             close(number_);
@@ -57,17 +88,32 @@ std::string draft_beside(const std::string& target) {
     return target + draft_suffix + std::to_string(getpid());
 }
 
+/// False if a new file cannot stand in for the old: that has other names too, or an owner whom we may not give it.
+bool take_place_of(const struct stat& old, const Descriptor& draft) {
+    return old.st_nlink == 1 && fchown(draft.number(), old.st_uid, old.st_gid) == 0 &&
+           fchmod(draft.number(), old.st_mode & 07777U) == 0;
+}
+
+/// The room is taken first, so that a full disk leaves the old content.
+bool overwrite(const std::string& target, const std::string& draft) {
+    const std::string content = read_file(draft, SIZE_MAX >> 20U);
+    const auto size = static_cast<off_t>(content.size());
+    const Descriptor file{target, O_WRONLY};
+    const bool has_room =
+        file.number() >= 0 &&
+        (size == 0 || fallocate(file.number(), FALLOC_FL_KEEP_SIZE, 0, size) == 0 || errno == EOPNOTSUPP);
+    return has_room && file.write_all(content) && ftruncate(file.number(), size) == 0 && fsync(file.number()) == 0;
+}
+
 } // namespace
 
 bool is_stream(const std::string& path) {
     std::error_code ignored;
-    return path == "-" || fs::is_other(path, ignored);
+    return path == "-" || fs::is_other(path, ignored) || descriptor_named(path);
 }
 
 std::string resolved(const std::string& path) {
-    std::error_code error;
-    const fs::path target = fs::weakly_canonical(fs::absolute(path, error), error);
-    return error ? path : target.string();
+    return end_of_links(path);
 }
 
 std::string read_file(const std::string& path, std::size_t most_mib) {
@@ -89,6 +135,9 @@ std::string read_file(const std::string& path, std::size_t most_mib) {
 }
 
 void require_writable(const std::string& path) {
+    if (const std::optional<int> given = descriptor_named(path); given && fcntl(*given, F_GETFD) < 0) {
+        throw InputError{"cannot write " + path + ": " + last_error()};
+    }
     if (is_stream(path)) {
         return;
     }
@@ -124,14 +173,26 @@ void write_file(const std::string& path, const std::function<void(const Sink&)>&
     }
     const std::string target = resolved(path);
     const std::string draft = draft_beside(target);
+    struct stat old{};
+    const bool replaces = stat(target.c_str(), &old) == 0;
+    bool is_in_place = false;
     try {
-        const Descriptor file{draft, O_WRONLY | O_CREAT | O_TRUNC};
+        const Descriptor file{draft, O_WRONLY | O_CREAT | O_TRUNC, replaces ? 0600U : 0666U};
         write_to(file);
-        require(fsync(file.number()) == 0 && rename(draft.c_str(), target.c_str()) == 0);
+        is_in_place = replaces && !take_place_of(old, file);
+        require(fsync(file.number()) == 0 && (is_in_place || rename(draft.c_str(), target.c_str()) == 0));
     } catch (...) {
         unlink(draft.c_str());
         throw;
     }
+    if (is_in_place) {
+        if (!overwrite(target, draft)) {
+            throw std::runtime_error{"cannot write " + path + ": " + last_error() + "; its content is in " + draft};
+        }
+        unlink(draft.c_str());
+    }
+    // Some file systems cannot sync a folder, and the file is there all the same.
+    fsync(Descriptor{fs::path{target}.parent_path(), O_RDONLY | O_DIRECTORY}.number());
 }
 
 void remove_stale_drafts(const std::string& path) {

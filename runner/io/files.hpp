@@ -8,7 +8,7 @@
 
 namespace ramify::detail {
 
-/// A pipe or a device cannot be replaced, only written to.
+/// A pipe, a device or a descriptor such as /dev/stdout cannot be replaced, only written to.
 bool is_stream(const std::string& path);
 
 /// The file that a path leads to. A link keeps pointing to its file, so it is the file that is replaced.
@@ -25,7 +25,8 @@ inline std::string input_name(const std::string& path) {
 /// Throws InputError unless `write_file` can be expected to work, so that a long run is not lost at its end.
 void require_writable(const std::string& path);
 
-/// Replaces the file in one step, so that a failure leaves the earlier one whole. "-" is standard output.
+/// Replaces the file in one step, so that a failure leaves the earlier one whole. "-" is standard output. The file
+/// keeps its mode and its owner. Where that or a hard link rules out one step, a whole draft is copied over it.
 void write_file(const std::string& path, std::string_view content);
 
 /// The same for content that `produce` gives piece by piece.

@@ -1,58 +1,88 @@
 #include "runner/io/json.hpp"
 
 #include "kernel/text.hpp"
+#include "runner/io/encoding.hpp"
+#include "runner/io/spelling.hpp"
 
 #include <ramify/errors.hpp>
 
-#include <nlohmann/json.hpp>
+#include <rapidjson/error/en.h>
+#include <rapidjson/prettywriter.h>
+#include <rapidjson/reader.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace ramify::detail {
 namespace {
 
-using Json = nlohmann::json;
+struct Input : rapidjson::MemoryStream {
+    explicit Input(std::string_view whole) : MemoryStream(whole.data(), whole.size()), text(whole) {}
 
-// A saved file holds a scenario some levels down.
-constexpr std::size_t deepest = deepest_nesting + 16;
-constexpr std::size_t most_keys = 10'000;
+    std::string_view text;
+};
+
+/// The parser finds this in place of its own, so that the spaces of web pages and word processors count too.
+void SkipWhitespace(Input& input) { // NOLINT(readability-identifier-naming)
+    static constexpr std::array<std::string_view, 10> spaces{" ",      "\n",     "\t",     "\r",   "\u00a0",
+                                                             "\u202f", "\u200b", "\ufeff", "\xa0", "\x1a"};
+    for (;;) {
+        const std::string_view rest = input.text.substr(input.Tell());
+        const auto* const space =
+            std::ranges::find_if(spaces, [&](std::string_view one) { return rest.starts_with(one); });
+        if (space == spaces.end()) {
+            return;
+        }
+        input.src_ += space->size();
+    }
+}
+
+struct Limits {
+    std::size_t values, depth, keys = 10'000;
+};
 
 /// Builds a Value from the parser's events, which unlike its own tree show a key that comes twice.
-class Builder final : public Json::json_sax_t {
+class Builder : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Builder> {
 public:
-    explicit Builder(std::size_t most_values) : most_values_(most_values) {}
+    Builder(const Input& input, Limits limits) : input_(input), limits_(limits) {}
 
-    bool null() override { return add({}); }
-    bool boolean(bool value) override { return add(value); }
-    bool number_integer(number_integer_t value) override { return add(value); }
-    bool number_unsigned(number_unsigned_t value) override { return add(value); }
-    bool number_float(number_float_t value, const string_t& /*text*/) override { return add(value); }
-    bool string(string_t& value) override { return add(std::move(value)); }
-    bool binary(binary_t& /*value*/) override { return false; }
-    bool start_object(std::size_t /*size*/) override { return open(Value::object()); }
-    bool start_array(std::size_t /*size*/) override { return open(Value::list()); }
-    bool end_object() override { return close(); }
-    bool end_array() override { return close(); }
+    // NOLINTBEGIN(readability-identifier-naming,bugprone-derived-method-shadowing-base-method): the parser's names
+    bool Null() { return add({}); }
+    bool Bool(bool value) { return add(value); }
+    bool String(const char* text, rapidjson::SizeType size, bool /*copy*/) { return add(as_utf8({text, size})); }
+    bool StartObject() { return open(Value::object()); }
+    bool StartArray() { return open(Value::list()); }
+    bool EndObject(rapidjson::SizeType /*size*/) { return close(); }
+    bool EndArray(rapidjson::SizeType /*size*/) { return close(); }
 
-    bool key(string_t& name) override {
-        open_.back().key = name;
-        if (open_.back().value.find(name) != nullptr) {
-            throw InputError{"the key " + detail::in_quotes(place()) + " is given twice; keep one"};
+    bool RawNumber(const char* text, rapidjson::SizeType size, bool /*copy*/) {
+        const std::string_view digits{text, size};
+        const std::optional<double> number = number_from(digits);
+        if (!number) {
+            refuse(input_.Tell(), "a number is too large or too small to hold");
         }
-        if (open_.back().value.keys().size() == most_keys) {
-            throw InputError{"an object has more than " + std::to_string(most_keys) + " keys"};
+        if (!open_.empty() && open_.back().value.kind() == Value::Kind::list) {
+            note_comma(open_.back(), digits);
+        }
+        return add(*number);
+    }
+
+    bool Key(const char* text, rapidjson::SizeType size, bool /*copy*/) {
+        Open& object = open_.back();
+        object.key = as_utf8({text, size});
+        if (object.value.find(object.key) != nullptr) {
+            throw InputError{"the key " + in_quotes(place()) + " is given twice; keep one"};
+        }
+        if (object.value.keys().size() == limits_.keys) {
+            throw InputError{"an object has more than " + std::to_string(limits_.keys) + " keys"};
         }
         return true;
     }
+    // NOLINTEND(readability-identifier-naming,bugprone-derived-method-shadowing-base-method)
 
-    bool parse_error(std::size_t /*position*/, const std::string& /*token*/, const Json::exception& error) override {
-        std::string_view message = error.what();
-        message.remove_prefix(message.find("] ") + 2);
-        if (constexpr std::string_view preamble = "parse error at "; message.starts_with(preamble)) {
-            message.remove_prefix(preamble.size());
-        }
-        throw InputError{std::string{message.substr(0, 300)}};
+    [[noreturn]] void refuse(std::size_t offset, const std::string& reason) const {
+        throw InputError{line_text(input_.text, offset) + reason};
     }
 
     Value result;
@@ -60,12 +90,25 @@ public:
 private:
     struct Open {
         Value value;
-        std::string key;
+        std::string key{};
+        std::size_t tight_comma = 0; // the offset of the first between two digits
+        bool has_loose_comma = false, has_point = false;
     };
 
+    /// "[2,5]" is two numbers, but "[2,5, 6]" may well not be three.
+    void note_comma(Open& list, std::string_view number) const {
+        const std::string_view rest = input_.text.substr(input_.Tell());
+        list.has_point = list.has_point || number.find('.') != std::string_view::npos;
+        list.has_loose_comma =
+            list.has_loose_comma || (rest.starts_with(", ") && rest.find_first_not_of("0123456789", 2) > 2);
+        if (list.tight_comma == 0 && !around_comma(input_.text, input_.Tell()).empty()) {
+            list.tight_comma = input_.Tell();
+        }
+    }
+
     bool add(Value value) {
-        if (++values_ > most_values_) {
-            throw InputError{"has more than the limit of " + std::to_string(most_values_) + " values"};
+        if (++values_ > limits_.values) {
+            throw InputError{"has more than the limit of " + std::to_string(limits_.values) + " values"};
         }
         if (open_.empty()) {
             result = std::move(value);
@@ -78,17 +121,22 @@ private:
     }
 
     bool open(Value container) {
-        if (open_.size() == deepest) {
-            throw InputError{"brackets are nested more than " + std::to_string(deepest) + " deep"};
+        if (open_.size() == limits_.depth) {
+            refuse(input_.Tell(), "brackets are nested more than " + std::to_string(limits_.depth) + " deep");
         }
-        open_.push_back({std::move(container), {}});
+        open_.push_back({std::move(container)});
         return true;
     }
 
     bool close() {
-        Value done = std::move(open_.back().value);
+        Open done = std::move(open_.back());
         open_.pop_back();
-        return add(std::move(done));
+        if (done.tight_comma != 0 && done.has_loose_comma && !done.has_point) {
+            refuse(done.tight_comma, std::string{around_comma(input_.text, done.tight_comma)} +
+                                         " in this list may have a decimal comma; write a point, as in 2.5, or a "
+                                         "space after every comma that parts two numbers");
+        }
+        return add(std::move(done.value));
     }
 
     [[nodiscard]] std::string place() const {
@@ -100,62 +148,105 @@ private:
         return path;
     }
 
+    const Input& input_;
+    Limits limits_;
     std::vector<Open> open_;
-    std::size_t values_ = 0, most_values_;
+    std::size_t values_ = 0;
 };
 
-std::string string_text(const std::string& text) {
-    return Json(text).dump(-1, ' ', false, Json::error_handler_t::replace);
-}
-
-/// True of what fits on a line: plain values and lists of them, and small objects of those.
-bool is_flat(const Value& value, int depth = 0) {
-    if (value.kind() == Value::Kind::text) {
-        return depth == 0 || value.text().size() < 40;
+std::string complaint(const rapidjson::ParseResult& error, const Input& input) {
+    if (error.Code() == rapidjson::kParseErrorUnspecificSyntaxError) { // it comes of comments alone
+        return "a comment begins with // or with /*. If it begins with /*, close it with */";
     }
-    const bool nests = value.kind() == Value::Kind::object ? depth == 0 && value.items().size() <= 6
-                                                           : depth == 0 || value.items().size() <= 4;
-    return value.items().empty() ||
-           (nests && std::ranges::all_of(value.items(), [&](const Value& item) { return is_flat(item, depth + 1); }));
+    const bool is_in_text = error.Code() >= rapidjson::kParseErrorStringEscapeInvalid &&
+                            error.Code() <= rapidjson::kParseErrorStringInvalidEncoding;
+    if (is_in_text && (input.Peek() == '\n' || input.Peek() == '\r' || input.Peek() == 0)) {
+        return "a text has no closing quote; end it with a straight one, \", and not a curly one";
+    }
+    const std::string slip = slip_at(input.text, error.Offset());
+    return !slip.empty()                         ? slip
+           : error.Offset() >= input.text.size() ? "it ends before its last bracket is closed"
+                                                 : rapidjson::GetParseError_En(error.Code());
 }
 
-void write(std::string& out, const Value& value, std::size_t indent) {
+template <unsigned Flags>
+Value parse(std::string_view bytes, Limits limits, const char* if_empty) {
+    std::string text = narrowed(bytes);
+    if (text.find('\0') != std::string::npos) {
+        throw InputError{"is not text; save it as plain text in UTF-8"};
+    }
+    if (text.find('\n') == std::string::npos) {
+        std::ranges::replace(text, '\r', '\n'); // or a comment would run to the end
+    }
+    Input input{text};
+    Builder builder{input, limits};
+    const rapidjson::ParseResult outcome =
+        rapidjson::Reader{}.Parse < Flags | rapidjson::kParseNumbersAsStringsFlag > (input, builder);
+    if (outcome.Code() == rapidjson::kParseErrorDocumentEmpty) {
+        throw InputError{if_empty};
+    }
+    if (outcome.IsError()) {
+        builder.refuse(outcome.Offset(), complaint(outcome, input));
+    }
+    return std::move(builder.result);
+}
+
+using Writer = rapidjson::PrettyWriter<rapidjson::StringBuffer>;
+
+void write_text(Writer& writer, std::string_view text) {
+    const std::string valid = as_utf8(text);
+    writer.String(valid.data(), static_cast<rapidjson::SizeType>(valid.size()));
+}
+
+void write(Writer& writer, const Value& value) {
     switch (value.kind()) {
-    case Value::Kind::text: out += string_text(value.text()); return;
-    case Value::Kind::number: out += std::isfinite(value.number()) ? number_text(value.number()) : "null"; return;
-    case Value::Kind::null:
-    case Value::Kind::boolean: out += value_text(value); return;
-    default: break;
+    case Value::Kind::null: writer.Null(); break;
+    case Value::Kind::boolean: writer.Bool(value.number() != 0); break;
+    case Value::Kind::text: write_text(writer, value.text()); break;
+    case Value::Kind::number: {
+        const std::string text = std::isfinite(value.number()) ? number_text(value.number()) : "null";
+        writer.RawValue(text.data(), text.size(), rapidjson::kNumberType);
+        break;
     }
-    const bool object = value.kind() == Value::Kind::object;
-    const bool flat = value.items().empty() || (indent != 0 && is_flat(value));
-    out += object ? '{' : '[';
-    for (std::size_t index = 0; index < value.items().size(); ++index) {
-        out += index == 0 ? "" : flat ? ", " : ",";
-        out += flat ? "" : '\n' + std::string(indent + 2, ' ');
-        out += object ? string_text(value.keys()[index]) + ": " : "";
-        write(out, value.items()[index], indent + 2);
+    case Value::Kind::list: {
+        const bool is_plain =
+            std::ranges::all_of(value.items(), [](const Value& item) { return item.items().empty(); });
+        writer.StartArray();
+        writer.SetFormatOptions(is_plain ? rapidjson::kFormatSingleLineArray : rapidjson::kFormatDefault);
+        std::ranges::for_each(value.items(), [&](const Value& item) { write(writer, item); });
+        writer.EndArray();
+        writer.SetFormatOptions(rapidjson::kFormatDefault);
+        break;
     }
-    out += flat ? "" : '\n' + std::string(indent, ' ');
-    out += object ? '}' : ']';
+    case Value::Kind::object:
+        writer.StartObject();
+        for (std::size_t index = 0; index < value.items().size(); ++index) {
+            write_text(writer, value.keys()[index]);
+            write(writer, value.items()[index]);
+        }
+        writer.EndObject();
+    }
 }
 
 } // namespace
 
-Value parse_json(std::string_view text, std::size_t most_values) {
-    Builder builder{most_values};
-    Json::sax_parse(text, &builder);
-    return std::move(builder.result);
+// A saved file holds a scenario some levels down, so it may be deeper.
+Value parse_json(std::string_view bytes, std::size_t most_values) {
+    return parse<rapidjson::kParseNoFlags>(bytes, {most_values, 80}, "is empty");
+}
+
+Value parse_as_typed(std::string_view bytes) {
+    return parse < rapidjson::kParseCommentsFlag |
+           rapidjson::kParseTrailingCommasFlag >
+               (bytes, {2'000'000, 64}, R"(is empty; a scenario is at least {"model": "NAME"})");
 }
 
 std::string json_text(const Value& value) {
-    return nested_json_text(value, 0) + '\n';
-}
-
-std::string nested_json_text(const Value& value, std::size_t indent) {
-    std::string out;
-    write(out, value, indent);
-    return out;
+    rapidjson::StringBuffer buffer;
+    Writer writer{buffer};
+    writer.SetIndent(' ', 2);
+    write(writer, value);
+    return std::string{buffer.GetString(), buffer.GetSize()} + '\n';
 }
 
 } // namespace ramify::detail

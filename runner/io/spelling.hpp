@@ -1,16 +1,19 @@
 #pragma once
 
-// Reads a scenario in the looser JSON that people write by hand.
-
-#include <ramify/value.hpp>
+// Names the usual slips in JSON that people write by hand, once the parser has stopped at one.
 
 #include <string>
 #include <string_view>
 
 namespace ramify::detail {
 
-/// Reads JSON as people type and save it: in any usual encoding, with comments and trailing commas. What has no one
-/// meaning gets an InputError with the line and the cure.
-Value parse_as_typed(std::string_view bytes);
+/// "line N: "
+std::string line_text(std::string_view text, std::size_t place);
+
+/// What is wrong at `place`, and the cure; empty if it is no usual slip.
+std::string slip_at(std::string_view text, std::size_t place);
+
+/// The digits on both sides of the comma at `place`, as in "2,5"; empty unless it has some on both.
+std::string_view around_comma(std::string_view text, std::size_t place);
 
 } // namespace ramify::detail

@@ -36,15 +36,17 @@ Value read_checkpoint(const std::string& path, const Value& identity) {
 
 } // namespace
 
-Checkpoint::Checkpoint(std::string path, const Value& identity) : path_(std::move(path)) {
-    if (std::error_code ignored; std::filesystem::exists(*path_, ignored)) {
-        content_ = read_checkpoint(*path_, identity);
+Checkpoint::Checkpoint(const std::string& path, const Value& identity)
+    : path_(path), journal_(std::make_unique<PilotJournal>(path + ".pilot")) {
+    if (std::error_code ignored; std::filesystem::exists(path, ignored)) {
+        content_ = read_checkpoint(path, identity);
     } else {
         content_ = new_document("checkpoint");
         content_["identity"] = identity;
+        journal_->clear();
         save();
     }
-    remove_stale_drafts(*path_); // NOLINT(bugprone-unchecked-optional-access): save() keeps it
+    remove_stale_drafts(path);
 }
 
 void Checkpoint::require_same_files(const std::map<std::string, std::string>& digests) {
@@ -78,7 +80,7 @@ void Checkpoint::finish(const std::string& step, Value outcome) {
     }
     content_["finished"][step] = std::move(outcome);
     content_["under_way"] = Value::object();
-    is_saved_ = false;
+    is_saved_ = is_in_pilot_ = false;
     if (Clock::now() >= next_save_) {
         save();
     }
@@ -100,6 +102,9 @@ void Checkpoint::save() {
     seal(content_);
     try {
         write_file(path_.value_or(""), json_text(content_));
+        if (!is_in_pilot_) {
+            journal_->clear();
+        }
     } catch (const std::runtime_error& error) {
         // The run is worth more than its insurance.
         if (!std::exchange(has_warned_, true)) {

@@ -2,11 +2,14 @@
 
 // Saves the state of a command as it goes, so that it can be resumed.
 
+#include "runner/run/pilot_journal.hpp"
+
 #include <ramify/value.hpp>
 
 #include <chrono>
 #include <functional>
 #include <map>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <string>
@@ -22,7 +25,7 @@ public:
 
     /// Opens the file, or starts it. `identity` is all that decides the result; a file with another is refused, as is
     /// a damaged one, with an InputError.
-    Checkpoint(std::string path, const Value& identity);
+    Checkpoint(const std::string& path, const Value& identity);
 
     /// Notes the digests of the files that a step reads, by their paths. Throws InputError if one has changed.
     void require_same_files(const std::map<std::string, std::string>& digests);
@@ -34,6 +37,11 @@ public:
     /// Saves now and then, so that saving takes a small share of the time; or at once, if it is the `last` chance.
     void offer_state(const std::string& step, bool last, const std::function<Value()>& state);
     void finish(const std::string& step, Value outcome);
+
+    /// Null if nothing is kept. Call `begin_pilot` before it is used, and `end_pilot` if the pilot was not cut short.
+    PilotJournal* journal() { return journal_.get(); }
+    void begin_pilot() { is_in_pilot_ = true; }
+    void end_pilot() { is_in_pilot_ = false; }
 
     /// Saves what is not saved yet.
     void flush();
@@ -48,6 +56,8 @@ private:
 
     std::optional<std::string> path_;
     Value content_;
+    std::unique_ptr<PilotJournal> journal_;
+    bool is_in_pilot_ = true; // an earlier program may have been
     bool is_saved_ = true, has_warned_ = false;
     Clock::time_point start_ = Clock::now(), next_save_ = start_;
     std::mutex warning_mutex_;

@@ -1,16 +1,16 @@
 #include "runner/run/cluster.hpp"
 
 #include "kernel/text.hpp"
+#include "runner/io/archive.hpp"
 #include "runner/io/json.hpp"
-#include "runner/io/wire.hpp"
 #include "splitting/methods/saved_format.hpp"
+#include "splitting/paths/wire.hpp"
 #include "splitting/paths/worker_pool.hpp"
 
 #include <sched.h>
 
 #include <algorithm>
 #include <chrono>
-#include <cstdlib>
 #include <thread>
 
 namespace ramify::detail {
@@ -18,7 +18,7 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-/// A rank greets the leader with its number of threads. The lanes take the tags after this.
+/// A rank greets the leader with its own part, and then with its number of threads. The lanes take the tags after this.
 constexpr int greeting_tag = 0;
 
 /// The first byte of a lane's messages.
@@ -44,11 +44,6 @@ struct Report {
 
     void fields(auto& io) { io("summary", summary)("cpu_seconds", cpu_seconds); }
 };
-
-int count_in_environment(const char* name) {
-    const char* const text = std::getenv(name);
-    return text != nullptr ? static_cast<int>(std::max(1L, std::strtol(text, nullptr, 10))) : 1;
-}
 
 /// Looks ever less often, so that waiting costs little of either the time or a core.
 std::string receive(Transport& transport, int from, int tag, const std::function<void()>& meanwhile = [] {}) {
@@ -133,13 +128,42 @@ private:
 
 } // namespace
 
-Cluster::Cluster() : transport_(count_in_environment("OMPI_COMM_WORLD_SIZE") > 1 ? open_transport() : nullptr) {
-    for (int rank = 1; transport_ && leads() && rank < transport_->ranks(); ++rank) {
+Cluster::Cluster(const std::string& own_part, bool is_shard) : launch_(find_launch()) {
+    if (launch_.tasks == 1) {
+        return;
+    }
+    transport_ = open_transport(launch_);
+    if (!transport_ && !is_shard) {
+        throw std::runtime_error{
+            launch_.launcher + " started " + std::to_string(launch_.tasks) + " tasks, but this program was built " +
+            built_with() +
+            " and cannot reach the others, so each would repeat the same run. Use the launcher of the MPI that it is "
+            "built "
+            "with, or give each task a --shard. If each has a run of its own, set RAMIFY_ALONE=1."};
+    }
+    is_alone_ = !transport_ || ranks_differ(own_part);
+    for (int rank = 1; !is_alone_ && leads() && rank < transport_->ranks(); ++rank) {
         const int threads = unpacked<int>(receive(*transport_, rank, greeting_tag));
         for (int thread = 1; thread <= threads; ++thread) {
             lanes_.push_back({rank, greeting_tag + thread});
         }
     }
+}
+
+bool Cluster::ranks_differ(const std::string& own_part) {
+    if (transport_->rank() != 0) {
+        transport_->send(0, greeting_tag, packed(own_part));
+        return unpacked<bool>(receive(*transport_, 0, greeting_tag));
+    }
+    bool differ = false;
+    for (int rank = 1; rank < transport_->ranks(); ++rank) {
+        const auto part = unpacked<std::string>(receive(*transport_, rank, greeting_tag));
+        differ = differ || (!part.empty() && part != own_part);
+    }
+    for (int rank = 1; rank < transport_->ranks(); ++rank) {
+        transport_->send(rank, greeting_tag, packed(differ));
+    }
+    return differ;
 }
 
 Cluster::~Cluster() {
@@ -152,7 +176,7 @@ Cluster::~Cluster() {
 }
 
 int Cluster::default_threads() const {
-    return usable_cores(transport_ ? count_in_environment("OMPI_COMM_WORLD_LOCAL_SIZE") : 1);
+    return usable_cores(launch_.tasks_here);
 }
 
 int usable_cores(int processes) {

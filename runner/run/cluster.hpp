@@ -21,16 +21,18 @@ int usable_cores(int processes = 1);
 /// Must end the program. It is given the message about a model that is stuck in an event.
 using StuckHandler = void (*)(const std::string&);
 
-/// The ranks that mpirun started. Rank 0 leads: it reads, calibrates and writes, and each thread of the other ranks is
-/// a lane to which it hands batches. Without mpirun there is only the leader.
+/// The ranks that a launcher started. Rank 0 leads: it reads, calibrates and writes, and each thread of the other ranks
+/// is a lane to which it hands batches. Without one there is only the leader.
 class Cluster {
 public:
-    Cluster();
+    /// If the tasks have different `own_part`s, each works alone. So does a shard that cannot reach the others; any
+    /// other task then throws.
+    Cluster(const std::string& own_part, bool is_shard);
     ~Cluster();
     Cluster(const Cluster&) = delete;
     Cluster& operator=(const Cluster&) = delete;
 
-    [[nodiscard]] bool leads() const { return !transport_ || transport_->rank() == 0; }
+    [[nodiscard]] bool leads() const { return is_alone_ || transport_->rank() == 0; }
 
     /// This rank's share of the cores that it may use.
     [[nodiscard]] int default_threads() const;
@@ -55,7 +57,11 @@ private:
         bool is_assigned = false;
     };
 
+    bool ranks_differ(const std::string& own_part);
+
+    Launch launch_;
     std::unique_ptr<Transport> transport_;
+    bool is_alone_ = true;
     std::vector<Lane> lanes_;
     std::string assignment_;
     std::atomic<double> cpu_seconds_ = 0;

@@ -35,7 +35,12 @@ struct Estimation {
     bool is_off_aim = false;    // it ended because its percentile is not where the search had put it
 
     bool is_shard = false;
-    std::vector<std::uint64_t> missing_shards;
+    std::string arithmetic;              // of a shard's machine; empty in older shards
+    std::uint64_t first_replication = 0; // of a shard, if the shards divide a number of them
+
+    // What `merge` finds.
+    std::vector<std::uint64_t> missing_shards, early_shards;
+    std::string shards_disagree; // in words
 
     void fields(auto& io) {
         io("plan", plan)("choice", choice)("importance", importance)("ledger", batch_sums)("overhead", overhead)(
@@ -43,6 +48,7 @@ struct Estimation {
             "plain_trial_events", plain_trial_events)("drift_signals", drift_signals)("unsettled", unsettled)(
             "cpu_seconds", cpu_seconds)("wall_seconds", wall_seconds);
         io("refinement", refinement)("search_failure", search_failure);
+        io("arithmetic", arithmetic)("first_replication", first_replication);
         found.fields(io);
     }
 };

@@ -3,6 +3,7 @@
 #include "kernel/text.hpp"
 #include "runner/io/archive.hpp"
 #include "runner/run/answer.hpp"
+#include "runner/run/arithmetic.hpp"
 #include "splitting/methods/list.hpp"
 #include "splitting/methods/saved_format.hpp"
 #include "splitting/paths/clone_check.hpp"
@@ -16,6 +17,9 @@ namespace {
 // A clock would make the plan differ from run to run, so seconds are turned into events at a fixed rate.
 constexpr double events_per_second = 3e7;
 constexpr double seconds_if_unlimited = 600;
+
+/// A larger budget is a way to say that there is none. The pilot is sized as for this, which is about a day.
+constexpr double most_work = 3e12;
 
 // Large enough that handing a batch over costs nothing, and small enough that a run stops soon after it could.
 constexpr double batch_work = 1e5;
@@ -39,7 +43,8 @@ RunBudget budget_of(const Scenario& scenario) {
     const double work_in_time =
         events_per_second * stop.seconds.value_or(stop.events ? HUGE_VAL : seconds_if_unlimited);
     const double events = stop.events ? static_cast<double>(*stop.events) : HUGE_VAL;
-    return {precision, quantile(stop.confidence, 1000), std::min(work_in_time, events), events, work_in_time};
+    return {precision, quantile(stop.confidence, 1000), std::min({work_in_time, events, most_work}), events,
+            work_in_time};
 }
 
 /// What a short run of the plan took. A resumed run that finds another amount of work has another model.
@@ -50,8 +55,9 @@ struct Fingerprint {
 
     double work = 0;
     int revision = present_revision;
+    std::uint64_t arithmetic = 0; // 0 in older checkpoints
 
-    void fields(auto& io) { io("work", work)("revision", revision); }
+    void fields(auto& io) { io("work", work)("revision", revision)("arithmetic", arithmetic); }
 };
 
 class Estimator {
@@ -59,7 +65,8 @@ public:
     Estimator(const Scenario& scenario, WorkerPool& pool, Monitor& monitor, const Step& step,
               const WarmStart& warm_start)
         : scenario_(scenario), stop_(scenario.stop), pool_(pool), monitor_(monitor), step_(step),
-          warm_start_(warm_start), pilot_(pool, budget_of(scenario)), method_(scenario.method->clone()) {}
+          warm_start_(warm_start), journal_(open_journal()), pilot_(pool, budget_of(scenario), journal_.get()),
+          method_(scenario.method->clone()) {}
 
     Estimation run() {
         if (const Value* const state = step_.checkpoint.state_of(step_.name)) {
@@ -70,6 +77,7 @@ public:
         // A run that shows its plan to be wrong is set aside whole, and the next has draws of its own.
         while (plan_ && (replicate(), run_.ended == StopReason::drift || run_.ended == StopReason::heavy_tail)) {
             run_.overhead += run_.summary.cost;
+            step_.checkpoint.begin_pilot();
             if (run_.ended == StopReason::drift) {
                 method_->lengthen_warm_up(pilot_);
             } else {
@@ -92,7 +100,17 @@ public:
     }
 
 private:
+    [[nodiscard]] std::unique_ptr<JournalOfRun> open_journal() const {
+        PilotJournal* const journal = step_.checkpoint.journal();
+        return journal == nullptr
+                   ? nullptr
+                   : std::make_unique<JournalOfRun>(
+                         *journal, monitor_,
+                         Value::list({step_.name, scenario_.filled, saved(scenario_.refinement), saved(stop_.events)}));
+    }
+
     void calibrate() {
+        step_.checkpoint.begin_pilot();
         monitor_.begin_phase("checking the model");
         run_.overhead.events += check_cloneable(pool_);
         if (!method_->calibrate(pilot_, warm_start_)) {
@@ -106,9 +124,16 @@ private:
     }
 
     void take_plan() {
-        plan_ = method_->plan();
-        run_.plan = plan_record(*plan_);
+        run_.plan = plan_record(*method_->plan());
         calibration_ = calibration_record(*method_, pilot_);
+        go_on_from_records();
+    }
+
+    /// Every run goes on from its records, as a resumed one must. So what they leave out cannot make the two differ.
+    void go_on_from_records() {
+        method_ = scenario_.method->clone();
+        restore_calibration(*method_, pilot_, calibration_, run_.plan);
+        plan_ = restored_plan(*method_, run_.plan);
     }
 
     void begin_attempt() {
@@ -117,7 +142,7 @@ private:
         batches_ = next_review_ = 0;
         precision_ = PrecisionRule{stop_.precision};
         replication_work_ = measure_replication(*plan_, run_.overhead);
-        fingerprint_ = {replication_work_};
+        fingerprint_ = fingerprint_of(replication_work_);
         if (pool_.problem().hit && !plan_->traits().runs_plain_trials) {
             run_.plain_trial_events = measure_replication(*new_method("mc"), run_.overhead);
         }
@@ -130,6 +155,7 @@ private:
                                              : "the observable " + in_quotes(observables[index].name));
         }
         if (!monitor_.was_interrupted()) { // else the calibration was cut short, and must be done again
+            step_.checkpoint.end_pilot();
             offer_state(false);
         }
     }
@@ -139,21 +165,25 @@ private:
         monitor_.go_on_from(run_.wall_seconds, run_.cpu_seconds);
         pool_.set_importance(run_.importance);
         pool_.set_bias_parameters(bias_parameters_);
-        restore_calibration(*method_, pilot_, calibration_, run_.plan);
-        plan_ = restored_plan(*method_, run_.plan);
+        go_on_from_records();
         if (plan_) {
             compare_fingerprints(*plan_);
         }
     }
 
+    [[nodiscard]] Fingerprint fingerprint_of(double work) const {
+        return {.work = work, .arithmetic = journal_ ? arithmetic_digest() : 0};
+    }
+
     void compare_fingerprints(const Method& plan) {
         Cost uncounted;
-        const Fingerprint present{measure_replication(plan, uncounted)};
+        const Fingerprint present = fingerprint_of(measure_replication(plan, uncounted));
         if (monitor_.time_spent() >= 1) {
             return; // the short run may have been cut short
         }
         const Fingerprint before = std::exchange(fingerprint_, present).value_or(Fingerprint{replication_work_, 1});
-        const bool comparable = before.revision == present.revision;
+        const bool comparable =
+            before.revision == present.revision && (before.arithmetic == 0 || before.arithmetic == present.arithmetic);
         run_.model_changed = run_.model_changed || (comparable && before.work != present.work);
     }
 
@@ -178,6 +208,7 @@ private:
         }
         run_.refinement = scenario_.refinement;
         run_.is_shard = step_.shard.has_value();
+        run_.arithmetic = run_.is_shard ? std::to_string(arithmetic_digest()) : "";
         run_.overhead += pilot_.spent();
         run_.choice = method_->findings().choice;
         run_.fell_short = method_->findings().fell_short;
@@ -222,6 +253,7 @@ private:
                                 step_.shard.value_or(Shard{})};
         const std::uint64_t seed = seed_for(pool_.problem(), Draws::estimate, schedule.offset() + attempt_);
         const std::uint64_t begin = schedule.begin() + batches_;
+        run_.first_replication = schedule.first_of(schedule.begin());
         std::atomic<std::uint64_t> left = events_left();
         const auto allowed = [&](std::uint64_t batch) {
             return left + static_cast<std::uint64_t>(3 * first_work()) * Schedule::growth_of(batch);
@@ -342,6 +374,7 @@ private:
     double far_seconds_before_ = far_seconds();
 
     const WarmStart& warm_start_;
+    std::unique_ptr<JournalOfRun> journal_; // null without a checkpoint
     Pilot pilot_;
     std::unique_ptr<Method> method_;
     std::unique_ptr<const Method> plan_; // null if the model showed no steady state

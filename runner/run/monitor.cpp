@@ -15,6 +15,12 @@ void Monitor::go_on_from(double wall_seconds, double cpu_seconds) {
     earlier_cpu_seconds_ = cpu_seconds;
 }
 
+void Monitor::count_earlier_job(double ended_at, double cpu_seconds) {
+    const std::scoped_lock lock{mutex_};
+    earlier_wall_seconds_ += std::max(0.0, ended_at - wall_seconds());
+    earlier_cpu_seconds_ += cpu_seconds;
+}
+
 void Monitor::begin_phase(std::string_view name) {
     show_estimate(0, std::nullopt, 0);
     const std::scoped_lock lock{mutex_};

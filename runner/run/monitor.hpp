@@ -42,6 +42,9 @@ public:
     /// Counts what an earlier program spent on this run.
     void go_on_from(double wall_seconds, double cpu_seconds);
 
+    /// The same for one job, which ended at `ended_at` on the run's clock. Any thread may call it.
+    void count_earlier_job(double ended_at, double cpu_seconds);
+
     // For the thread that waits.
 
     void interrupt() { interrupted_ = true; }

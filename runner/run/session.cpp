@@ -7,6 +7,7 @@
 #include "runner/run/result.hpp"
 #include "runner/run/stages.hpp"
 #include "runner/scenario/variation.hpp"
+#include "splitting/paths/signal_stack.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -39,6 +40,7 @@ struct Session::Job {
           monitor(to_run.stop.seconds, std::move(label)) {}
 
     RunResult run() {
+        const SignalStack signal_stack;
         Stages stages{threads, monitor, {machines.shard, machines.cluster, *checkpoint, step}, warm_start};
         const Estimation estimation = stages.estimate(scenario);
         RunResult result = result_of(refined(scenario, estimation.refinement), estimation, stages.pool());
@@ -139,7 +141,8 @@ RunResult Session::run(const Scenario& scenario, const Value& values, std::strin
         checkpoint_->finish(step,
                             Value::object({{"result", document_of(result)}, {"precedent", saved(job->warm_start)}}));
     }
-    warm_starts_.emplace_back(values, std::move(job->warm_start));
+    // As a resumed study would have it.
+    warm_starts_.emplace_back(values, restored<WarmStart>(saved(job->warm_start)));
     return result;
 }
 

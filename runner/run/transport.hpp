@@ -2,6 +2,8 @@
 
 // The few MPI calls that a cluster needs, behind an interface that can be built without MPI.
 
+#include "runner/run/launcher.hpp"
+
 #include <memory>
 #include <optional>
 #include <string>
@@ -23,7 +25,10 @@ public:
     virtual std::optional<std::string> try_receive(int from, int tag) = 0;
 };
 
-/// Throws if the program was built without MPI.
-std::unique_ptr<Transport> open_transport();
+/// Null if the program's MPI cannot reach the other tasks.
+std::unique_ptr<Transport> open_transport(const Launch& launch);
+
+/// What the program was built with, as in "with Open MPI" or "without MPI".
+const char* built_with();
 
 } // namespace ramify::detail

@@ -68,10 +68,25 @@ private:
     int rank_ = 0, ranks_ = 1;
 };
 
+#ifdef OPEN_MPI
+constexpr bool is_open_mpi = true;
+#else
+constexpr bool is_open_mpi = false;
+#endif
+
 } // namespace
 
-std::unique_ptr<Transport> open_transport() {
-    return std::make_unique<MpiTransport>();
+std::unique_ptr<Transport> open_transport(const Launch& launch) {
+    if (!launch.offers_mpi || (is_open_mpi && launch.is_hydra)) {
+        return nullptr;
+    }
+    // Under a launcher that it does not know, MPI takes each task for a whole job.
+    auto transport = std::make_unique<MpiTransport>();
+    return transport->ranks() > 1 ? std::move(transport) : nullptr;
+}
+
+const char* built_with() {
+    return is_open_mpi ? "with Open MPI" : "with MPICH or its like";
 }
 
 } // namespace ramify::detail

@@ -163,7 +163,8 @@ std::string drift_text(const Scenario& scenario, const Estimation& run) {
            ", and check that the model is stable.";
 }
 
-std::string missing_text(const std::vector<std::uint64_t>& shards) {
+/// As in "Shards 0, 2 to 9".
+std::string shards_text(const std::vector<std::uint64_t>& shards) {
     std::string list;
     for (auto first = shards.begin(); first != shards.end();) {
         auto last = first;
@@ -175,9 +176,13 @@ std::string missing_text(const std::vector<std::uint64_t>& shards) {
                 (last == first ? std::to_string(*first) : fmt::format("{} to {}", *first, *last));
         first = last + 1;
     }
-    return fmt::format("{} {} {} missing. If a job was ended for taking too long, the others are biased low, so run "
+    return (shards.size() == 1 ? "Shard " : "Shards ") + list;
+}
+
+std::string missing_text(const std::vector<std::uint64_t>& shards) {
+    return fmt::format("{} {} missing. If a job was ended for taking too long, the others are biased low, so run "
                        "what is missing and merge again.",
-                       shards.size() == 1 ? "Shard" : "Shards", list, shards.size() == 1 ? "is" : "are");
+                       shards_text(shards), shards.size() == 1 ? "is" : "are");
 }
 
 std::string shortfall_text(const Precision& asked, const Estimation& run, const Interval& reached) {
@@ -237,7 +242,15 @@ Verdict judge(const Scenario& scenario, const Estimation& run, const Answer& ans
     if (!run.missing_shards.empty()) {
         verdict.warnings.push_back(missing_text(run.missing_shards));
     }
+    if (!run.shards_disagree.empty()) {
+        verdict.warnings.push_back(run.shards_disagree);
+    }
     verdict.trusted = verdict.converged = verdict.warnings.empty();
+    if (!run.early_shards.empty()) {
+        verdict.warnings.push_back(shards_text(run.early_shards) +
+                                   " ended early, so the result has fewer replications than were asked for. Let "
+                                   "each finish, and merge again.");
+    }
     if (const Precision& asked = scenario.stop.precision; verdict.trusted && asked.is_asked() && answer.interval) {
         verdict.converged = asked.excess(*answer.interval) <= 1;
         if (!verdict.converged && !run.is_shard) {

@@ -3,11 +3,9 @@
 #include "kernel/text.hpp"
 #include "kernel/units.hpp"
 #include "runner/io/documents.hpp"
-#include "runner/io/spelling.hpp"
 #include "splitting/methods/list.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <filesystem>
 
 namespace ramify::detail {
@@ -282,62 +280,6 @@ double in_unit_of_answer(const Scenario& scenario, const Value& text, const std:
         throw InputError{place + ": " + value_text(text) + " has a unit, but with above the estimate is a probability"};
     }
     return in_unit_of_measure(scenario, text, place);
-}
-
-void set_path(Value& input, std::string_view path, Value value) {
-    Value* place = &input;
-    for (std::size_t start = 0; start <= path.size();) {
-        const std::size_t end = std::min(path.find('.', start), path.size());
-        const std::string_view step = path.substr(start, end - start);
-        const std::string before{start == 0 ? "the scenario" : path.substr(0, start - 1)};
-        if (before == "method" && place->kind() == Value::Kind::text) {
-            *place = Value::object({{"name", *place}});
-        }
-        std::size_t index = 0;
-        const bool is_index = !step.empty() && std::from_chars(step.begin(), step.end(), index).ptr == step.end();
-        if (place->kind() == Value::Kind::list && is_index && index < place->items().size()) {
-            place = &place->at(index);
-        } else if (!step.empty() && !is_index &&
-                   (place->kind() == Value::Kind::object || place->kind() == Value::Kind::null)) {
-            place = &(*place)[step];
-        } else {
-            throw InputError{"cannot set " + in_quotes(path) + ": " + before + " is " +
-                             (place->kind() == Value::Kind::null ? "not in the scenario" : value_text(*place)) +
-                             ", and has no part " + in_quotes(step) + ". The items of a list count from 0."};
-        }
-        start = end + 1;
-    }
-    *place = std::move(value);
-}
-
-const Value& value_at_path(const Value& input, std::string_view path) {
-    const std::size_t dot = path.find('.');
-    const std::string_view step = path.substr(0, dot);
-    std::size_t index = SIZE_MAX;
-    std::from_chars(step.begin(), step.end(), index);
-    const Value& part = input.kind() == Value::Kind::list ? item(input, index) : at(input, step);
-    return dot == std::string_view::npos ? part : value_at_path(part, path.substr(dot + 1));
-}
-
-void apply_assignment(Value& input, std::string_view assignment) {
-    const std::size_t equals = assignment.find('=');
-    if (equals == std::string_view::npos) {
-        throw InputError{"--set needs PATH=VALUE, as in parameters.capacity=30, not " + in_quotes(assignment)};
-    }
-    const std::string path{trimmed(assignment.substr(0, equals))};
-    set_path(input, path, argument_value(assignment.substr(equals + 1), "--set " + path));
-}
-
-Value argument_value(std::string_view text, const std::string& place) {
-    try {
-        return parse_as_typed(text);
-    } catch (const InputError& error) {
-        if (text.starts_with('[') || text.starts_with('{')) {
-            throw InputError{place + ": " + error.what()};
-        }
-        const std::optional<double> number = number_from(text);
-        return number ? Value{*number} : Value{text};
-    }
 }
 
 } // namespace ramify::detail

@@ -77,18 +77,6 @@ Scenario read_scenario(const Value& input, const Registry& registry);
 /// The part of that which needs neither the model nor the method.
 Scenario read_keys(ParameterNode& node);
 
-/// Sets the member at a dotted path, in which a number picks an item of a list.
-void set_path(Value& input, std::string_view path, Value value);
-
-/// The member at such a path; null if there is none.
-const Value& value_at_path(const Value& input, std::string_view path);
-
-/// A value on the command line: JSON, or else a text. `place` is for the message.
-Value argument_value(std::string_view text, const std::string& place);
-
-/// Applies `PATH=VALUE`.
-void apply_assignment(Value& input, std::string_view assignment);
-
 /// In any letter case. Throws InputError.
 const ModelEntry& find_model(const Registry& registry, std::string_view name);
 

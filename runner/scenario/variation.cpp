@@ -2,10 +2,10 @@
 
 #include "kernel/text.hpp"
 #include "kernel/units.hpp"
-#include "runner/scenario/scenario.hpp"
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace ramify::detail {
@@ -173,9 +173,9 @@ std::vector<Value> points_of(const std::vector<std::string>& variations, bool to
     return points;
 }
 
-Value varied(Value input, const Value& point) {
+Value varied(Value input, const Value& point, const Registry& registry) {
     for (std::size_t index = 0; index < point.keys().size(); ++index) {
-        set_path(input, point.keys()[index], point.items()[index]);
+        assign(input, point.keys()[index], point.items()[index], registry);
     }
     return input;
 }

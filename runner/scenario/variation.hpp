@@ -2,7 +2,7 @@
 
 // The values that a sweep or a sizing gives to paths of a scenario, and how they are shown.
 
-#include <ramify/value.hpp>
+#include "runner/scenario/assignment.hpp"
 
 #include <cstdint>
 #include <optional>
@@ -47,7 +47,7 @@ std::optional<Span> span_from(std::string_view text);
 std::vector<Value> points_of(const std::vector<std::string>& variations, bool together);
 
 /// `input` with the values of a point.
-Value varied(Value input, const Value& point);
+Value varied(Value input, const Value& point, const Registry& registry);
 
 /// A value in full, and a text without quotes.
 std::string plain_text(const Value& value);

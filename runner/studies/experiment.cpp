@@ -1,6 +1,6 @@
 #include "kernel/text.hpp"
 #include "runner/io/documents.hpp"
-#include "runner/io/spelling.hpp"
+#include "runner/io/json.hpp"
 #include "runner/studies/sizing.hpp"
 #include "runner/studies/sweep.hpp"
 

@@ -53,15 +53,79 @@ void check_shard(const Part& first, const Part& part) {
     compare("count", "is one of another number of shards than");
 }
 
-/// Shards calibrate alike unless the clock cuts one short, or the model differs.
+bool differ_in(const Part& first, const Part& part, const char* key) {
+    return !first_difference(at(first.sums(), key), at(part.sums(), key), key).empty();
+}
+
+/// Shards calibrate alike unless the clock cuts one short, the model differs, or their machines round differently.
+/// Any plan gives unbiased replications, so in the last case they can still be pooled.
 void check_calibration(const Part& first, const Part& part) {
-    for (const char* key : {"plan", "importance", "overhead", "refinement"}) {
-        if (!first_difference(at(first.sums(), key), at(part.sums(), key), key).empty()) {
-            throw InputError{part.name + " was calibrated otherwise than " + first.name +
-                             ": the programs differ, or the seconds ran out in calibration. Run the shards with one "
-                             "program and more seconds, or give a result's plan as their method."};
+    const auto arithmetic = [](const Part& one) { return at(one.sums(), "arithmetic").text(); };
+    const bool is_mixed =
+        !arithmetic(first).empty() && !arithmetic(part).empty() && arithmetic(first) != arithmetic(part);
+    const auto grid = [](const Part& one) {
+        const Value& refinement = at(one.sums(), "refinement");
+        return is_null(refinement) ? refinement : without(refinement, "precision");
+    };
+    const bool plans_differ =
+        differ_in(first, part, "plan") || differ_in(first, part, "importance") || differ_in(first, part, "overhead");
+    if (grid(first) != grid(part) || (plans_differ && !is_mixed)) {
+        throw InputError{part.name + " was calibrated otherwise than " + first.name +
+                         ": the programs differ, or the seconds ran out in calibration. Run the shards with one "
+                         "program and more seconds, or give a result's plan as their method."};
+    }
+}
+
+/// Shards whose pilots went apart have batches of other sizes, so some replications may have been run by two.
+double share_run_twice(const std::vector<Estimation>& runs) {
+    double twice = 0;
+    double all = 1;
+    double end = 0;
+    for (const Estimation& run : runs) {
+        const auto first = static_cast<double>(run.first_replication);
+        const auto count = static_cast<double>(run.batch_sums.cost().replications);
+        twice += first != 0 ? std::clamp(end - first, 0.0, count) : 0;
+        all += count;
+        end = first + count;
+    }
+    return twice / all;
+}
+
+/// Where the plans differ, only the estimates can show that the programs did too. Empty if all is well.
+std::string disagreement(const std::vector<Estimation>& runs) {
+    std::map<std::string, Scores> by_machine;
+    for (const Estimation& run : runs) {
+        by_machine[run.arithmetic] += run.batch_sums.total().scores;
+    }
+    const RatioStatistics first = by_machine.begin()->second.statistics();
+    for (const auto& [machine, scores] : by_machine) {
+        const RatioStatistics other = scores.statistics();
+        if (std::min(first.nonzero, other.nonzero) >= 50 &&
+            std::abs(first.ratio - other.ratio) > 5 * std::hypot(first.standard_error, other.standard_error)) {
+            return "The shards of different kinds of machine disagree. Check that all ran the same program.";
         }
     }
+    return share_run_twice(runs) > 0.02
+               ? "Shards of different kinds of machine ran some of the same replications, so the "
+                 "interval is too narrow. Give them stop.events in place of stop.replications."
+               : "";
+}
+
+/// The run must answer to what the pilot of each shard found.
+void take_in_other_pilot(Estimation& run, const Estimation& other) {
+    for (const Way& way : other.found.ways) {
+        if (std::ranges::find(run.found.ways, way.site, &Way::site) == run.found.ways.end()) {
+            run.found.ways.push_back(way);
+        }
+    }
+    run.found.slow_timer = run.found.slow_timer.empty() ? other.found.slow_timer : run.found.slow_timer;
+    run.fell_short = run.fell_short || other.fell_short;
+}
+
+/// True if it stopped before it had done its part of what the scenario asks.
+bool ended_early(const RunResult& shard, const StopRule& stop) {
+    return shard.stopped_by == StopReason::interrupt ||
+           (shard.stopped_by == StopReason::seconds && (stop.replications || stop.events));
 }
 
 std::map<std::uint64_t, Part> by_index(const std::vector<Part>& parts) {
@@ -87,10 +151,19 @@ std::map<std::uint64_t, Part> by_index(const std::vector<Part>& parts) {
 RunResult merge_results(const std::vector<Part>& parts, const Registry& registry) {
     const std::map<std::uint64_t, Part> shards = by_index(parts);
     const Part& first = shards.begin()->second;
-    auto run = restored<Estimation>(first.sums());
-    for (auto next = std::next(shards.begin()); next != shards.end(); ++next) {
-        check_calibration(first, next->second);
-        const auto other = restored<Estimation>(next->second.sums());
+    std::vector<Estimation> runs;
+    std::map<std::string, const Part*> first_of_machine;
+    bool has_one_course = true; // the pilots differed in rounding at most
+    for (const auto& [index, part] : shards) {
+        runs.push_back(restored<Estimation>(part.sums()));
+        check_calibration(first, part);
+        check_calibration(*first_of_machine.emplace(runs.back().arithmetic, &part).first->second, part);
+        has_one_course = has_one_course && runs.back().overhead.events == runs.front().overhead.events;
+    }
+    Estimation run = runs.front();
+    run.shards_disagree = first_of_machine.size() > 1 ? disagreement(runs) : "";
+    for (const Estimation& other : std::span{runs}.subspan(1)) {
+        take_in_other_pilot(run, other);
         run.batch_sums.append(other.batch_sums);
         run.ended = run.ended == StopReason::memory || other.ended == StopReason::memory
                         ? StopReason::memory
@@ -108,6 +181,14 @@ RunResult merge_results(const std::vector<Part>& parts, const Registry& registry
         }
     }
     const Scenario scenario = refined(read_scenario(at(first.shard->as_value, "scenario"), registry), run.refinement);
+    for (const auto& [index, part] : shards) {
+        if (ended_early(*part.result, scenario.stop)) {
+            run.early_shards.push_back(index);
+        }
+    }
+    if (!has_one_course) {
+        run.summary.sample = {}; // its hits could not be replayed with one plan
+    }
     Problem problem = scenario.problem;
     problem.importance = run.importance;
     if (!problem.model.bias.empty() && !is_null(run.plan)) {

@@ -9,7 +9,7 @@ namespace ramify::detail {
 using Failure = StudyPoint::Failure;
 
 Scenario Study::scenario_at(const Value& values) const {
-    Scenario checked = read_scenario(varied(scenario, values), registry);
+    Scenario checked = read_scenario(varied(scenario, values, registry), registry);
     session.require_runnable(checked);
     return checked;
 }
@@ -33,7 +33,7 @@ StudyPoint Study::run_point(const Value& values, const std::function<Scenario()>
     } catch (const InputError& error) {
         record(Failure::input, error.what());
     } catch (const std::exception& error) {
-        record(Failure::model, error.what());
+        record(Failure::model, error_text(error));
     } catch (...) {
         record(Failure::model, foreign_exception);
     }

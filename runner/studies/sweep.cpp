@@ -1,5 +1,6 @@
 #include "runner/studies/sweep.hpp"
 
+#include "kernel/text.hpp"
 #include "runner/scenario/variation.hpp"
 
 #include <fmt/format.h>
@@ -35,6 +36,12 @@ SweepResult run_sweep(const Study& study, SweepResult sweep) {
     const std::vector<Value> grid = points_of(sweep.vary, sweep.together);
     check_points(study, grid);
     std::vector<StudyPoint>& points = sweep.points;
+    const auto leave_out_rest = [&](const char* cause) {
+        for (const char* error = cause; points.size() < grid.size(); error = "The study ended before this point.") {
+            points.push_back(failed_point(grid[points.size()], StudyPoint::Failure::model, error));
+        }
+    };
+    points.reserve(grid.size());
     try {
         for (const Value& values : grid) {
             const std::string label = fmt::format("point {} of {}", points.size() + 1, grid.size());
@@ -43,11 +50,10 @@ SweepResult run_sweep(const Study& study, SweepResult sweep) {
                 lighten(points);
             }
         }
+    } catch (const std::bad_alloc& error) {
+        leave_out_rest(error_text(error));
     } catch (StuckError& stuck) {
-        for (const char* error = stuck.what(); points.size() < grid.size();
-             error = "The study ended before this point.") {
-            points.push_back(failed_point(grid[points.size()], StudyPoint::Failure::model, error));
-        }
+        leave_out_rest(stuck.what());
         stuck.study_so_far = std::make_shared<AnyResult>(concluded(std::move(sweep)));
         throw;
     }

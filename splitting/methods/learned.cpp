@@ -53,10 +53,12 @@ void LearnedMethod::read_settings(ParameterNode& node) {
         rule.factor.branches.push_back(read_branch(branch));
     }
     is_given_ = !rule.factor.branches.empty();
-    rule.factor.ceiling = from.optional<double>("ceiling", {.min = 1, .max = largest_factor}).value_or(largest_factor);
+    given_ceiling_ = from.optional<double>("ceiling", {.min = 1, .max = largest_factor});
+    rule.factor.ceiling = given_ceiling_.value_or(largest_factor);
     given_slack_ = from.optional<double>("slack", {.min = 1, .max = 1e6});
     rule.slack = given_slack_.value_or(1);
-    rule.half_life = given_half_life_ = from.optional<double>("half_life", {.min = 2}).value_or(HUGE_VAL);
+    given_half_life_ = from.optional<double>("half_life", {.min = 2});
+    rule.half_life = given_half_life_.value_or(HUGE_VAL);
     given_forcing_ = from.optional<bool>("forcing");
 }
 
@@ -116,6 +118,7 @@ AdaptationOptions LearnedMethod::adaptation_options(const Pilot& pilot, const Wa
     return {.window = pilot_plan().window,
             .slow_from = findings_.warm_up.slow_from,
             .unusable = unusable_observables(pilot, findings_.warm_up),
+            .ceiling = given_ceiling_,
             .slack = given_slack_,
             .half_life = given_half_life_,
             .forces = given_forcing_,

@@ -52,8 +52,7 @@ private:
     [[nodiscard]] bool is_given() const { return is_given_; }
 
     bool is_given_ = false;
-    std::optional<double> given_slack_;
-    double given_half_life_ = HUGE_VAL;
+    std::optional<double> given_ceiling_, given_slack_, given_half_life_;
     std::optional<bool> given_forcing_;
     std::optional<Learner> learner_; // where learning ended
     bool was_poor_ = true;           // the function that it began with

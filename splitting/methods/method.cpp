@@ -17,6 +17,7 @@ bool Method::calibrate(Pilot& pilot, const WarmStart& warm_start) {
         }
         pilot.pool().supervisor().begin_phase("calibrating");
         chosen_ = choose(pilot, warm_start);
+        keep_given_rest_factor();
         // Every trial of a mean time ends in the event, so no way to it can be missed.
         if (const Problem& problem = pilot.pool().problem(); !may_force() && !(problem.hit && problem.mean_time)) {
             account_for_ways(pilot);
@@ -27,6 +28,18 @@ bool Method::calibrate(Pilot& pilot, const WarmStart& warm_start) {
     }
     set_window(pilot);
     return true;
+}
+
+/// Factors that the pilot fits rest at 1. Under a lower plan than it ran, a way is met less often than it found.
+void Method::keep_given_rest_factor() {
+    if (settings_.rest_factor && chosen_.plan.splits()) {
+        const double lowering = *settings_.rest_factor / chosen_.plan.rest_factor;
+        chosen_.plan.rest_factor = *settings_.rest_factor;
+        for (Way& way : findings_.ways) {
+            const RunLength each = way.samples_each;
+            way.samples_each = {each.exposure / lowering, each.events / lowering, each.replications / lowering};
+        }
+    }
 }
 
 bool Method::settle(Pilot& pilot, bool may_force) {
@@ -78,6 +91,7 @@ void Method::lengthen_warm_up(const Pilot& pilot) {
 void Method::revise(Pilot& pilot, const Summary& run) {
     findings_.set_aside = run.cost.work();
     chosen_ = choose_again(pilot, run);
+    keep_given_rest_factor();
     set_window(pilot);
 }
 

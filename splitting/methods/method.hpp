@@ -174,6 +174,7 @@ protected:
 
 private:
     bool settle(Pilot& pilot, bool may_force);
+    void keep_given_rest_factor();
     void account_for_ways(Pilot& pilot);
     void set_window(const Pilot& pilot);
 };

@@ -144,15 +144,16 @@ void PopulationMethod::choose_size(Pilot& pilot) {
             const double score = population->run(seed, static_cast<std::uint64_t>(pilot.budget().work / 100)).score;
             return std::pair{score, population->cost()};
         };
-        pilot.run_jobs(runs, run, [&](const std::pair<double, Cost>& outcome) {
-            cost += outcome.second;
-            if (outcome.first > 0) {
-                ++hits;
-                sum += std::log(outcome.first);
-                squares += std::pow(std::log(outcome.first), 2);
-            }
-            return true;
-        });
+        pilot.run_jobs(runs, paths(), Value::list({settings_.name, size_}), run,
+                       [&](const std::pair<double, Cost>& outcome) {
+                           cost += outcome.second;
+                           if (outcome.first > 0) {
+                               ++hits;
+                               sum += std::log(outcome.first);
+                               squares += std::pow(std::log(outcome.first), 2);
+                           }
+                           return true;
+                       });
         pilot.charge(cost);
         const bool measured = 2 * hits > runs;
         const double needed = measured ? (squares - sum * sum / hits) / (hits - 1) / wanted_variance : 4;

@@ -18,6 +18,8 @@ struct TrialRun {
     Scores scores;
     Cost cost;
 
+    void fields(auto& io) { io("scores", scores)("cost", cost); }
+
     [[nodiscard]] bool is_credible() const { return scores.effective_size() >= enough_size; }
     [[nodiscard]] double estimate() const { return std::abs(scores.sum() / scores.exposure()); }
     /// The work of the cycles, and of all that they need.
@@ -44,7 +46,8 @@ TrialRun run_trial(Pilot& pilot, const CyclePlan& plan, double work) {
         part.cost = sampler.cost();
         return part;
     };
-    pilot.run_jobs(jobs, job, [&](const TrialRun& part) {
+    const Value inputs = Value::list({"trial", work, plan.cycles, plan.is_biased, plan.shares});
+    pilot.run_jobs(jobs, {.window = plan.window}, inputs, job, [&](const TrialRun& part) {
         all.scores += part.scores;
         all.cost += part.cost;
         return true;

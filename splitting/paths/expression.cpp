@@ -4,6 +4,7 @@
 
 #include <muParser.h>
 
+#include <cctype>
 #include <cmath>
 #include <deque>
 #include <memory>
@@ -83,10 +84,44 @@ private:
     double result_ = NAN;
 };
 
+/// muParser takes about 10,000 letters, and the sum that is proposed for a large model is longer. So a long sum is cut
+/// at its signs, unless an operator outside all brackets binds less tightly than they do.
+std::vector<std::string> parts_of_sum(const std::string& text) {
+    constexpr std::size_t part_length = 2000;
+    std::vector<std::string> parts(1);
+    int depth = 0;
+    for (std::size_t place = 0; place < text.size(); ++place) {
+        const char letter = text[place];
+        depth += letter == '(' ? 1 : letter == ')' ? -1 : 0;
+        if (depth == 0 && std::string_view{"?:<>=!&|,"}.find(letter) != std::string_view::npos) {
+            return {text};
+        }
+        const bool follows_operand =
+            place != 0 && (text[place - 1] == ')' || std::isalnum(static_cast<unsigned char>(text[place - 1])) != 0);
+        if (depth == 0 && parts.back().size() > part_length && follows_operand && text.compare(place, 3, " + ") == 0) {
+            parts.emplace_back();
+            place += 2;
+        } else {
+            parts.back() += letter;
+        }
+    }
+    return parts;
+}
+
 } // namespace
 
 Reading compile_expression(const std::string& text, const std::vector<const NamedReading*>& variables) {
-    return [expression = std::make_shared<Expression>(text, variables)] { return expression->evaluate(); };
+    const auto parts = std::make_shared<std::deque<Expression>>();
+    for (const std::string& part : parts_of_sum(text)) {
+        parts->emplace_back(part, variables);
+    }
+    return [parts] {
+        double sum = 0;
+        for (Expression& part : *parts) {
+            sum += part.evaluate();
+        }
+        return sum;
+    };
 }
 
 } // namespace ramify::detail

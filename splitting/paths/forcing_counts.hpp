@@ -32,6 +32,12 @@ struct SiteCounts {
 
     /// For each band, the outcomes that were proposed for forcing, and those that lay in the band.
     std::map<int, std::pair<double, double>> proposals{};
+
+    void fields(auto& io) {
+        io("site", site)("can_be_forced", can_be_forced)("slot", slot)("rarest_band", rarest_band);
+        io("is_listed", is_listed)("uses", uses)("pending", pending)("pending_in_equilibrium", pending_in_equilibrium);
+        io("returns", returns)("proposals", proposals);
+    }
 };
 
 /// Steps are the instants, and the looks at old timers between them. All but `hits` are weighted.
@@ -72,6 +78,12 @@ struct EntryCounts {
     double survivor_weight = 0;
     double side_weight = 0;       // of the survivors that came into the mode by losing another mark
     double outlasting_weight = 0; // of the paths on which the mark outlasted the mode's patience
+
+    void fields(auto& io) {
+        io("from", from)("new_marks", new_marks)("is_old_timer", is_old_timer)("counts", counts);
+        io("entries_by_rule", entries_by_rule)("met", met)("survivors", survivors)("survivor_weight", survivor_weight);
+        io("side_weight", side_weight)("outlasting_weight", outlasting_weight);
+    }
 };
 
 struct ForcingCounts {
@@ -89,6 +101,12 @@ struct ForcingCounts {
     std::vector<Mark> fatal;
 
     ForcingCounts& operator+=(const ForcingCounts& other);
+
+    void fields(auto& io) {
+        io("sites", sites)("entries", entries)("bins", bins)("mode_steps_by_rule", mode_steps_by_rule)("peaks", peaks);
+        io("steps", steps)("steps_by_rule", steps_by_rule)("unmarked_steps", unmarked_steps);
+        io("state_bytes", state_bytes)("fatal", fatal);
+    }
 };
 
 } // namespace ramify::detail

@@ -1,6 +1,7 @@
 #include "splitting/paths/worker_pool.hpp"
 
 #include "kernel/text.hpp"
+#include "splitting/paths/signal_stack.hpp"
 
 #include <algorithm>
 #include <chrono>
@@ -52,31 +53,48 @@ public:
     }
 
 private:
-    using Clock = std::chrono::steady_clock;
+    /// The event that a lane was last seen in.
+    struct Sighting {
+        std::uint64_t events = 0;
+        int looks = 0;
+    };
 
+    // Patience is counted in looks, so that a program which was suspended does not seem stuck.
     bool supervise(std::unique_lock<std::mutex>& lock, double time_share) {
-        constexpr auto patience = std::chrono::seconds{10};
+        constexpr int looks_a_second = 50;
+        constexpr int to_stop = 10 * looks_a_second, for_an_event = 30 * looks_a_second, for_both = 3 * looks_a_second;
         bool in_time = true;
-        Clock::time_point last_working = Clock::now();
-        while (!all_left_.wait_for(lock, std::chrono::milliseconds{20}, [this] { return busy_.empty(); })) {
+        std::vector<Sighting> sightings(lanes_);
+        for (int stopping = 0; !all_left_.wait_for(lock, std::chrono::milliseconds{1000 / looks_a_second},
+                                                   [this] { return busy_.empty(); });) {
             pool_.supervisor_.tick();
-            if (!pool_.cancelled_) {
-                last_working = Clock::now();
-                if (pool_.supervisor_.time_spent() >= time_share) {
-                    in_time = false;
+            if (pool_.cancelled_) {
+                ++stopping;
+            } else if (pool_.supervisor_.time_spent() >= time_share) {
+                in_time = false;
+                cancel();
+            }
+            for (const std::size_t lane : busy_) {
+                const int in_event = lane < pool_.size() ? looks_in_event(lane, sightings[lane]) : 0;
+                if (stopping > to_stop || in_event > for_an_event || std::min(stopping, in_event) > for_both) {
+                    closed_ = true;
                     cancel();
+                    report_stuck(lane);
                 }
-            } else if (Clock::now() - last_working > patience) {
-                closed_ = true;
-                report_stuck();
             }
         }
         return in_time;
     }
 
-    [[noreturn]] void report_stuck() const {
-        const ProcessRecord* const process =
-            busy_.front() < pool_.size() ? pool_.worker(busy_.front()).engine().core().running : nullptr;
+    int looks_in_event(std::size_t lane, Sighting& last) const {
+        const Core& kernel = pool_.worker(lane).engine().core();
+        const std::uint64_t events = kernel.events;
+        last = {events, kernel.running != nullptr && events == last.events ? last.looks + 1 : 0};
+        return last.looks;
+    }
+
+    [[noreturn]] void report_stuck(std::size_t lane) const {
+        const ProcessRecord* const process = lane < pool_.size() ? pool_.worker(lane).engine().core().running : nullptr;
         pool_.supervisor_.abort_stuck(
             (process != nullptr ? "process " + in_quotes(readable_name(process->name)) : "the model") +
             " does not return from its event; look for a loop without co_await");
@@ -92,6 +110,7 @@ private:
         std::unique_lock lock{mutex_};
         double counted_seconds = 0;
         try {
+            const SignalStack signal_stack;
             while (wait_for_room(lock)) {
                 const std::uint64_t index = started_++;
                 lock.unlock();

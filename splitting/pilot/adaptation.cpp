@@ -138,7 +138,7 @@ void Adaptation::run() {
     }
     Learner& learner = *learner_; // NOLINT(bugprone-unchecked-optional-access): learning has begun
     learner.retract();
-    plan_.learned().factor = learner.factor();
+    plan_.learned().factor = factor_of(learner);
     end_search(learned_.work_variance);
     declared_.plan.forcing = plan_.forcing;
     learned_.plan = plan_;
@@ -231,10 +231,16 @@ void Adaptation::begin_learning() {
     // A path that hovers at a threshold is split again and again. With slack there are fewer copies, which live longer.
     // That pays where a copy costs more than an event or two.
     const double copy_work = exploration_.work_per_copy();
-    plan_.rule = ByLearnedFactor{.factor = learner_->factor(),
+    plan_.rule = ByLearnedFactor{.factor = factor_of(*learner_),
                                  .slack = options_.slack.value_or(std::round(std::clamp(0.6 * copy_work, 1.0, 8.0))),
-                                 .half_life = std::min(options_.half_life, std::round(std::max(2.0, 1.5 * copy_work)))};
+                                 .half_life = options_.half_life.value_or(std::round(std::max(2.0, 1.5 * copy_work)))};
     work_before_learning_ = pilot_.spent().work();
+}
+
+LearnedFactor Adaptation::factor_of(const Learner& learner) const {
+    LearnedFactor factor = learner.factor();
+    factor.ceiling = options_.ceiling.value_or(factor.ceiling);
+    return factor;
 }
 
 /// Decides whether the run forces.
@@ -263,7 +269,7 @@ Next Adaptation::learn(const Round& round) {
     rated = rate(plan_, round);
     if (goal_ != never && hits < enough_hits) {
         const Next next = approach(round);
-        plan_.learned().factor = learner.factor();
+        plan_.learned().factor = factor_of(learner);
         return next;
     }
     fits_ = std::exchange(goal_, never) != never ? 1 : fits_ + 1;
@@ -273,7 +279,7 @@ Next Adaptation::learn(const Round& round) {
     const bool can_fit = scoring_stretches(round) >= enough_hits / 2;
     const double correction = can_fit ? learner.improve(round) : 0;
     first_correction_ = was_declared ? correction : first_correction_;
-    plan_.learned().factor = learner.factor();
+    plan_.learned().factor = factor_of(learner);
     if (search_ != Next::stop && is_searching_) {
         return search_;
     }

@@ -21,13 +21,12 @@ inline constexpr double negligible_gain = tolerable_correction * tolerable_corre
 
 struct AdaptationOptions {
     Window window;
-    Time slow_from = never;     // see ForcingFit
-    std::vector<bool> unusable; // for each observable
-    std::optional<double> slack;
-    double half_life = HUGE_VAL;
-    std::optional<bool> forces; // by default, if that is needed
-    bool searches = true;       // for the ways to the event, in every round
-    double least_work = 0;      // of a round of learning
+    Time slow_from = never;                          // see ForcingFit
+    std::vector<bool> unusable;                      // for each observable
+    std::optional<double> ceiling, slack, half_life; // as given
+    std::optional<bool> forces;                      // by default, if that is needed
+    bool searches = true;                            // for the ways to the event, in every round
+    double least_work = 0;                           // of a round of learning
 
     // From a like problem, or an earlier pilot of this one. Each is tried before it is used.
     Exploration::Chart chart{};
@@ -73,6 +72,7 @@ private:
     [[nodiscard]] bool has_given_up() const;
     Next explore(const Round& round);
     void begin_learning();
+    [[nodiscard]] LearnedFactor factor_of(const Learner& learner) const;
     Next approach(const Round& round);
     Next learn(const Round& round);
     void end_search(double work_variance);

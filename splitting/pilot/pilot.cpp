@@ -49,7 +49,8 @@ Round Pilot::run_round(const PathPlan& plan, double work, bool with_samples, dou
         part.complete = last.completion == Completion::finished;
         return part;
     };
-    const bool finished = run_jobs(static_cast<std::uint64_t>(jobs), record_job, [&](const Round& part) {
+    const Value inputs = Value::list({"round", work, with_samples, goal, most_events});
+    const bool finished = run_jobs(static_cast<std::uint64_t>(jobs), plan, inputs, record_job, [&](const Round& part) {
         round.absorb(part);
         round.complete = round.complete && round.cost.work() < 4 * std::max(work, most_events);
         return round.cost.work() < 4 * std::max(work, most_events);

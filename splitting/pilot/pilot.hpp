@@ -2,6 +2,7 @@
 
 // Runs the rounds of a calibration within their share of the budget, and rates plans by them.
 
+#include "splitting/paths/wire.hpp"
 #include "splitting/paths/worker_pool.hpp"
 #include "splitting/pilot/pilot_recorder.hpp"
 
@@ -21,11 +22,30 @@ struct RunBudget {
 /// What a refit asks of the next round. Of two requests, the earlier in this list holds.
 enum class Next : std::uint8_t { again, larger, stop };
 
+/// Keeps the results of a pilot's jobs, so that one which was killed need not run them again. Any thread may call it.
+class JobMemory {
+public:
+    JobMemory() = default;
+    JobMemory(const JobMemory&) = delete;
+    JobMemory& operator=(const JobMemory&) = delete;
+
+    /// What tells the jobs of a round from all others: the pool's problem and `inputs` decide their results.
+    [[nodiscard]] virtual std::uint64_t key_of(const Problem& problem, const PathPlan& plan,
+                                               const Value& inputs) const = 0;
+
+    virtual std::optional<std::string> recall(std::uint64_t key) = 0;
+    virtual void keep(std::uint64_t key, const std::string& result, double cpu_seconds) = 0;
+
+protected:
+    ~JobMemory() = default;
+};
+
 /// The runs that calibrate a method. They have their own draws, and their sizes are counted in events, so that the plan
 /// is the same on any machine unless the clock cuts them short.
 class Pilot {
 public:
-    Pilot(WorkerPool& pool, const RunBudget& budget) : pool_(pool), budget_(budget) {}
+    Pilot(WorkerPool& pool, const RunBudget& budget, JobMemory* memory = nullptr)
+        : pool_(pool), budget_(budget), memory_(memory) {}
 
     /// Runs `plan` for about `work`, and at least a few replications.
     Round run_round(const PathPlan& plan, double work, bool with_samples = false, double goal = never);
@@ -39,11 +59,29 @@ public:
         }
     }
 
-    /// Runs `count` jobs with seeds of their own. False if the clock cut them short.
+    /// Runs `count` jobs with seeds of their own. False if the clock cut them short. The results must depend on nothing
+    /// but the problem, `plan` and `inputs`.
     template <class Work, class Take>
-    bool run_jobs(std::uint64_t count, Work work, Take take) {
+    bool run_jobs(std::uint64_t count, const PathPlan& plan, const Value& inputs, Work work, Take take) {
         const std::uint64_t seed = seed_for(pool_.problem(), Draws::pilot, batches_++);
-        const auto seeded = [&](Worker& worker, std::uint64_t index) { return work(worker, derive_seed(seed, index)); };
+        const std::uint64_t round_key = memory_ != nullptr ? memory_->key_of(pool_.problem(), plan, inputs) : 0;
+        const auto seeded = [&](Worker& worker, std::uint64_t index) {
+            const std::uint64_t own_seed = derive_seed(seed, index);
+            if (memory_ == nullptr) {
+                return work(worker, own_seed);
+            }
+            const std::uint64_t key = derive_seed(round_key, own_seed);
+            std::optional<std::string> result = memory_->recall(key);
+            if (!result) {
+                const double start = thread_cpu_seconds();
+                result = packed(work(worker, own_seed));
+                if (!worker.cancelled()) {
+                    memory_->keep(key, *result, thread_cpu_seconds() - start);
+                }
+            }
+            // Even a new result is unpacked, so that a field which is left out shows without a kill.
+            return unpacked<decltype(work(worker, own_seed))>(*result);
+        };
         return in_time_ = in_time_ && pool_.run(count, most_time, seeded, take);
     }
 
@@ -77,6 +115,7 @@ private:
 
     WorkerPool& pool_;
     RunBudget budget_;
+    JobMemory* memory_;
     Cost spent_;
     double plain_work_ = 0; // of one replication without splitting
     std::uint64_t batches_ = 0;

@@ -54,6 +54,13 @@ struct Round {
     ForcingCounts forcing;
 
     void absorb(const Round& other);
+
+    void fields(auto& io) {
+        io("cost", cost)("complete", complete)("scores", scores)("goal_stretches", goal_stretches);
+        io("top_scoring_factor", top_scoring_factor)("plain_square", plain_square);
+        io("main_path_instants", main_path_instants)("cells", cells)("highest", highest)("lowest", lowest);
+        io("samples", samples)("sample_states", sample_states)("ordinary_states", ordinary_states)("forcing", forcing);
+    }
 };
 
 struct RecorderOptions {

@@ -46,11 +46,13 @@ void SlowTimers::observe(const State& state, Time elapsed) {
     has_begun_ = true;
 }
 
-SlowTimers::Slowest SlowTimers::slowest(Time forced_from) const {
-    Slowest found;
+std::vector<SlowTimers::MeanAge> SlowTimers::slowest() const {
+    std::vector<MeanAge> found;
     for (const auto& [key, integral] : integrals_) {
-        if (key.second < forced_from && integral.value / elapsed_ > found.mean_age) {
-            found = {integral.value / elapsed_, readable_name(integral.process)};
+        const auto same = std::ranges::find(found, key.second, &MeanAge::forceable_mean);
+        if (MeanAge& age = same != found.end() ? *same : found.emplace_back(MeanAge{.forceable_mean = key.second});
+            integral.value / elapsed_ > age.mean_age) {
+            age = {integral.value / elapsed_, readable_name(integral.process), key.second};
         }
     }
     return found;

@@ -8,6 +8,7 @@
 #include <map>
 #include <string>
 #include <unordered_map>
+#include <vector>
 
 namespace ramify::detail {
 
@@ -16,13 +17,16 @@ public:
     /// `elapsed` is the time since the last call.
     void observe(const State& state, Time elapsed);
 
-    struct Slowest {
+    struct MeanAge {
         Time mean_age = 0; // over the run
-        std::string process;
+        std::string process{};
+        Time forceable_mean = 0; // as in Age
+
+        void fields(auto& io) { io("mean_age", mean_age)("process", process)("forceable_mean", forceable_mean); }
     };
 
-    /// Leaves out memoryless timers whose octave begins at `forced_from` or above, since they can be forced.
-    [[nodiscard]] Slowest slowest(Time forced_from) const;
+    /// For each octave of memoryless timers, which can be forced, and for all other timers together.
+    [[nodiscard]] std::vector<MeanAge> slowest() const;
 
     /// When the last fixed wait ends that was pending at the first call; 0 if none was.
     [[nodiscard]] Time last_start() const { return last_start_; }

@@ -25,8 +25,13 @@ struct Chain {
     std::vector<double> factors;
     Cost cost;
     bool slotted = true;
-    SlowTimers timers;
+    std::vector<SlowTimers::MeanAge> ages;
     Time last_start = 0; // of the parts that begin with a fixed wait
+
+    void fields(auto& io) {
+        io("signals", signals)("factors", factors)("cost", cost)("slotted", slotted)("ages", ages)("last_start",
+                                                                                                   last_start);
+    }
 };
 
 Chain run_chain(Worker& worker, const PathPlan& plan, std::uint64_t seed, std::uint64_t spacing, Time delay) {
@@ -53,6 +58,7 @@ Chain run_chain(Worker& worker, const PathPlan& plan, std::uint64_t seed, std::u
     worker.engine().clear_measures();
     const std::unique_ptr<Rule> rule = make_rule(plan, probe);
     Chain chain;
+    SlowTimers timers;
     chain.signals.resize(first_observable + probe.observables().size());
     for (std::size_t point = 0; point < points && !worker.cancelled(); ++point) {
         const Time before = clock();
@@ -75,12 +81,13 @@ Chain run_chain(Worker& worker, const PathPlan& plan, std::uint64_t seed, std::u
         }
         chain.factors.push_back(rule ? rule->factor(probe.path()) : 1);
         chain.slotted = chain.slotted && kernel.state.now == std::floor(kernel.state.now);
-        chain.timers.observe(kernel.state, clock() - before);
+        timers.observe(kernel.state, clock() - before);
     }
     worker.engine().require_cloneable();
     chain.cost.events = kernel.events - first_event;
     chain.cost.time = clock() - start;
-    chain.last_start = chain.timers.last_start();
+    chain.last_start = timers.last_start();
+    chain.ages = timers.slowest();
     return chain;
 }
 
@@ -174,10 +181,13 @@ WarmUp judge(const std::vector<Chain>& runs, const ModelProbe& probe, bool forgi
         need(forgiven ? 0 : time, signal_name(probe, signal));
     }
     const auto slowest_below = [&](Time forced_from) {
-        SlowTimers::Slowest mean;
+        SlowTimers::MeanAge mean;
         Time greatest = 0;
         for (const Chain& chain : runs) {
-            const SlowTimers::Slowest own = chain.timers.slowest(forced_from);
+            SlowTimers::MeanAge own;
+            for (const SlowTimers::MeanAge& age : chain.ages) {
+                own = age.forceable_mean < forced_from && age.mean_age > own.mean_age ? age : own;
+            }
             mean = {mean.mean_age + own.mean_age / chains, own.mean_age > greatest ? own.process : mean.process};
             greatest = std::max(greatest, own.mean_age);
         }
@@ -187,7 +197,7 @@ WarmUp judge(const std::vector<Chain>& runs, const ModelProbe& probe, bool forgi
     if (may_force && 5 * slowest_below(never).mean_age > length / 6) {
         found.slow_from = length / 6 / 5 / 4;
     }
-    const SlowTimers::Slowest slowest = slowest_below(found.slow_from);
+    const SlowTimers::MeanAge slowest = slowest_below(found.slow_from);
     need(5 * slowest.mean_age, "process " + in_quotes(slowest.process) + ", whose timer seldom ends,");
     return found;
 }
@@ -217,7 +227,8 @@ WarmUp find_warm_up(Pilot& pilot, const PathPlan& plan, bool may_force) {
         std::vector<Chain> runs;
         const auto spacing = static_cast<std::uint64_t>(work / (chains * points));
         const bool finished = pilot.run_jobs(
-            chains, [&](Worker& worker, std::uint64_t seed) { return run_chain(worker, plan, seed, spacing, delay); },
+            chains, plan, Value::list({"chain", spacing, delay}),
+            [&](Worker& worker, std::uint64_t seed) { return run_chain(worker, plan, seed, spacing, delay); },
             [&](Chain chain) {
                 pilot.charge(chain.cost);
                 runs.push_back(std::move(chain));

@@ -8,6 +8,7 @@ ramify_add_tests(runner
   input_files_test.cpp
   library_test.cpp
   machines_test.cpp
+  mishaps_test.cpp
   outputs_test.cpp
   program_test.cpp
   rare_steps_test.cpp

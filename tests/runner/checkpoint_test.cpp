@@ -97,4 +97,39 @@ TEST_CASE_FIXTURE(WithScenario, "each output is checked before the run") {
     expect_refusal("ramify run s.json --checkpoint -", "needs a file");
 }
 
+TEST_CASE_FIXTURE(WithScenario, "a pilot goes on from the jobs that it had finished") {
+    // With one replication, nearly all of the run is its pilot. The first has forcing.
+    for (const std::string command :
+         {"storage_array run storage-array --replications 1",
+          R"(ramify run "$SOURCE"/examples/scenarios/tandem.json --method learned --set stop={} --replications 1)"}) {
+        CAPTURE(command);
+        write("stop.sh", R"sh(
+            signal=$1; shift
+            before=$(cat c.json.pilot | wc -c)
+            "$@" --checkpoint c.json --threads 1 >/dev/null & job=$!
+            while kill -0 $job && [ $(cat c.json.pilot | wc -c) -le $((before + 150000)) ]; do sleep 0.005; done
+            kill -$signal $job; wait $job)sh");
+        REQUIRE(run("rm -f c.json; sh stop.sh KILL " + command).status == 137);
+        const std::string first = read("c.json.pilot");
+        REQUIRE(run("sh stop.sh TERM " + command).status == 130);
+        // A job that was run again would be in the journal twice. Each entry begins with its key.
+        const std::string journal = read("c.json.pilot");
+        CHECK(journal.size() > first.size());
+        CHECK(journal.rfind(first.substr(0, 8)) == 0);
+        CHECK(without_seconds(result_of(command + " --checkpoint c.json")) == without_seconds(result_of(command)));
+        CHECK(run("test -e c.json.pilot").status == 1);
+    }
+}
+
+TEST_CASE_FIXTURE(Resuming, "a sweep that learns goes on to the same bits from its second point") {
+    const std::string sweep =
+        "ramify sweep tandem --set parameters.arrival_rate=2 --set parameters.service_rates=[5,7] "
+        "--method learned --vary parameters.capacity=18:20 --replications 500";
+    REQUIRE(run(sweep + R"( --checkpoint c.json >/dev/null & job=$!
+        while kill -0 $job && ! grep -qs '^    "1": {' c.json; do sleep 0.01; done
+        kill -KILL $job; wait $job)")
+                .status == 137);
+    CHECK(without_seconds(result_of(sweep + " --checkpoint c.json")) == without_seconds(result_of(sweep)));
+}
+
 } // namespace

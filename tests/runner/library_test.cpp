@@ -1,12 +1,10 @@
 // The library call, as a user's program makes it.
+#include "tests/runner/in_child.hpp"
 #include "tests/runner/with_scenario.hpp"
 
 #include <ramify/experiment.hpp>
 #include <ramify/models/tandem.hpp>
 #include <ramify/ramify.hpp>
-
-#include <fcntl.h>
-#include <unistd.h>
 
 #include <array>
 #include <atomic>
@@ -50,27 +48,6 @@ const Experiment queue = Experiment::of<Queue>(0.5);
 
 Value saved_form(const auto& result) {
     return without_seconds(detail::parse_json(to_json(result)));
-}
-
-/// Runs `action` in a process of its own, whose exit status it gives.
-Shell::Outcome in_child(const Shell& shell, const std::function<int()>& action) {
-    std::fflush(nullptr);
-    const pid_t child = fork();
-    if (child == 0) {
-        dup2(creat(shell.path("child.out").c_str(), 0600), STDOUT_FILENO);
-        dup2(creat(shell.path("child.err").c_str(), 0600), STDERR_FILENO);
-        int status = 99;
-        try {
-            status = action();
-        } catch (const std::exception& error) {
-            std::fputs(error.what(), stderr);
-        }
-        std::fflush(nullptr);
-        std::_Exit(status);
-    }
-    int status = 0;
-    REQUIRE(waitpid(child, &status, 0) == child);
-    return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, shell.read("child.out"), shell.read("child.err")};
 }
 
 TEST_CASE("a call gives a typed result for the model that its arguments make") {

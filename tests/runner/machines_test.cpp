@@ -79,6 +79,33 @@ TEST_CASE_FIXTURE(Sharing, "merge refuses what does not belong together and says
     expect_refusal("ramify run s.json --shard 0/3", "add --replications");
 }
 
+TEST_CASE_FIXTURE(Sharing, "shards from processors with and without FMA merge") {
+    const std::string command = "ramify run fixed.json --method learned ";
+    REQUIRE(run(command + "--shard 0/2 --json 0.json && GLIBC_TUNABLES=glibc.cpu.hwcaps=-FMA,-FMA4,-AVX2 " + command +
+                "--shard 1/2 --json 1.json")
+                .status == 0);
+    const Value merged = result_of("ramify merge 0.json 1.json");
+    CHECK(number(merged, "replications") == 1001);
+    expect_value(merged, tandem_last_full(3, {2, 6}, 8), 0.1);
+}
+
+TEST_CASE_FIXTURE(Sharing, "merge says which shards ended early") {
+    const std::string command = "ramify run fixed.json --method mc --replications 1e9 --seconds 0.5 --shard ";
+    REQUIRE(run(command + "0/2 --json 0.json && " + command + "1/2 --json 1.json").status == 0);
+    expect_text(warnings_of(result_of("ramify merge 0.json 1.json")), "Shards 0, 1 ended early");
+}
+
+TEST_CASE_FIXTURE(Sharing, "tasks that cannot reach each other do not repeat one run") {
+    const std::string srun = "SLURM_NTASKS=4 SLURM_PROCID=0 SLURM_STEP_ID=0 SLURM_STEP_NUM_TASKS=4 ";
+    const Outcome outcome = run(srun + "ramify run fixed.json --json r.json");
+    CHECK(outcome.status == 1);
+    expect_text(outcome.err, "srun started 4 tasks");
+    CHECK(run("test -e r.json").status == 1);
+    CHECK(run(srun + "ramify run fixed.json --shard 0/40").status == 0);
+    CHECK(run(srun + "RAMIFY_ALONE=1 ramify check fixed.json").status == 0);
+    CHECK(run("SLURM_NTASKS=4 SLURM_PROCID=0 ramify check fixed.json").status == 0); // a batch script
+}
+
 #ifdef RAMIFY_HAS_MPI
 
 bool can_start_ranks(const Shell& shell) {
@@ -106,6 +133,30 @@ TEST_CASE_FIXTURE(Sharing, "ranks share the work and stop on the pooled precisio
     expect_value(pooled, tandem_last_full(3, {2, 6}, 8));
     CHECK(without_seconds(pooled) == without_seconds(result_of(command)));
     CHECK(number(pooled, "cpu_seconds") > std::stod(read("cpu0")) + std::stod(read("cpu1")) / 2);
+}
+
+TEST_CASE_FIXTURE(Sharing, "ranks with a shard each write them all") {
+    if (!can_start_ranks(*this)) {
+        return;
+    }
+    REQUIRE(run(mpirun +
+                "sh -c 'exec ramify run fixed.json --shard $OMPI_COMM_WORLD_RANK/3 --json $OMPI_COMM_WORLD_RANK.json'")
+                .status == 0);
+    CHECK(without_seconds(result_of("ramify merge 0.json 1.json 2.json")) ==
+          without_seconds(result_of("ramify run fixed.json")));
+}
+
+TEST_CASE_FIXTURE(Sharing, "under the launcher of another MPI the tasks refuse, unless each has a shard") {
+    const auto hydra = find_or_skip(
+        *this, "MPICH's mpiexec", {"mpiexec.mpich -launcher fork -localhost 127.0.0.1 -hosts 127.0.0.1 -n 2"}, "true");
+    if (!hydra || !can_start_ranks(*this)) {
+        return;
+    }
+    const Outcome outcome = run(*hydra + " ramify run fixed.json");
+    CHECK(outcome.status != 0);
+    expect_text(outcome.err, "MPICH's mpiexec started 2 tasks");
+    REQUIRE(run(*hydra + " sh -c 'exec ramify run fixed.json --shard $PMI_RANK/2 --json $PMI_RANK.json'").status == 0);
+    CHECK(number(result_of("ramify merge 0.json 1.json"), "replications") == 1001);
 }
 
 TEST_CASE_FIXTURE(Sharing, "under mpirun a mistake is told once and ends all ranks") {

@@ -136,4 +136,31 @@ for mistake in [{"model": "tandom"}, {"sead": 1}, {"parameters": {"capacity": 2.
     CHECK(outcome.status == 0);
 }
 
+TEST_CASE_FIXTURE(WithScenario, "an output that names a descriptor is added to what is there") {
+    write("log", "earlier\n");
+    const std::string command = "ramify run s.json --replications 9 --set stop.precision=null --csv ";
+    REQUIRE(run(command + "/dev/stdout >>log && " + command + "/dev/fd/3 3>>log").status == 0);
+    CHECK(read("log").starts_with("earlier\n"));
+    CHECK(run("grep -c ^measure, log").out == "2\n");
+    expect_refusal(command + "/dev/fd/9", "cannot write /dev/fd/9");
+}
+
+TEST_CASE_FIXTURE(WithScenario, "a file that is replaced keeps its mode, its owner and its links") {
+    REQUIRE(run("touch a b && chmod 640 a && ln b twin && ln -s new link && { chown 1:1 a || true; }").status == 0);
+    const std::string before = run("stat -c '%a %u %g' a").out;
+    REQUIRE(run("ramify run s.json --json a --csv b --report link").status == 0);
+    CHECK(run("stat -c '%a %u %g' a").out == before);
+    CHECK(is_true(json("a"), "converged"));
+    expect_text(read("twin"), "measure,");
+    CHECK(run("test -L link && test -s new && ! ls *.part*").status == 0);
+}
+
+TEST_CASE_FIXTURE(WithScenario, "a sweep stops when its output is closed, and writes its points so far") {
+    const Outcome outcome =
+        run("{ ramify sweep s.json --vary stop.precision=0.3,1e-6 --json r.json; echo $? >status; } | head -n 1");
+    CHECK(read("status") == "1\n");
+    expect_text(outcome.err, "cannot write to standard output");
+    CHECK(is_true(json("r.json"), "points.0.converged"));
+}
+
 } // namespace

@@ -116,4 +116,40 @@ TEST_CASE_FIXTURE(Shell, "every shipped scenario is valid") {
     expect_text(outcome.out, "safe to clone");
 }
 
+TEST_CASE_FIXTURE(WithScenario, "a part of a default can be set, and the rest of it stays") {
+    const std::string brief = " --replications 1 --method mc";
+    const Value defaults =
+        member(result_of("ramify run tandem --set parameters.capacity=3" + brief), "scenario.parameters.service_rates");
+    const Value rates =
+        member(result_of("ramify run tandem --set parameters.capacity=3 --set parameters.service_rates.1=7" + brief),
+               "scenario.parameters.service_rates");
+    CHECK(rates == Value::list({defaults.items().front(), 7}));
+    CHECK(member(result_of("ramify sweep tandem --set parameters.capacity=3 --vary parameters.service_rates.1=7,8" +
+                           brief),
+                 "points.1.scenario.parameters.service_rates.1") == 8);
+
+    Value network = member(result_of("ramify run network" + brief), "scenario.parameters");
+    network["nodes"].at(0)["buffer"] = "3 packets";
+    CHECK(member(result_of("ramify run network --set 'parameters.nodes.0.buffer=3 packets'" + brief),
+                 "scenario.parameters") == network);
+    expect_refusal("ramify run s.json --set parameters.service_rates.18446744073709551616=7", "has no part");
+}
+
+TEST_CASE_FIXTURE(WithScenario, "the settings that are given are those of the plan") {
+    const Value learned =
+        result_of(R"(ramify run s.json --set 'method={"name": "learned", "ceiling": 50, "half_life": 40}')");
+    CHECK(number(learned, "plan.ceiling") == 50);
+    CHECK(number(learned, "plan.half_life") == 40);
+    expect_value(learned, tandem_last_full(3, {2, 6}, 8));
+    const Value dpr = result_of(R"(ramify run s.json --set 'method={"name": "dpr", "rest_factor": 4}')");
+    CHECK(number(dpr, "plan.rest_factor") == 4);
+    expect_value(dpr, tandem_last_full(3, {2, 6}, 8));
+}
+
+TEST_CASE_FIXTURE(WithScenario, "a huge budget is as good as none") {
+    CHECK(is_true(result_of("ramify run s.json --seconds 1e15"), "converged"));
+    CHECK(number(result_of("ramify run s.json --set stop.precision=null --seconds 1e15 --replications 50"),
+                 "replications") == 50);
+}
+
 } // namespace

@@ -112,4 +112,16 @@ TEST_CASE_FIXTURE(WithScenario, "what looks like a mistake inside a text is left
     CHECK(member(result, "scenario.parameters.service_rates") == Value::list({2, 6}));
 }
 
+TEST_CASE_FIXTURE(WithScenario, "a text keeps its letters whatever the encoding of the file and of its comments") {
+    const auto with = [](const std::string& comment, const std::string& text) {
+        return "// " + comment + "\n{\"model\": \"tandem\",\u00a0\"description\": \"" + text + "\"}";
+    };
+    const std::string utf8 = "5 \u00b5s \u2013 3 \u20ac";
+    const std::string windows = "5 \xB5s \x96 3 \x80";
+    for (const std::string& content : {with(utf8, utf8), with(windows, utf8), with(utf8, windows)}) {
+        write("t.json", content);
+        CHECK(member(result_of("ramify run t.json --replications 1"), "scenario.description") == utf8);
+    }
+}
+
 } // namespace

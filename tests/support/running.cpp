@@ -1,8 +1,9 @@
 #include "tests/support/running.hpp"
 
 #include "runner/io/files.hpp"
+#include "runner/io/json.hpp"
 #include "runner/io/result_json.hpp"
-#include "runner/io/spelling.hpp"
+#include "runner/scenario/assignment.hpp"
 #include "runner/scenario/scenario.hpp"
 
 #include <ramify/experiment.hpp>
@@ -15,7 +16,7 @@ namespace testing {
 Value scenario_from(std::string_view json, const std::vector<std::string>& assignments) {
     Value scenario = ramify::detail::parse_as_typed(json);
     for (const std::string& assignment : assignments) {
-        ramify::detail::apply_assignment(scenario, assignment);
+        ramify::detail::apply_assignment(scenario, assignment, {});
     }
     return scenario;
 }

@@ -1,0 +1,27 @@
+#include "runner/run/arithmetic.hpp"
+
+#include <ramify/generator.hpp>
+
+#include <bit>
+#include <cmath>
+
+namespace ramify::detail {
+
+std::uint64_t arithmetic_digest() {
+    static const std::uint64_t digest = [] {
+        Generator generator{1};
+        std::uint64_t sum = 0;
+        // Two versions of a function differ for a few arguments in 10,000.
+        for (int trial = 0; trial < 30'000; ++trial) {
+            const double x = 4 * generator.uniform();
+            for (const double value :
+                 {std::exp(x), std::log(x), std::pow(x, x), std::log1p(x), std::expm1(x), std::sin(x)}) {
+                sum = derive_seed(sum, std::bit_cast<std::uint64_t>(value));
+            }
+        }
+        return sum;
+    }();
+    return digest;
+}
+
+} // namespace ramify::detail
