@@ -15,9 +15,11 @@ Value result_for(const std::vector<std::string>& assignments, int threads = 2) {
                scenario_from(R"({"model": "test", "stop": {"precision": 0.02, "events": 2e8}})", assignments), threads);
 }
 
-TEST_CASE("a far percentile is found without a threshold") {
-    expect_value(result_for<TimedQueue>({"measure=sojourn", "tail_probability=1e-12"}),
-                 TimedQueue::sojourn_exceeded_with(1e-12));
+TEST_CASE_FIXTURE(WithScenario, "a far percentile is found without a threshold") {
+    write("n.json", R"({"model": "network", "measure": "f_delay", "tail_probability": 1e-12, "parameters": {
+        "nodes": [{"name": "n", "service": {"distribution": "exponential", "mean": "0.5 ms"}}],
+        "flows": [{"name": "f", "route": ["n"], "source": {"rate": "1000 packets/s"}}]}})");
+    expect_value(result_of("ramify run n.json --precision 0.02"), TimedQueue::sojourn_exceeded_with(1e-12));
 }
 
 TEST_CASE("a percentile does not depend on the threads") {

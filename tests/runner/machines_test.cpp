@@ -80,13 +80,13 @@ TEST_CASE_FIXTURE(Sharing, "merge refuses what does not belong together and says
 }
 
 TEST_CASE_FIXTURE(Sharing, "shards from processors with and without FMA merge") {
-    const std::string command = "ramify run fixed.json --method learned ";
+    const std::string command = "ramify run s.json --method learned --replications 1001 ";
     REQUIRE(run(command + "--shard 0/2 --json 0.json && GLIBC_TUNABLES=glibc.cpu.hwcaps=-FMA,-FMA4,-AVX2 " + command +
                 "--shard 1/2 --json 1.json")
                 .status == 0);
     const Value merged = result_of("ramify merge 0.json 1.json");
     CHECK(number(merged, "replications") == 1001);
-    expect_value(merged, tandem_last_full(3, {2, 6}, 8), 0.1);
+    expect_value(merged, tandem_last_full(3, {2, 6}, 8));
 }
 
 TEST_CASE_FIXTURE(Sharing, "merge says which shards ended early") {
