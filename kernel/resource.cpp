@@ -125,7 +125,7 @@ Resource::Work::~Work() {
 // Preemption
 
 bool Resource::preempt_for(int units, int priority, const detail::ProcessRecord* claimant) {
-    const auto next_victim = [&](auto from) {
+    const auto next_victim = [&](const auto& from) {
         return std::find_if(from, holders_.rend(), [&](const Grant& grant) { return grant.holder != claimant; });
     };
     auto victim = holders_.rbegin();

@@ -54,10 +54,10 @@ double UsualCourse::rate_of_crossing(double threshold, double direction) const {
 void add_plain_history(std::vector<UsualCourse>& courses, const History& history) {
     std::vector<double> values = history.values;
     std::vector<Time> until(values.size(), history.end);
-    for (auto change = history.changes.rbegin(); change != history.changes.rend(); ++change) {
-        const Time end = std::exchange(until[change->signal], change->time);
-        courses[change->signal].add(std::exchange(values[change->signal], change->before), end - change->time);
-    }
+    std::for_each(history.changes.rbegin(), history.changes.rend(), [&](const auto& change) {
+        const Time end = std::exchange(until[change.signal], change.time);
+        courses[change.signal].add(std::exchange(values[change.signal], change.before), end - change.time);
+    });
 }
 
 int lag_number(Time lag) {

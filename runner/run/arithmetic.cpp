@@ -9,7 +9,8 @@ namespace ramify::detail {
 
 std::uint64_t arithmetic_digest() {
     static const std::uint64_t digest = [] {
-        Generator generator{1};
+        const volatile std::uint64_t seed = 1; // or the compiler would work it all out, with functions of its own
+        Generator generator{seed};
         std::uint64_t sum = 0;
         // Two versions of a function differ for a few arguments in 10,000.
         for (int trial = 0; trial < 30'000; ++trial) {

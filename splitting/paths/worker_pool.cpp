@@ -62,7 +62,9 @@ private:
     // Patience is counted in looks, so that a program which was suspended does not seem stuck.
     bool supervise(std::unique_lock<std::mutex>& lock, double time_share) {
         constexpr int looks_a_second = 50;
-        constexpr int to_stop = 10 * looks_a_second, for_an_event = 30 * looks_a_second, for_both = 3 * looks_a_second;
+        constexpr int to_stop = 10 * looks_a_second;
+        constexpr int for_an_event = 30 * looks_a_second;
+        constexpr int for_both = 3 * looks_a_second;
         bool in_time = true;
         std::vector<Sighting> sightings(lanes_);
         for (int stopping = 0; !all_left_.wait_for(lock, std::chrono::milliseconds{1000 / looks_a_second},

@@ -70,7 +70,7 @@ public:
             if (memory_ == nullptr) {
                 return work(worker, own_seed);
             }
-            const std::uint64_t key = derive_seed(round_key, own_seed);
+            const std::uint64_t key = derive_seed(own_seed, round_key);
             std::optional<std::string> result = memory_->recall(key);
             if (!result) {
                 const double start = thread_cpu_seconds();

@@ -67,14 +67,14 @@ TEST_CASE("only GCC 12 destroys an aggregate twice where the kernel cannot see i
           (detail::is_gcc_12 ? -1 : 0));
 }
 
-#if defined(TRY_task)
+#ifdef TRY_task
 Task<> work(Job job) {
     co_await hold(job.work);
 }
 #endif
 
 [[maybe_unused]] Process attempt([[maybe_unused]] World& w) {
-#if defined(TRY_task)
+#ifdef TRY_task
     co_await work(Job{1, Cargo{w.count}});
 #elif defined(TRY_hold)
     co_await hold(Job{1, Cargo{w.count}});

@@ -4,6 +4,8 @@
 #include "tests/support/timed_queue.hpp"
 #include "tests/support/two_banks.hpp"
 
+#include <numbers>
+
 namespace {
 
 using namespace testing;
@@ -144,7 +146,7 @@ struct Wearing {
 };
 
 TEST_CASE("a mean time needs no steady state where trials are cheap") {
-    expect_value(result_for<Wearing>({}), 1000 / std::sqrt(3) * std::tgamma(1.5));
+    expect_value(result_for<Wearing>({}), 1000 / std::numbers::sqrt3 * std::tgamma(1.5));
 }
 
 TEST_CASE("a run stops at an absolute half-width") {

@@ -84,6 +84,9 @@ TEST_CASE_FIXTURE(Sharing, "shards from processors with and without FMA merge") 
     REQUIRE(run(command + "--shard 0/2 --json 0.json && GLIBC_TUNABLES=glibc.cpu.hwcaps=-FMA,-FMA4,-AVX2 " + command +
                 "--shard 1/2 --json 1.json")
                 .status == 0);
+    if (run("grep -qw fma /proc/cpuinfo").status == 0) {
+        CHECK(member(json("0.json"), "shard.run.arithmetic") != member(json("1.json"), "shard.run.arithmetic"));
+    }
     const Value merged = result_of("ramify merge 0.json 1.json");
     CHECK(number(merged, "replications") == 1001);
     expect_value(merged, tandem_last_full(3, {2, 6}, 8));

@@ -34,7 +34,7 @@ struct Unlucky {
         spawn(walk(), {.name = "two\nlines"});
     }
 
-    Process walk() {
+    [[nodiscard]] Process walk() const {
         for (int count = 0;; ++count) {
             if (count == step) {
                 meet_mishap();
