@@ -163,10 +163,17 @@ std::string complaint(const rapidjson::ParseResult& error, const Input& input) {
     if (is_in_text && (input.Peek() == '\n' || input.Peek() == '\r' || input.Peek() == 0)) {
         return "a text has no closing quote; end it with a straight one, \", and not a curly one";
     }
+    if (is_in_text && input.Peek() == '\t') {
+        return "a text has a tab in it; write it as \\t";
+    }
+    if (error.Offset() >= input.text.size()) {
+        return "it ends before its last bracket is closed";
+    }
     const std::string slip = slip_at(input.text, error.Offset());
-    return !slip.empty()                         ? slip
-           : error.Offset() >= input.text.size() ? "it ends before its last bracket is closed"
-                                                 : rapidjson::GetParseError_En(error.Code());
+    const std::string_view rest = input.text.substr(error.Offset(), 20);
+    return !slip.empty() ? slip
+                         : "at " + in_quotes(as_utf8(rest.substr(0, rest.find_first_of("\r\n")))) + ": " +
+                               rapidjson::GetParseError_En(error.Code());
 }
 
 template <unsigned Flags>

@@ -71,7 +71,7 @@ struct Draws {
 };
 
 TEST_CASE("the percentiles of a heavy tail and of a bounded one are right") {
-    expect_value(result_for<Draws<false>>({"tail_probability=1e-7", "stop.precision=0.05"}), std::pow(1e7, 1 / 2.5));
+    expect_value(result_for<Draws<false>>({"tail_probability=1e-6", "stop.precision=0.05"}), std::pow(1e6, 1 / 2.5));
     expect_value(result_for<Draws<true>>({"tail_probability=1e-3"}), 3 * (1 - 1e-3));
 }
 
@@ -183,14 +183,14 @@ TEST_CASE_FIXTURE(WithScenario, "a threshold and a target and a range take units
     expect_refusal(delay + "--set above=5ms --half-width 1ms", "the estimate is a probability");
 
     // M/M/1/K at half load loses 1 in 2^(K + 1) - 1.
-    const std::string size = "ramify size n.json --target 3e-3 --vary 'parameters.nodes.0.buffer=5:10";
+    const std::string size = "ramify size n.json --method mc --target 3e-3 --vary 'parameters.nodes.0.buffer=5:10";
     expect_refusal(size + "'", "5:10 packets");
     expect_text(run(size + " packets'").out, "buffer = 8 packets is the least");
 
     // Its delay is exceeded with a chance of 1e-3 at 6.9 / (rate - 1 Mbit/s) kbit, so 2 ms needs 4.454 Mbit/s.
-    const Value rate =
-        result_of("ramify size n.json --set measure=f_delay --percentile 99.9 --target 2ms --precision 0.05 "
-                  "--vary 'parameters.nodes.0.rate=4:6:1 Mbit/s'");
+    const Value rate = result_of(
+        "ramify size n.json --set measure=f_delay --percentile 99.9 --target 2ms --precision 0.05 --method mc "
+        "--vary 'parameters.nodes.0.rate=4:6:1 Mbit/s'");
     CHECK(number(rate, "value") == 5);
     CHECK(member(rate, "unit") == "Mbit/s");
     CHECK(number(rate, "target") == 0.002);

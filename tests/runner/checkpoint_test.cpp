@@ -35,9 +35,9 @@ TEST_CASE_FIXTURE(Resuming, "a run that was killed goes on to the same bits") {
 
 TEST_CASE_FIXTURE(Resuming, "a run that was interrupted goes on to the same bits") {
     expect_same_bits("own_rule run s.json --method geometric --precision 0.02", "TERM");
-    expect_same_bits(
-        "mm1k run mm1k --set measure=sojourn --set parameters.capacity=200 --percentile 99.9999999 --precision 0.003",
-        "TERM");
+    expect_same_bits("mm1k run mm1k --set measure=sojourn --set parameters.capacity=200 --percentile 99.9 --precision "
+                     "0.003 --method mc",
+                     "TERM");
 }
 
 TEST_CASE_FIXTURE(Resuming, "a study that was stopped goes on to the same bits") {

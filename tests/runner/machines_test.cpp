@@ -26,7 +26,7 @@ std::vector<std::string> fixed_commands() {
     return {"ramify run fixed.json",
             "ramify run fixed.json --method mc --set measure=sojourn --set above=5",
             "ramify sweep fixed.json --vary parameters.capacity=5,6 --method restart --replications 300",
-            "ramify run fixed.json --set measure=sojourn --percentile 99",
+            "ramify run fixed.json --set measure=sojourn --percentile 99 --method mc",
             "storage_array run storage-array --set measure=time_to_loss --set 'stop={\"replications\": 1001}'",
             "own_rule run fixed.json --method geometric --replications 300",
             shipped + "output-switch.json --set 'stop={\"replications\": 2000}'"};

@@ -91,6 +91,8 @@ TEST_CASE_FIXTURE(WithScenario, "what has no one meaning is refused with its pla
              {with("\"capacity\u201d: 3"), "line 2: a text has no closing quote"},
              {with("'capacity': 3"), "double quotes"},
              {with(","), "line 2"},
+             {with(R"("capacity": True)"), "line 2: at \"True}}\""},
+             {with("\"a\tb\": 1"), "line 2: a text has a tab"},
              {"# comment\n{}", "begins with //"},
              {"{} /* comment", "close it with */"},
              {"", "is empty"},
