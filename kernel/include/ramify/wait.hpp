@@ -229,7 +229,7 @@ public:
             require_process(kernel);
         }
         ++kernel.unawaited;
-        kernel.newest_wait = this;
+        kernel.newest_wait = reinterpret_cast<std::uintptr_t>(this);
     }
 
     // Not trivial, so that a wait is made where it is awaited, and is not passed there in registers.

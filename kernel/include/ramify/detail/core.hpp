@@ -78,7 +78,7 @@ struct alignas(64) Core {
     std::uint32_t heap_blocks = 0;
     void* newest_frame = nullptr;
     std::uint32_t newest_frame_bytes = 0;
-    const void* newest_wait = nullptr;
+    std::uintptr_t newest_wait = 0;    // its address, which is only compared
     const void* stack_entry = nullptr; // stack memory deeper than this is gone by the next event
     Sampling sampling;
     Engine* engine;
@@ -152,7 +152,7 @@ struct alignas(64) Core {
 
     void note_awaited(const void* wait, bool survives_copying) {
         if (--unawaited != 0) [[unlikely]] {
-            const bool is_copy = wait != newest_wait; // see below
+            const bool is_copy = reinterpret_cast<std::uintptr_t>(wait) != newest_wait; // see below
             if (unawaited > 0 && (!is_copy || !survives_copying || unawaited >= awaited_in_vain / 2)) {
                 refuse_unawaited(is_copy);
             }
