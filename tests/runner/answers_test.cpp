@@ -183,7 +183,10 @@ TEST_CASE_FIXTURE(WithScenario, "a threshold and a target and a range take units
     expect_refusal(delay + "--set above=5ms --half-width 1ms", "the estimate is a probability");
 
     // M/M/1/K at half load loses 1 in 2^(K + 1) - 1.
-    const std::string size = "ramify size n.json --target 3e-3 --vary 'parameters.nodes.0.buffer=5:10";
+    write("q.json", R"({"model": "network", "measure": "f_loss", "stop": {"precision": 0.1}, "parameters": {
+        "nodes": [{"name": "n", "service": {"distribution": "exponential", "mean": "0.5 ms"}}],
+        "flows": [{"name": "f", "route": ["n"], "source": {"rate": "1000 packets/s"}}]}})");
+    const std::string size = "ramify size q.json --target 3e-3 --vary 'parameters.nodes.0.buffer=5:10";
     expect_refusal(size + "'", "5:10 packets");
     expect_text(run(size + " packets'").out, "buffer = 8 packets is the least");
 
