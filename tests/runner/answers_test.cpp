@@ -17,11 +17,18 @@ Value result_for(const std::vector<std::string>& assignments, int threads = 2) {
                scenario_from(R"({"model": "test", "stop": {"precision": 0.02, "events": 2e8}})", assignments), threads);
 }
 
-TEST_CASE_FIXTURE(WithScenario, "a far percentile is found without a threshold") {
-    write("n.json", R"({"model": "network", "measure": "f_delay", "tail_probability": 1e-12, "parameters": {
-        "nodes": [{"name": "n", "service": {"distribution": "exponential", "mean": "0.5 ms"}}],
-        "flows": [{"name": "f", "route": ["n"], "source": {"rate": "1000 packets/s"}}]}})");
-    expect_value(result_of("ramify run n.json --precision 0.02"), TimedQueue::sojourn_exceeded_with(1e-12));
+/// The TimedQueue as a network, whose forecast of delays samples the whole tail.
+struct OneHop : WithScenario {
+    OneHop() {
+        write("n.json", R"({"model": "network", "measure": "f_delay", "parameters": {
+            "nodes": [{"name": "n", "service": {"distribution": "exponential", "mean": "0.5 ms"}}],
+            "flows": [{"name": "f", "route": ["n"], "source": {"rate": "1000 packets/s"}}]}})");
+    }
+};
+
+TEST_CASE_FIXTURE(OneHop, "a far percentile is found without a threshold") {
+    expect_value(result_of("ramify run n.json --set tail_probability=1e-12 --precision 0.02"),
+                 TimedQueue::sojourn_exceeded_with(1e-12));
 }
 
 TEST_CASE("a percentile does not depend on the threads") {
@@ -81,10 +88,10 @@ TEST_CASE("a search that runs out of budget gives no number") {
     expect_text(warnings_of(result), "It followed the tail to P(sojourn >");
 }
 
-TEST_CASE("a trusted tail lists its percentiles by decades") {
-    const Value result = result_for<TimedQueue>({"measure=sojourn", "above=15 ms", "stop.precision=0.1"});
+TEST_CASE_FIXTURE(OneHop, "a trusted tail lists its percentiles by decades") {
+    const Value result = result_of("ramify run n.json --set above=15ms --precision 0.1");
     expect_value(result, std::exp(-15));
-    const Value& percentiles = member(result, "measures.sojourn.percentiles");
+    const Value& percentiles = member(result, "measures.f_delay.percentiles");
     REQUIRE(percentiles.items().size() >= 6);
     double chance = 1;
     for (const Value& percentile : percentiles.items()) {
@@ -184,7 +191,7 @@ TEST_CASE_FIXTURE(WithScenario, "a threshold and a target and a range take units
 
     // M/M/1/K at half load loses 1 in 2^(K + 1) - 1.
     write("q.json", R"({"model": "network", "measure": "f_loss", "stop": {"precision": 0.1}, "parameters": {
-        "nodes": [{"name": "n", "service": {"distribution": "exponential", "mean": "0.5 ms"}}],
+        "nodes": [{"name": "n", "service": {"distribution": "exponential", "mean": "0.5 ms"}, "buffer": "20 packets"}],
         "flows": [{"name": "f", "route": ["n"], "source": {"rate": "1000 packets/s"}}]}})");
     const std::string size = "ramify size q.json --target 3e-3 --vary 'parameters.nodes.0.buffer=5:10";
     expect_refusal(size + "'", "5:10 packets");
