@@ -51,7 +51,7 @@ RunBudget budget_of(const Scenario& scenario) {
 struct Fingerprint {
     /// Raise it whenever copies or built-in models come to draw or cost otherwise. Checkpoints without a fingerprint
     /// are of revision 1.
-    static constexpr int present_revision = 7;
+    static constexpr int present_revision = 8;
 
     double work = 0;
     int revision = present_revision;
