@@ -5,6 +5,7 @@ option(RAMIFY_KERNEL_ONLY "Build only the kernel, which needs only Boost" OFF)
 option(RAMIFY_MPI "Share runs among the ranks of mpirun, if MPI is installed" ON)
 option(RAMIFY_BUILD_PROGRAMS "Build the ramify program and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(RAMIFY_INSTALL "Add the rules to install and to package" ${PROJECT_IS_TOP_LEVEL})
+option(RAMIFY_UNITY "Compile each folder as one unit, and precompile the headers of the tests" ON)
 option(RAMIFY_BUILD_TESTS "Build the tests" OFF)
 option(RAMIFY_BUILD_BENCHMARKS "Build the benchmarks and the long studies" OFF)
 
@@ -22,15 +23,15 @@ endif()
 
 include(GNUInstallDirs)
 
-# Reading these takes longer than compiling most of our files. ARGN names more headers from outside the project.
-function(ramify_precompile_headers target)
-  # With <string> precompiled, GCC's optimiser warns of overflows inside it that are not there.
-  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT CMAKE_BUILD_TYPE MATCHES "^(Debug|None)$")
-    return()
-  endif()
-  target_precompile_headers(${target} PRIVATE
-    <algorithm> <array> <chrono> <cmath> <coroutine> <functional> <map> <memory> <numeric> <optional> <span> <sstream>
-    <string> <vector> <boost/intrusive/list.hpp> <boost/pool/simple_segregated_storage.hpp> ${ARGN})
+# Reading the headers takes longer than compiling most of our files, so the sources of a folder are one unit. That also
+# inlines a packet's way through a network. Their private names must therefore differ. `make lint` takes each file alone.
+function(ramify_compile_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${RAMIFY_UNITY} UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS ARGN)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} TARGET_DIRECTORY ${target} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
 endfunction()
 
 # Public headers are in FOLDER/include. The others are included from the root, as "FOLDER/header.hpp".
@@ -48,7 +49,7 @@ function(ramify_add_archive name)
   target_compile_options(ramify_${name} PRIVATE -ffp-contract=off)
   # Otherwise an unrelated change shifts the hot functions within their cache lines, and their speed by 5%.
   target_compile_options(ramify_${name} PRIVATE -falign-functions=64)
-  ramify_precompile_headers(ramify_${name})
+  ramify_compile_by_folder(ramify_${name} ${ARGN})
 endfunction()
 
 # Adds ramify::NAME, which links into programs and shared objects alike.
@@ -62,19 +63,14 @@ endfunction()
 # The same for code that reads the kernel's thread-local pointer on every event. Position-independent code is slower at
 # that even in a program, so there are two archives, and ramify::NAME picks the one that suits what is being linked.
 function(ramify_add_library_pair name)
-  cmake_parse_arguments(PARSE_ARGV 1 the UNITY USES SOURCES)
+  cmake_parse_arguments(PARSE_ARGV 1 the "" USES SOURCES)
   ramify_add_archive(${name} ${the_SOURCES})
   ramify_add_library(${name}_pic ${the_SOURCES})
   set_target_properties(ramify_${name} PROPERTIES EXPORT_NAME ${name}_no_pic)
   set_target_properties(ramify_${name}_pic PROPERTIES EXPORT_COMPILE_COMMANDS OFF) # or clang-tidy would run twice
-  if(NOT RAMIFY_INSTALL)
-    set_target_properties(ramify_${name}_pic PROPERTIES EXCLUDE_FROM_ALL ON)
-  endif()
+  set_target_properties(ramify_${name}_pic PROPERTIES EXCLUDE_FROM_ALL ON) # built when it is linked or installed
   foreach(archive ramify_${name} ramify_${name}_pic)
     target_link_libraries(${archive} PUBLIC ${the_USES})
-    if(the_UNITY)
-      set_target_properties(${archive} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-    endif()
   endforeach()
 
   add_library(ramify_${name}_choice INTERFACE)
@@ -87,6 +83,7 @@ function(ramify_add_library_pair name)
 endfunction()
 
 add_subdirectory(kernel)
+add_subdirectory(models/forecast)
 if(NOT RAMIFY_KERNEL_ONLY)
   if(RAMIFY_MPI)
     set(MPI_CXX_SKIP_MPICXX ON)

@@ -4,7 +4,7 @@ SCENARIO ?= examples/scenarios/tandem.json
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
 BUILD_PACKAGES := cmake ninja-build g++ libboost-dev libcli11-dev libeigen3-dev libfmt-dev libmuparser-dev \
-                  libpcap-dev libunistring-dev rapidjson-dev
+                  libpcap-dev libunistring-dev nlohmann-json3-dev
 MPI_PACKAGES := libopenmpi-dev openmpi-bin
 TEST_PACKAGES := $(BUILD_PACKAGES) doctest-dev librapidcheck-dev python3
 # A test that needs one of these is skipped without it.
@@ -19,7 +19,7 @@ PORTABILITY_PACKAGES := $(TEST_PACKAGES) clang-19
 configure = tools/configure "$(1)" $(2) $(CMAKE_FLAGS)
 compile = cmake --build --preset release --parallel $(JOBS) --target $(1)
 
-.PHONY: run build test test-all package test-package portability toolchains bench validate lint format
+.PHONY: run build test test-all package test-package portability toolchains bench validate lint format ci-packages
 .NOTPARALLEL:
 
 run: build
@@ -76,6 +76,9 @@ validate:
 lint:
 	@tools/install-packages $(LINT_PACKAGES) && cmake --preset lint --log-level=WARNING $(CMAKE_FLAGS)
 	tools/lint $(JOBS)
+
+ci-packages:
+	@tools/install-packages $(OPTIONAL_TEST_PACKAGES) $(DEB_PACKAGES) $(LINT_PACKAGES) $(PORTABILITY_PACKAGES) git man-db
 
 format:
 	@tools/install-packages clang-format-19

@@ -1,8 +1,7 @@
 find_path(PCAP_INCLUDE_DIR pcap/pcap.h REQUIRED)
 find_library(PCAP_LIBRARY pcap REQUIRED)
 
-# One translation unit, so that a packet's way through sources, flows and nodes is inlined.
-ramify_add_library_pair(network UNITY USES ramify::kernel SOURCES
+ramify_add_library_pair(network USES ramify::kernel SOURCES
   network/admission.cpp
   network/connection.cpp
   network/flow.cpp
@@ -27,7 +26,7 @@ ramify_add_library_pair(network UNITY USES ramify::kernel SOURCES
   network/trace_source.cpp
   network/traffic_files.cpp
   network/variable.cpp)
-# Apart from that unit, so that a program which reads no such files needs no libpcap.
+# Apart from their folder, so that a program which reads no such files needs no libpcap.
 set_source_files_properties(network/table_file.cpp network/traffic_files.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 foreach(archive ramify_network ramify_network_pic)
   target_include_directories(${archive} SYSTEM PRIVATE ${PCAP_INCLUDE_DIR})
@@ -46,6 +45,5 @@ ramify_add_library_pair(models USES ramify::network SOURCES
   builtin/periodic_link.cpp
   builtin/source_input.cpp
   builtin/tandem.cpp
-  builtin/units.cpp
   builtin/virtual_connection.cpp
   builtin/voice.cpp)

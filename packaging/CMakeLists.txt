@@ -2,10 +2,22 @@ include(CMakePackageConfigHelpers)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/ramify)
 
+# Only a shared object needs the position-independent archives, so they are not built before they are installed.
+add_custom_target(ramify_archives)
+foreach(name kernel kernel_pic splitting runner network network_pic models models_pic)
+  if(TARGET ramify_${name})
+    add_dependencies(ramify_archives ramify_${name})
+  endif()
+endforeach()
+install(CODE "execute_process(COMMAND_ERROR_IS_FATAL ANY
+  COMMAND [[${CMAKE_COMMAND}]] --build [[${CMAKE_BINARY_DIR}]] --config [[$<CONFIG>]] --target ramify_archives)")
+
 # The kernel is exported apart, so that its users need none of the other libraries.
 install(TARGETS ramify_kernel ramify_kernel_pic ramify_kernel_choice EXPORT ramify-kernel)
 install(EXPORT ramify-kernel NAMESPACE ramify:: DESTINATION ${package_folder})
 install(DIRECTORY ../kernel/include/ TYPE INCLUDE)
+install(FILES ../models/include/ramify/delay_forecast.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/ramify)
+install(FILES ../models/include/ramify/detail/outcomes.hpp DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/ramify/detail)
 if(NOT RAMIFY_KERNEL_ONLY)
   install(TARGETS ramify_splitting ramify_runner ramify_network ramify_network_pic ramify_network_choice
     ramify_models ramify_models_pic ramify_models_choice ramify_ramify EXPORT ramify-rest)
@@ -19,15 +31,13 @@ install(FILES ${CMAKE_CURRENT_BINARY_DIR}/ramify-config.cmake ${CMAKE_CURRENT_BI
   DESTINATION ${package_folder})
 
 if(TARGET ramify)
-  # Whoever has built the program can install, and gets no library that is older than it.
-  add_dependencies(ramify ramify_kernel_pic ramify_network_pic ramify_models_pic)
   install(TARGETS ramify)
   install(FILES ramify.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
   install(FILES completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME ramify)
   install(DIRECTORY ../examples/scenarios ../examples/starter DESTINATION ${CMAKE_INSTALL_DATADIR}/ramify
     PATTERN build EXCLUDE)
   install(DIRECTORY ../docs ../examples DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN build EXCLUDE)
-  install(FILES ../README.md TYPE DOC)
+  install(FILES ../README.md ../CHANGELOG.md TYPE DOC)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -1,6 +1,6 @@
 find_package(CLI11 2.1 REQUIRED)
 find_package(fmt 9 REQUIRED)
-find_path(RAPIDJSON_INCLUDE_DIR rapidjson/reader.h REQUIRED)
+find_package(nlohmann_json 3.11 REQUIRED)
 find_path(UNISTRING_INCLUDE_DIR uniconv.h REQUIRED)
 find_library(UNISTRING_LIBRARY unistring REQUIRED)
 
@@ -17,15 +17,17 @@ ramify_add_library(runner
   explanation/network.cpp
   explanation/story.cpp
   explanation/ways.cpp
-  io/archive.cpp
+  formats/migration.cpp
+  formats/missing_products.cpp
+  formats/rising_observables.cpp
   io/documents.cpp
   io/encoding.cpp
   io/files.cpp
   io/json.cpp
   io/result_json.cpp
+  io/seal.cpp
   io/spelling.cpp
   report/csv.cpp
-  report/display_unit.cpp
   report/explanation_tables.cpp
   report/html.cpp
   report/network_drawing.cpp
@@ -64,9 +66,8 @@ ramify_add_library(runner
 target_compile_definitions(ramify_runner PRIVATE RAMIFY_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ramify_runner
   PUBLIC ramify::splitting
-  PRIVATE fmt::fmt $<BUILD_INTERFACE:CLI11::CLI11> ${UNISTRING_LIBRARY})
-target_include_directories(ramify_runner SYSTEM PRIVATE ${RAPIDJSON_INCLUDE_DIR} ${UNISTRING_INCLUDE_DIR})
-ramify_precompile_headers(ramify_runner <fmt/format.h>)
+  PRIVATE fmt::fmt $<BUILD_INTERFACE:CLI11::CLI11> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> ${UNISTRING_LIBRARY})
+target_include_directories(ramify_runner SYSTEM PRIVATE ${UNISTRING_INCLUDE_DIR})
 
 if(RAMIFY_HAS_MPI)
   target_sources(ramify_runner PRIVATE run/transport_with_mpi.cpp)

@@ -7,12 +7,15 @@ find_package(muparser REQUIRED)
 find_package(Threads REQUIRED)
 
 ramify_add_library(splitting
+  batches/batch.cpp
+  batches/restart_analysis.cpp
+  batches/summary.cpp
+  importance/expression.cpp
+  importance/proposal.cpp
   methods/ams.cpp
   methods/auto.cpp
-  methods/batch.cpp
   methods/cycle_method.cpp
   methods/dpr.cpp
-  methods/fields.cpp
   methods/fixed_effort.cpp
   methods/importance_sampling.cpp
   methods/learned.cpp
@@ -24,24 +27,22 @@ ramify_add_library(splitting
   methods/multilevel.cpp
   methods/own_rule.cpp
   methods/placement.cpp
-  methods/population.cpp
+  methods/population_method.cpp
   methods/restart.cpp
-  methods/restart_analysis.cpp
-  methods/sampler.cpp
   methods/saved_format.cpp
-  methods/summary.cpp
-  methods/tuning.cpp
   paths/clone_check.cpp
-  paths/expression.cpp
   paths/forcer.cpp
   paths/forcing_counts.cpp
   paths/history_recorder.cpp
   paths/mode_tracker.cpp
   paths/model_probe.cpp
+  paths/population.cpp
   paths/rules.cpp
+  paths/sampler.cpp
   paths/site_table.cpp
   paths/worker_pool.cpp
   pilot/adaptation.cpp
+  pilot/bias_tuning.cpp
   pilot/forcing_fit.cpp
   pilot/found_ways.cpp
   pilot/learner.cpp
@@ -50,12 +51,12 @@ ramify_add_library(splitting
   pilot/pilot.cpp
   pilot/pilot_recorder.cpp
   pilot/profile.cpp
-  pilot/proposal.cpp
   pilot/regression.cpp
   pilot/site_boosts.cpp
   pilot/slow_timers.cpp
   pilot/warm_up.cpp
   pilot/way.cpp
+  saving/fields.cpp
   statistics/extremes.cpp
   statistics/interval.cpp
   statistics/percentile.cpp

@@ -61,7 +61,7 @@ def main() -> int:
     build = Path(sys.argv[1]).resolve()
     faults = [
         f"{page.relative_to(ROOT)}: {fault}"
-        for page in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+        for page in [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").rglob("*.md"))]
         for fault in [*stray_code(page), *dead_links(page), *failing_commands(page, build)]
     ]
     print("\n".join(faults))

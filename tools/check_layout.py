@@ -8,18 +8,22 @@ from typing import Iterator
 KERNEL = ["kernel/include", "kernel"]
 # In each list, a folder may use itself and those before it.
 ORDERS = [
-    [*KERNEL, "splitting/include", "splitting/statistics", "splitting/paths", "splitting/pilot", "splitting/methods",
-     "runner/include", "runner/io", "runner/scenario", "runner/explanation", "runner/run", "runner/studies",
-     "runner/report", "runner/cli"],
-    [*KERNEL, "models/include", "models/network", "models/builtin"],
+    [*KERNEL, "splitting/include", "splitting/saving", "splitting/statistics", "splitting/importance",
+     "splitting/paths", "splitting/batches", "splitting/pilot", "splitting/methods",
+     "runner/include", "runner/io", "runner/scenario", "runner/formats", "runner/explanation", "runner/run",
+     "runner/studies", "runner/report", "runner/cli"],
+    [*KERNEL, "models/include", "models/forecast", "models/network", "models/builtin"],
 ]
+# The header that gathers all that a model needs has the forecast too.
+GATHERED = (Path("kernel/include/ramify/kernel.hpp"), Path("models/include/ramify/delay_forecast.hpp"))
 LIBRARIES = ["kernel", "splitting", "runner", "models"]
 USERS = ["examples", "tests"]
 
 
 def folder_of(path: Path) -> str:
-    """All the public headers of a library count as one folder."""
-    return "/".join(path.parent.parts[:2])
+    """All the public headers of a library count as one folder. So do the kernel's parts, which call each other."""
+    folder = "/".join(path.parent.parts[:2])
+    return "kernel" if path.parts[0] == "kernel" and not is_public(folder) else folder
 
 
 def is_public(folder: str) -> bool:
@@ -51,7 +55,7 @@ def faults_of(root: Path, path: Path) -> Iterator[str]:
         yield f"{folder} has no place in the order of the folders, which is in tools/check_layout.py"
         return
     for included in included_files(root, path):
-        if not may_use(folder, folder_of(included)):
+        if not may_use(folder, folder_of(included)) and (path, included) != GATHERED:
             yield f"{folder} may not include {included}"
 
 

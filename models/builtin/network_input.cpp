@@ -1,6 +1,6 @@
 #include "models/builtin/network_input.hpp"
 
-#include "models/builtin/placed.hpp"
+#include "kernel/values/placed.hpp"
 
 #include <cmath>
 

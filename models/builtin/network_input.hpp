@@ -2,11 +2,14 @@
 
 // Reads the values that the parts of a network have in common: amounts, distributions and token buckets.
 
-#include "models/builtin/units.hpp"
+#include "kernel/values/amounts.hpp"
+#include "kernel/values/placed.hpp"
 
 #include <ramify/network.hpp>
 
 namespace ramify::models {
+
+using detail::Amount, detail::at_place, detail::Dimension, detail::parse_amount, detail::read_amount;
 
 double read_or(const Parameters& from, std::string_view key, Dimension dimension, double fallback,
                std::string_view about);

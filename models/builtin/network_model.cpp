@@ -1,7 +1,7 @@
 #include <ramify/models/network_model.hpp>
 
+#include "kernel/values/placed.hpp"
 #include "models/builtin/node_input.hpp"
-#include "models/builtin/placed.hpp"
 #include "models/builtin/source_input.hpp"
 #include "models/network/totals.hpp"
 

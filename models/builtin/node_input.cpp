@@ -95,10 +95,10 @@ net::Outages read_outages(const Parameters& from) {
 }
 
 Discipline read_discipline(const Parameters& from, const net::NodeOptions& node) {
-    const auto is_shaped = [](const net::ClassOptions& one) { return one.idle_slope != 0 || one.shaper; };
     // In IEEE 802.1Q, gates and shapers come with strict priority.
     std::vector<std::string_view> names{"fifo", "priority", "round-robin", "deficit-round-robin"};
-    const bool holds_classes = !node.gates.entries.empty() || std::ranges::any_of(node.classes, is_shaped);
+    const bool holds_classes =
+        !node.gates.entries.empty() || std::ranges::any_of(node.classes, &net::ClassOptions::is_shaped);
     std::swap(names[0], names[holds_classes ? 1 : 0]);
     const std::size_t choice = from.choice("discipline", names);
     return static_cast<Discipline>(holds_classes && choice < 2 ? 1 - choice : choice);

@@ -1,7 +1,7 @@
 #include "models/builtin/source_input.hpp"
 
+#include "kernel/values/placed.hpp"
 #include "models/builtin/network_input.hpp"
-#include "models/builtin/placed.hpp"
 
 #include <cmath>
 

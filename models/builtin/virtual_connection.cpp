@@ -1,6 +1,6 @@
 #include <ramify/models/virtual_connection.hpp>
 
-#include "models/builtin/placed.hpp"
+#include "kernel/values/placed.hpp"
 
 #include <algorithm>
 
@@ -218,7 +218,7 @@ VirtualConnection::VirtualConnection() {
 
     connection_ = make_owned<Connection>(line_, priority, longest_delay_);
     const net::Pattern pattern = read_pattern(own);
-    at_place(own, "", [&] {
+    detail::at_place(own, "", [&] {
         sources_.emplace_back(*connection_, pattern,
                               net::SourceOptions{.slot = 1,
                                                  .turn = order == net::SlotOrder::forwarded_last ? 0 : -most_parts,
@@ -262,8 +262,9 @@ void VirtualConnection::add_background(const Parameters& given, int number, int 
                                                std::vector<net::Node*>(line_.begin() + first - 1, line_.begin() + last),
                                                net::FlowOptions{.priority = priority, .measures = net::Measures::none});
     const net::Pattern pattern = read_pattern(given);
-    at_place(given, "",
-             [&] { sources_.emplace_back(flow, pattern, net::SourceOptions{.slot = 1, .turn = number - most_parts}); });
+    detail::at_place(given, "", [&] {
+        sources_.emplace_back(flow, pattern, net::SourceOptions{.slot = 1, .turn = number - most_parts});
+    });
 }
 
 } // namespace ramify::models

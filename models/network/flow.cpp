@@ -1,4 +1,4 @@
-#include "kernel/engine.hpp"
+#include "kernel/simulation/engine.hpp"
 #include "models/network/copies.hpp"
 #include "models/network/flow_forecast.hpp"
 #include "models/network/flow_statistics.hpp"

@@ -1,6 +1,6 @@
 #include "models/network/flow_forecast.hpp"
 
-#include "kernel/engine.hpp"
+#include "kernel/simulation/engine.hpp"
 #include "models/network/port.hpp"
 #include "models/network/source_law.hpp"
 #include "models/network/variable_access.hpp"

@@ -1,6 +1,6 @@
 #include "models/network/flow_statistics.hpp"
 
-#include "kernel/engine.hpp"
+#include "kernel/simulation/engine.hpp"
 #include "models/network/copies.hpp"
 #include "models/network/flow_forecast.hpp"
 #include "models/network/messages.hpp"

@@ -1,6 +1,6 @@
 #include "models/network/messages.hpp"
 
-#include "kernel/text.hpp"
+#include "kernel/values/text.hpp"
 #include "models/network/flow_statistics.hpp"
 
 #include <ramify/network/node.hpp>

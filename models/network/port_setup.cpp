@@ -1,15 +1,11 @@
 // Builds a Port, and refuses the settings that cannot work.
 
-#include "kernel/text.hpp"
+#include "kernel/values/text.hpp"
 #include "models/network/port.hpp"
 #include "models/network/variable_access.hpp"
 
 namespace ramify::detail {
 namespace {
-
-bool is_shaped(const net::ClassOptions& options) {
-    return options.idle_slope != 0 || options.shaper;
-}
 
 void check_port(std::string_view name, const net::NodeOptions& options) {
     const auto check = [&](bool valid, std::string_view rule) { require(valid, "node", name, rule); };
@@ -22,7 +18,7 @@ void check_port(std::string_view name, const net::NodeOptions& options) {
     check(!options.priorities || options.scheduler == nullptr, "needs priorities or a scheduler, not both");
     check(options.classes.size() <= net::lowest_priority + 1, "can have 8 classes at most");
     check(options.priorities || options.scheduler != nullptr ||
-              (options.gates.entries.empty() && std::ranges::none_of(options.classes, is_shaped)),
+              (options.gates.entries.empty() && std::ranges::none_of(options.classes, &net::ClassOptions::is_shaped)),
           "sends in the order of arrival, so it cannot have gates or shape a class; give it another discipline");
     check_shared(options);
     for (const net::ClassOptions& one : options.classes) {

@@ -76,12 +76,12 @@ Source::Source(Flow& flow, const Pattern& pattern, const SourceOptions& options)
       law_(constant(Law{pattern, options, options.name.empty() ? flow.name() : options.name})),
       in_phase_(pattern.size()) {
     const std::string_view name = options.name.empty() ? flow.name() : options.name;
+    // Of two phases, the count of the first tells that of the second.
+    //
+    // A saved plan knows a draw or a timer by its file and line, so to move one below takes a new revision of the
+    // checkpoints and a step in their migration.
     if (pattern.size() == 2) {
         declare::observable(detail::name_in(name, "high"), in_phase_[0]);
-        // Saved plans and importance expressions know the count by this name too, where the first phase is rare.
-        if (pattern[1].stay >= 30 * pattern[0].stay) {
-            declare::observable(detail::name_in(name, "rising"), in_phase_[0], Learn::no);
-        }
     }
     for (std::size_t phase = 0; pattern.size() > 2 && phase < pattern.size(); ++phase) {
         declare::observable(detail::name_in(name, "phase" + std::to_string(phase + 1)), in_phase_[phase]);

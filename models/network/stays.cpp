@@ -1,7 +1,7 @@
 #include "models/network/stays.hpp"
 
-#include "kernel/empirical.hpp"
-#include "kernel/tails.hpp"
+#include "kernel/random/empirical.hpp"
+#include "kernel/random/tails.hpp"
 
 #include <algorithm>
 

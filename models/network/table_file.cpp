@@ -1,6 +1,6 @@
 #include "models/network/table_file.hpp"
 
-#include "kernel/text.hpp"
+#include "kernel/values/text.hpp"
 
 #include <boost/tokenizer.hpp>
 

@@ -1,6 +1,6 @@
 #include "models/network/totals.hpp"
 
-#include "kernel/engine.hpp"
+#include "kernel/simulation/engine.hpp"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "models/network/trace_blocks.hpp"
 
-#include "kernel/text.hpp"
+#include "kernel/values/text.hpp"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 // The process of a source that sends blocks of a trace.
 
-#include "kernel/engine.hpp"
+#include "kernel/simulation/engine.hpp"
 #include "models/network/flow_forecast.hpp"
 #include "models/network/outlook.hpp"
 #include "models/network/parts.hpp"

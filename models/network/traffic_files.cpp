@@ -1,7 +1,7 @@
 // Reads traces and distributions from tables and from packet captures.
 
-#include "kernel/input_file.hpp"
-#include "kernel/text.hpp"
+#include "kernel/values/input_file.hpp"
+#include "kernel/values/text.hpp"
 #include "models/network/table_file.hpp"
 
 #include <pcap/pcap.h>

@@ -1,7 +1,7 @@
 #include "runner/cli/crashes.hpp"
 
-#include "kernel/engine.hpp"
-#include "kernel/text.hpp"
+#include "kernel/simulation/engine.hpp"
+#include "kernel/values/text.hpp"
 
 #include <unistd.h>
 

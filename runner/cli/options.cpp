@@ -1,7 +1,7 @@
 #include "runner/cli/options.hpp"
 
-#include "kernel/text.hpp"
-#include "kernel/units.hpp"
+#include "kernel/values/text.hpp"
+#include "kernel/values/units.hpp"
 #include "runner/io/version.hpp"
 #include "runner/run/cluster.hpp"
 
@@ -11,7 +11,6 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <iostream>
 #include <sstream>
 
 namespace ramify::detail {
@@ -143,22 +142,22 @@ void add_commands(CLI::App& app, Options& options) {
 
 } // namespace
 
-std::variant<Options, int> read_options(int argc, const char* const* argv, bool speaks) {
+std::variant<Options, Reply> read_options(int argc, const char* const* argv) {
     Options options;
     CLI::App app{"Estimates probabilities that are too small for plain simulation."};
     app.set_version_flag("--version", "Ramify " + std::string{version});
     app.require_subcommand(0, 1);
     add_commands(app, options);
-    std::ostringstream unheard;
-    std::ostream& errors = speaks ? std::cerr : unheard;
     try {
         app.parse(argc, argv);
     } catch (const CLI::ParseError& error) {
-        return app.exit(error, speaks ? std::cout : unheard, errors) == 0 ? 0 : 2;
+        std::ostringstream output;
+        std::ostringstream errors;
+        const int status = app.exit(error, output, errors) == 0 ? 0 : 2;
+        return Reply{output.str(), errors.str(), status};
     }
     if (app.get_subcommands().empty()) {
-        errors << app.help();
-        return 2;
+        return Reply{"", app.help(), 2};
     }
     options.command = app.get_subcommands().front()->get_name();
     return options;

@@ -25,7 +25,12 @@ struct Options {
     bool explain = false, together = false, quiet = false, schema = false;
 };
 
-/// The options, or else the exit status after the help or a complaint has been shown, if `speaks`.
-std::variant<Options, int> read_options(int argc, const char* const* argv, bool speaks);
+/// What is shown in place of a command: the help, the version, or a complaint about the arguments.
+struct Reply {
+    std::string output, errors;
+    int status = 0;
+};
+
+std::variant<Options, Reply> read_options(int argc, const char* const* argv);
 
 } // namespace ramify::detail

@@ -1,7 +1,6 @@
 #include "runner/cli/outputs.hpp"
 
-#include "kernel/text.hpp"
-#include "runner/cli/terminal.hpp"
+#include "kernel/values/text.hpp"
 #include "runner/io/files.hpp"
 #include "runner/report/csv.hpp"
 #include "runner/report/report.hpp"
@@ -103,7 +102,7 @@ int deliver(const Options& options, const AnyResult& result, const std::function
     write(options.json, json);
     write(options.csv, [&](const Sink& sink) { sink(csv_text(result)); });
     write(options.report, [&](const Sink& sink) { sink(report_html(result)); });
-    if (!std::cout || (options.command != "merge" && status == 130 && !was_interrupted() && is_output_closed())) {
+    if (!std::cout) {
         throw std::runtime_error{"cannot write to standard output"};
     }
     return status;

@@ -1,9 +1,10 @@
-#include "kernel/text.hpp"
+#include "kernel/values/text.hpp"
 #include "runner/cli/crashes.hpp"
 #include "runner/cli/inspection.hpp"
 #include "runner/cli/outputs.hpp"
 #include "runner/cli/point_spool.hpp"
 #include "runner/cli/terminal.hpp"
+#include "runner/formats/migration.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/io/files.hpp"
 #include "runner/io/json.hpp"
@@ -60,7 +61,7 @@ Value read_input(const Options& options, const Registry& registry) {
             set_path(input, path, argument_value(*value, path));
         }
     }
-    return input;
+    return migrated_scenario(std::move(input), registry);
 }
 
 /// In the unit of the estimate.
@@ -87,7 +88,7 @@ AnyResult call_library(const Options& options, const Value& input, const Registr
                            .checkpoint = options.checkpoint.value_or(""),
                            .should_stop = [&] {
                                // A study whose reader has gone has nobody to work for.
-                               return was_interrupted() || (options.command != "run" && is_output_closed());
+                               return was_interrupted() || (options.command != "run" && has_lost_reader());
                            }};
     if (!options.quiet) {
         run_options.on_progress = [&](const Progress& progress) { line.show(progress); };
@@ -191,25 +192,27 @@ int lead(const Options& options, const Registry& registry, Cluster& cluster) {
 }
 
 /// What sets a task apart from the other tasks of its job. Empty if it could help any of them.
-std::string own_part(const std::variant<Options, int>& parsed) {
-    std::string part;
-    if (const Options* const options = std::get_if<Options>(&parsed)) {
-        part = options->shard ? fmt::format("{}/{}", options->shard->index, options->shard->count) : "";
-        for (const std::optional<std::string>& output : {options->json, options->csv, options->report}) {
-            part += output ? "\n" + *output : "";
-        }
+std::string own_part(const Options& options) {
+    std::string part = options.shard ? fmt::format("{}/{}", options.shard->index, options.shard->count) : "";
+    for (const std::optional<std::string>& output : {options.json, options.csv, options.report}) {
+        part += output ? "\n" + *output : "";
     }
     return part;
 }
 
+int show_reply(const Reply& reply) {
+    std::cout << reply.output;
+    std::cerr << reply.errors;
+    return reply.status;
+}
+
 int dispatch(int argc, const char* const* argv, const Registry& registry, std::optional<Cluster>& joined) {
-    const std::variant<Options, int> unspoken = read_options(argc, argv, false);
-    const bool has_shard = std::holds_alternative<Options>(unspoken) && std::get<Options>(unspoken).shard;
-    Cluster& cluster = joined.emplace(own_part(unspoken), has_shard);
-    const std::variant<Options, int> parsed = read_options(argc, argv, cluster.leads());
+    const std::variant<Options, Reply> parsed = read_options(argc, argv);
     const Options* const options = std::get_if<Options>(&parsed);
+    Cluster& cluster =
+        joined.emplace(options != nullptr ? own_part(*options) : "", options != nullptr && options->shard);
     if (cluster.leads()) {
-        return options != nullptr ? lead(*options, registry, cluster) : std::get<int>(parsed);
+        return options != nullptr ? lead(*options, registry, cluster) : show_reply(std::get<Reply>(parsed));
     }
     // mpirun ends all ranks once one ends badly, and the leader may still be writing.
     if (options != nullptr) {

@@ -13,6 +13,7 @@
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
+#include <iostream>
 
 namespace ramify::detail {
 namespace {
@@ -89,9 +90,13 @@ bool was_interrupted() {
     return first_interrupt.load() != Clock::time_point::max();
 }
 
-bool is_output_closed() {
+bool has_lost_reader() {
     pollfd output{STDOUT_FILENO, 0, 0};
-    return poll(&output, 1, 0) == 1 && (output.revents & POLLERR) != 0;
+    const bool is_closed = poll(&output, 1, 0) == 1 && (output.revents & POLLERR) != 0;
+    if (is_closed) {
+        std::cout.setstate(std::ios::badbit);
+    }
+    return is_closed;
 }
 
 void exit_stuck(const std::string& message) {

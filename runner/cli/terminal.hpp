@@ -32,8 +32,8 @@ private:
 void catch_interrupts();
 bool was_interrupted();
 
-/// True if standard output is a pipe that nobody reads any more.
-bool is_output_closed();
+/// True if standard output is a pipe that nobody reads any more. `std::cout` then fails, as it would after a write.
+bool has_lost_reader();
 
 /// Says why, and ends the program without waiting for the thread of a model that is stuck in an event.
 [[noreturn]] void exit_stuck(const std::string& message);

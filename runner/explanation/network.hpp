@@ -2,7 +2,7 @@
 
 // Picks the part of a network that a result shows, and tells which part a measure or an observable is of.
 
-#include "kernel/catalog.hpp"
+#include "kernel/measures/catalog.hpp"
 
 #include <ramify/result.hpp>
 

@@ -1,39 +1,14 @@
 #include "runner/io/documents.hpp"
 
-#include "kernel/text.hpp"
-#include "runner/io/files.hpp"
-#include "runner/io/json.hpp"
+#include "kernel/values/text.hpp"
 #include "runner/io/version.hpp"
-
-#include <ramify/errors.hpp>
 
 #include <algorithm>
 
 namespace ramify::detail {
-namespace {
-
-constexpr std::size_t most_document_mib = 1024;
-
-} // namespace
 
 Value new_document(std::string_view kind) {
     return Value::object({{"format", document_format}, {"version", version}, {"kind", kind}});
-}
-
-Value read_document(const std::string& path) {
-    try {
-        Value document = parse_json(read_file(path, most_document_mib), SIZE_MAX);
-        if (at(document, "format").kind() != Value::Kind::number) {
-            throw InputError{"is not a file that Ramify saved"};
-        }
-        if (at(document, "format").number() > document_format) {
-            throw InputError{"has format " + value_text(at(document, "format")) +
-                             ", which needs a later version of Ramify"};
-        }
-        return document;
-    } catch (const InputError& error) {
-        throw InputError{input_name(path) + ": " + error.what()};
-    }
 }
 
 const Value& at(const Value& object, std::string_view key) {

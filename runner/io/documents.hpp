@@ -9,13 +9,10 @@
 
 namespace ramify::detail {
 
-inline constexpr int document_format = 1;
+inline constexpr int document_format = 2;
 
 /// With `format`, `version` and `kind`.
 Value new_document(std::string_view kind);
-
-/// Throws InputError, which names the file, unless it holds a document in a format that this version knows.
-Value read_document(const std::string& path);
 
 /// A member, or null if there is none.
 const Value& at(const Value& object, std::string_view key);

@@ -1,12 +1,13 @@
 #include "runner/io/files.hpp"
 
+#include "kernel/values/input_file.hpp"
+
 #include <ramify/errors.hpp>
 
 #include <fcntl.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <array>
 #include <cerrno>
 #include <charconv>
 #include <csignal>
@@ -118,20 +119,10 @@ std::string resolved(const std::string& path) {
 
 std::string read_file(const std::string& path, std::size_t most_mib) {
     const Descriptor file{path, O_RDONLY};
-    std::string content;
-    std::array<char, 65536> buffer{};
-    for (;;) {
-        const ssize_t count = file.number() < 0 ? -1 : read(file.number(), buffer.data(), buffer.size());
-        if (count < 0) {
-            throw InputError{"cannot be read: " + last_error()};
-        }
-        if (count == 0) {
-            return content;
-        }
-        if (content.append(buffer.data(), static_cast<std::size_t>(count)).size() > most_mib << 20U) {
-            throw InputError{"is larger than the limit of " + std::to_string(most_mib) + " MiB"};
-        }
+    if (file.number() < 0) {
+        throw InputError{"cannot be read: " + last_error()};
     }
+    return read_to_end(file.number(), most_mib);
 }
 
 void require_writable(const std::string& path) {

@@ -1,42 +1,41 @@
-// Each type has one `fields` function, which lists its keys in the order in which they are saved. A Writer and a Reader
-// both go through that list, so a new member takes one line.
+// Each type has one `fields` function, which lists its keys in the order in which they are saved. Saving and
+// restoring both go through that list, so a new member takes one line.
 
 #include "runner/io/result_json.hpp"
 
+#include "runner/io/documents.hpp"
 #include "runner/io/json.hpp"
-#include "runner/io/mapping.hpp"
+#include "splitting/saving/fields.hpp"
 
 namespace ramify::detail {
-namespace mapping {
 
-template <>
-Value spellings<StopReason>() {
+// It is inline so that the serialiser finds these functions through their first arguments.
+inline namespace result_keys {
+
+Value spellings(Form /*form*/, StopReason /*any*/) {
     return Value::list(
         {"precision", "replications", "events", "seconds", "memory", "interrupt", "drift", "heavy_tail", "unsettled"});
 }
 
-template <>
-Value spellings<results::Measure::Kind>() {
+Value spellings(Form /*form*/, results::Measure::Kind /*any*/) {
     return Value::list({"time_share", "rate", "ratio", "tally", "gauge", "hit_probability", "mean_time"});
 }
 
-template <>
-Value spellings<StudyPoint::Failure>() {
+Value spellings(Form /*form*/, StudyPoint::Failure /*any*/) {
     return Value::list({0, 1, 2, 130});
 }
 
-template <>
-Value spellings<SizingResult::Outcome>() {
+Value spellings(Form /*form*/, SizingResult::Outcome /*any*/) {
     return Value::list({"found", "whole_range", "none", "undecided", "failed", "interrupted"});
 }
 
-template <>
-Value spellings<SizingResult::Direction>() {
+Value spellings(Form /*form*/, SizingResult::Direction /*any*/) {
     return Value::list({"least", "greatest"});
 }
 
-// It is inline so that the mapping finds these functions through its Writer and Reader.
-inline namespace {
+auto items_of(Form /*form*/, results::Interval& interval) {
+    return std::tie(interval.low, interval.high);
+}
 
 void header_fields(auto& io, std::string& version, const char* kind) {
     io.constant("format", document_format);
@@ -82,7 +81,6 @@ void fields(auto& io, results::Checks& checks) {
     io("effective_sample_size", checks.effective_sample_size);
     io("variance_of_variance", checks.variance_of_variance);
     io("tail_index", checks.tail_index);
-    io("leap_allowance", checks.leap_allowance);
 }
 
 void fields(auto& io, results::Gain& gain) {
@@ -301,26 +299,22 @@ void fields(auto& io, SizingResult& sizing) {
     io("points", sizing.points);
 }
 
-} // namespace
-} // namespace mapping
-
-using mapping::read_as;
-using mapping::written;
+} // namespace result_keys
 
 Value document_of(const RunResult& result) {
-    return written(result);
+    return saved<Form::result>(result);
 }
 
 Value document_of(const StudyPoint& point) {
-    return written(point);
+    return saved<Form::result>(point);
 }
 
 Value document_of(const SweepResult& result) {
-    return written(result);
+    return saved<Form::result>(result);
 }
 
 Value document_of(const SizingResult& result) {
-    Value document = written(result);
+    Value document = saved<Form::result>(result);
     // Unlike those of a sweep, a sizing's points have this key when it is false too.
     for (std::size_t index = 0; index < result.points.size(); ++index) {
         document["points"].at(index)["quick"] = result.points[index].quick;
@@ -333,14 +327,15 @@ Value document_of(const AnyResult& result) {
 }
 
 RunResult run_result_from(const Value& document) {
-    return read_as<RunResult>(document);
+    return restored<RunResult, Form::result>(document);
 }
 
 AnyResult result_from(const Value& document) {
     if (document.find("points") == nullptr) {
         return run_result_from(document);
     }
-    return at(document, "kind") == "size" ? AnyResult{read_as<SizingResult>(document)} : read_as<SweepResult>(document);
+    return at(document, "kind") == "size" ? AnyResult{restored<SizingResult, Form::result>(document)}
+                                          : restored<SweepResult, Form::result>(document);
 }
 
 bool is_result(const Value& document) {
@@ -348,15 +343,15 @@ bool is_result(const Value& document) {
 }
 
 results::Scenario recorded_scenario(const Value& value) {
-    return read_as<results::Scenario>(value);
+    return restored<results::Scenario, Form::result>(value);
 }
 
 results::Plan recorded_plan(const Value& value) {
-    return read_as<results::Plan>(value);
+    return restored<results::Plan, Form::result>(value);
 }
 
 results::Shard recorded_shard(const Value& value) {
-    return read_as<results::Shard>(value);
+    return restored<results::Shard, Form::result>(value);
 }
 
 } // namespace ramify::detail

@@ -22,7 +22,7 @@ Value document_of(const SweepResult& result);
 Value document_of(const SizingResult& result);
 Value document_of(const AnyResult& result);
 
-/// A member keeps its default where an older document lacks the key. Throws InputError for an unknown word.
+/// A member keeps its default where the document lacks the key. Throws InputError for an unknown word.
 RunResult run_result_from(const Value& document);
 
 /// The same for a document of any kind that `is_result`.

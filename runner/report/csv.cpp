@@ -1,6 +1,6 @@
 #include "runner/report/csv.hpp"
 
-#include "kernel/text.hpp"
+#include "kernel/values/text.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/report/wording.hpp"
 #include "runner/scenario/variation.hpp"

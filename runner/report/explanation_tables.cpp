@@ -1,6 +1,6 @@
 #include "runner/report/explanation_tables.hpp"
 
-#include "runner/report/display_unit.hpp"
+#include "kernel/values/display_unit.hpp"
 #include "runner/report/wording.hpp"
 
 #include <fmt/format.h>

@@ -12,7 +12,7 @@ namespace {
 
 constexpr double width = 600, height = 350;
 constexpr double left = 104, right = width - 30, top = 14, bottom = height - 62;
-constexpr std::size_t most_marks = 150;
+constexpr std::size_t most_markers = 150;
 
 class Axis {
 public:
@@ -102,7 +102,7 @@ std::string axes_svg(const Plot& plot, const Axis& across, const Axis& up) {
 
 std::string series_svg(std::vector<Plot::Point> points, const char* colour, const Axis& across, const Axis& up) {
     std::ranges::stable_sort(points, {}, &Plot::Point::x);
-    const std::size_t shown = std::min(points.size(), most_marks);
+    const std::size_t shown = std::min(points.size(), most_markers);
     std::string path;
     std::string marks;
     for (std::size_t mark = 0; mark < shown; ++mark) {

@@ -1,10 +1,10 @@
 #include "runner/report/report.hpp"
 
-#include "kernel/text.hpp"
-#include "kernel/units.hpp"
+#include "kernel/values/display_unit.hpp"
+#include "kernel/values/text.hpp"
+#include "kernel/values/units.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/io/json.hpp"
-#include "runner/report/display_unit.hpp"
 #include "runner/report/html.hpp"
 #include "runner/report/plot.hpp"
 #include "runner/report/run_html.hpp"

@@ -1,6 +1,6 @@
 #include "runner/report/result_text.hpp"
 
-#include "runner/report/display_unit.hpp"
+#include "kernel/values/display_unit.hpp"
 #include "runner/report/explanation_tables.hpp"
 #include "runner/report/wording.hpp"
 #include "runner/run/result.hpp"

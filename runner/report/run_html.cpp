@@ -1,6 +1,6 @@
 #include "runner/report/run_html.hpp"
 
-#include "runner/report/display_unit.hpp"
+#include "kernel/values/display_unit.hpp"
 #include "runner/report/explanation_tables.hpp"
 #include "runner/report/html.hpp"
 #include "runner/report/network_drawing.hpp"

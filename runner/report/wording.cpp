@@ -1,8 +1,8 @@
 #include "runner/report/wording.hpp"
 
-#include "kernel/text.hpp"
+#include "kernel/values/display_unit.hpp"
+#include "kernel/values/text.hpp"
 #include "runner/io/documents.hpp"
-#include "runner/report/display_unit.hpp"
 #include "runner/scenario/variation.hpp"
 
 #include <fmt/format.h>

@@ -2,7 +2,7 @@
 
 // Adds up a run's batches in an order that does not depend on who ran them.
 
-#include "splitting/methods/summary.hpp"
+#include "splitting/batches/summary.hpp"
 
 #include <cstdint>
 #include <vector>

@@ -1,9 +1,10 @@
 #include "runner/run/checkpoint.hpp"
 
-#include "runner/io/archive.hpp"
+#include "runner/formats/migration.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/io/files.hpp"
 #include "runner/io/json.hpp"
+#include "runner/io/seal.hpp"
 
 #include <ramify/errors.hpp>
 
@@ -15,10 +16,10 @@ namespace {
 
 constexpr const char* cure = ". It is left as it is; name another file for --checkpoint, or delete it to start anew.";
 
-Value read_checkpoint(const std::string& path, const Value& identity) {
+Value read_checkpoint(const std::string& path, const Value& identity, const Registry& registry) {
     Value content;
     try {
-        content = read_document(path);
+        content = read_document(path, registry);
     } catch (const InputError& error) {
         throw InputError{"the checkpoint is cut short or cannot be used (" + std::string{error.what()} + ")" + cure};
     }
@@ -36,10 +37,10 @@ Value read_checkpoint(const std::string& path, const Value& identity) {
 
 } // namespace
 
-Checkpoint::Checkpoint(const std::string& path, const Value& identity)
+Checkpoint::Checkpoint(const std::string& path, const Value& identity, const Registry& registry)
     : path_(path), journal_(std::make_unique<PilotJournal>(path + ".pilot")) {
     if (std::error_code ignored; std::filesystem::exists(path, ignored)) {
-        content_ = read_checkpoint(path, identity);
+        content_ = read_checkpoint(path, identity, registry);
     } else {
         content_ = new_document("checkpoint");
         content_["identity"] = identity;

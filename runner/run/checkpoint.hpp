@@ -4,6 +4,7 @@
 
 #include "runner/run/pilot_journal.hpp"
 
+#include <ramify/detail/registry.hpp>
 #include <ramify/value.hpp>
 
 #include <chrono>
@@ -25,7 +26,7 @@ public:
 
     /// Opens the file, or starts it. `identity` is all that decides the result; a file with another is refused, as is
     /// a damaged one, with an InputError.
-    Checkpoint(const std::string& path, const Value& identity);
+    Checkpoint(const std::string& path, const Value& identity, const Registry& registry);
 
     /// Notes the digests of the files that a step reads, by their paths. Throws InputError if one has changed.
     void require_same_files(const std::map<std::string, std::string>& digests);

@@ -1,10 +1,8 @@
 #include "runner/run/cluster.hpp"
 
-#include "kernel/text.hpp"
-#include "runner/io/archive.hpp"
-#include "runner/io/json.hpp"
+#include "kernel/values/text.hpp"
+#include "runner/io/message.hpp"
 #include "splitting/methods/saved_format.hpp"
-#include "splitting/paths/wire.hpp"
 #include "splitting/paths/worker_pool.hpp"
 
 #include <sched.h>
@@ -85,7 +83,7 @@ public:
 
 private:
     void prepare() {
-        const auto assignment = restored<Assignment>(parse_json(assignment_));
+        const auto assignment = unpacked<Assignment>(assignment_);
         Scenario scenario = refined(read_scenario(assignment.scenario, registry_), assignment.refinement);
         scenario.problem.importance = assignment.importance;
         scenario.problem.model.bias_parameters = assignment.bias_parameters;
@@ -205,9 +203,8 @@ void Cluster::assign(const Scenario& scenario, const Problem& problem, const Val
         lane.is_assigned = false;
     }
     if (!lanes_.empty()) {
-        assignment_ =
-            assignment_mark + json_text(saved(Assignment{scenario.filled, problem.importance,
-                                                         problem.model.bias_parameters, plan, scenario.refinement}));
+        assignment_ = assignment_mark + packed(Assignment{scenario.filled, problem.importance,
+                                                          problem.model.bias_parameters, plan, scenario.refinement});
     }
 }
 

@@ -4,7 +4,7 @@
 
 #include "runner/run/transport.hpp"
 #include "runner/scenario/scenario.hpp"
-#include "splitting/methods/batch.hpp"
+#include "splitting/batches/batch.hpp"
 
 #include <atomic>
 #include <memory>

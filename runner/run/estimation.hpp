@@ -35,7 +35,7 @@ struct Estimation {
     bool is_off_aim = false;    // it ended because its percentile is not where the search had put it
 
     bool is_shard = false;
-    std::string arithmetic;              // of a shard's machine; empty in older shards
+    std::string arithmetic;              // of a shard's machine; empty if it is unknown
     std::uint64_t first_replication = 0; // of a shard, if the shards divide a number of them
 
     // What `merge` finds.

@@ -1,12 +1,12 @@
 #include "runner/run/estimator.hpp"
 
-#include "kernel/text.hpp"
-#include "runner/io/archive.hpp"
+#include "kernel/values/text.hpp"
 #include "runner/run/answer.hpp"
 #include "runner/run/arithmetic.hpp"
 #include "splitting/methods/list.hpp"
 #include "splitting/methods/saved_format.hpp"
 #include "splitting/paths/clone_check.hpp"
+#include "splitting/saving/fields.hpp"
 
 #include <algorithm>
 #include <atomic>
@@ -49,13 +49,12 @@ RunBudget budget_of(const Scenario& scenario) {
 
 /// What a short run of the plan took. A resumed run that finds another amount of work has another model.
 struct Fingerprint {
-    /// Raise it whenever copies or built-in models come to draw or cost otherwise. Checkpoints without a fingerprint
-    /// are of revision 1.
+    /// Raise it whenever copies or built-in models come to draw or cost otherwise.
     static constexpr int present_revision = 8;
 
     double work = 0;
     int revision = present_revision;
-    std::uint64_t arithmetic = 0; // 0 in older checkpoints
+    std::uint64_t arithmetic = 0;
 
     void fields(auto& io) { io("work", work)("revision", revision)("arithmetic", arithmetic); }
 };
@@ -181,9 +180,8 @@ private:
         if (monitor_.time_spent() >= 1) {
             return; // the short run may have been cut short
         }
-        const Fingerprint before = std::exchange(fingerprint_, present).value_or(Fingerprint{replication_work_, 1});
-        const bool comparable =
-            before.revision == present.revision && (before.arithmetic == 0 || before.arithmetic == present.arithmetic);
+        const Fingerprint before = std::exchange(fingerprint_, present);
+        const bool comparable = before.revision == present.revision && before.arithmetic == present.arithmetic;
         run_.model_changed = run_.model_changed || (comparable && before.work != present.work);
     }
 
@@ -383,7 +381,7 @@ private:
     Value bias_parameters_; // the pool's
     std::uint64_t attempt_ = 0;
     double replication_work_ = 1;
-    std::optional<Fingerprint> fingerprint_;
+    Fingerprint fingerprint_;
     std::uint64_t batches_ = 0, next_review_ = 0; // of this attempt
     PrecisionRule precision_{stop_.precision};
 };

@@ -1,7 +1,7 @@
 #include "runner/run/pilot_journal.hpp"
 
-#include "kernel/text.hpp"
-#include "runner/io/archive.hpp"
+#include "kernel/values/text.hpp"
+#include "runner/io/message.hpp"
 #include "runner/run/arithmetic.hpp"
 
 #include <filesystem>
@@ -64,7 +64,8 @@ std::optional<PilotJournal::Entry> PilotJournal::find(std::uint64_t key) {
 
 void PilotJournal::add(std::uint64_t key, const Entry& entry) {
     const std::string bytes = packed(entry);
-    const std::string record = packed(Header{key, bytes.size(), derive_seed(key, digest_of(bytes))}) + bytes;
+    const Header header{key, bytes.size(), derive_seed(key, digest_of(bytes))};
+    const std::string record = std::string{reinterpret_cast<const char*>(&header), sizeof header} + bytes;
     const std::scoped_lock lock{mutex_};
     if (!file_.is_open()) {
         file_.open(path_, std::ios::binary | std::ios::out | (end_ != 0 ? std::ios::in : std::ios::trunc));
@@ -92,7 +93,7 @@ std::uint64_t JournalOfRun::key_of(const Problem& problem, const PathPlan& plan,
     return derive_seed(key_, digest_of(value_text(all, SIZE_MAX)));
 }
 
-std::optional<std::string> JournalOfRun::recall(std::uint64_t key) {
+std::optional<Value> JournalOfRun::recall(std::uint64_t key) {
     std::optional<PilotJournal::Entry> entry = journal_.find(key);
     if (!entry) {
         return std::nullopt;
@@ -101,7 +102,7 @@ std::optional<std::string> JournalOfRun::recall(std::uint64_t key) {
     return std::move(entry->result);
 }
 
-void JournalOfRun::keep(std::uint64_t key, const std::string& result, double cpu_seconds) {
+void JournalOfRun::keep(std::uint64_t key, const Value& result, double cpu_seconds) {
     journal_.add(key, {result, cpu_seconds, monitor_.wall_seconds()});
 }
 

@@ -16,7 +16,7 @@ namespace ramify::detail {
 class PilotJournal {
 public:
     struct Entry {
-        std::string result;
+        Value result;
         double cpu_seconds = 0;  // of the job
         double wall_seconds = 0; // of its run, when it ended
 
@@ -48,8 +48,8 @@ public:
 
     [[nodiscard]] std::uint64_t key_of(const Problem& problem, const PathPlan& plan,
                                        const Value& inputs) const override;
-    std::optional<std::string> recall(std::uint64_t key) override;
-    void keep(std::uint64_t key, const std::string& result, double cpu_seconds) override;
+    std::optional<Value> recall(std::uint64_t key) override;
+    void keep(std::uint64_t key, const Value& result, double cpu_seconds) override;
 
 private:
     PilotJournal& journal_;

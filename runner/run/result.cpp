@@ -2,12 +2,13 @@
 
 #include "runner/explanation/explanation.hpp"
 #include "runner/explanation/network.hpp"
-#include "runner/io/archive.hpp"
 #include "runner/io/result_json.hpp"
+#include "runner/io/seal.hpp"
 #include "runner/io/version.hpp"
 #include "runner/run/answer.hpp"
 #include "runner/run/verdict.hpp"
 #include "splitting/methods/saved_format.hpp"
+#include "splitting/saving/fields.hpp"
 #include "splitting/statistics/interval.hpp"
 
 #include <algorithm>
@@ -211,10 +212,9 @@ results::Gain gain_of(const Scenario& scenario, const Estimation& run) {
 
 results::Checks checks_of(const Scores& scores) {
     if (scores.exposure() == 0) {
-        return {scores.nonzero(), scores.effective_size(), {}, {}, {}};
+        return {scores.nonzero(), scores.effective_size(), {}, {}};
     }
-    return {scores.nonzero(), scores.effective_size(), scores.statistics().variance_of_variance, scores.tail_index(),
-            0};
+    return {scores.nonzero(), scores.effective_size(), scores.statistics().variance_of_variance, scores.tail_index()};
 }
 
 void put_method(RunResult& result, const Scenario& scenario, const Estimation& run) {

@@ -1,13 +1,13 @@
 #include "runner/run/session.hpp"
 
-#include "kernel/units.hpp"
-#include "runner/io/archive.hpp"
+#include "kernel/values/units.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/io/files.hpp"
 #include "runner/run/result.hpp"
 #include "runner/run/stages.hpp"
 #include "runner/scenario/variation.hpp"
 #include "splitting/paths/signal_stack.hpp"
+#include "splitting/saving/fields.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -19,7 +19,7 @@ namespace {
 
 constexpr std::chrono::milliseconds between_callbacks{20};
 
-std::shared_ptr<Checkpoint> open_checkpoint(const std::string& path, const Value& identity) {
+std::shared_ptr<Checkpoint> open_checkpoint(const std::string& path, const Value& identity, const Registry& registry) {
     if (path.empty()) {
         return std::make_shared<Checkpoint>();
     }
@@ -27,7 +27,7 @@ std::shared_ptr<Checkpoint> open_checkpoint(const std::string& path, const Value
         throw InputError{"a checkpoint needs a file that can be read again, not " + path};
     }
     require_writable(path);
-    return std::make_shared<Checkpoint>(path, identity);
+    return std::make_shared<Checkpoint>(path, identity, registry);
 }
 
 } // namespace
@@ -59,7 +59,7 @@ struct Session::Job {
     Monitor monitor;
 };
 
-Session::Session(RunOptions options, Machines machines, Value command)
+Session::Session(RunOptions options, Machines machines, Value command, const Registry& registry)
     : options_(std::move(options)), machines_(std::move(machines)) {
     if (options_.threads < 0 || options_.threads > most_threads) {
         throw InputError{"threads must be from 1 to " + std::to_string(most_threads) +
@@ -67,7 +67,7 @@ Session::Session(RunOptions options, Machines machines, Value command)
     }
     options_.threads = options_.threads != 0 ? options_.threads : usable_cores();
     command["shard"] = saved(machines_.shard);
-    checkpoint_ = open_checkpoint(options_.checkpoint, command);
+    checkpoint_ = open_checkpoint(options_.checkpoint, command, registry);
 }
 
 void Session::call(const auto& callback, const auto&... arguments) {

@@ -38,7 +38,7 @@ class Session {
 public:
     /// `command` is all that decides the result, beside the shard. Throws InputError for bad options or a checkpoint of
     /// another command.
-    Session(RunOptions options, Machines machines, Value command);
+    Session(RunOptions options, Machines machines, Value command, const Registry& registry);
 
     /// Throws InputError if the scenario has no stop rule that a shard can follow on its own.
     void require_runnable(const Scenario& scenario) const;

@@ -1,8 +1,8 @@
 #include "runner/run/stages.hpp"
 
-#include "kernel/text.hpp"
-#include "runner/io/archive.hpp"
+#include "kernel/values/text.hpp"
 #include "runner/run/percentile_search.hpp"
+#include "splitting/saving/fields.hpp"
 
 namespace ramify::detail {
 namespace {

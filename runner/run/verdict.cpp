@@ -95,12 +95,9 @@ std::string drop_text(const Scenario& scenario, const Estimation& run, const Met
 /// A way matters if it could move the estimate by a standard error, and the run cannot have met it often.
 std::string neglect_text(const Scenario& scenario, const Estimation& run, const Method& plan) {
     const Scores& scores = run.summary.scores;
-    std::vector<Way> ways = run.found.ways;
-    if (plan.paths().has_levels()) {
-        std::ranges::transform(run.found.side_routes, std::back_inserter(ways), &SideRoute::way);
-    }
-    const Way way = undersampled(ways, {std::abs(scores.exposure()), static_cast<double>(run.summary.cost.events),
-                                        static_cast<double>(scores.count())});
+    const Way way =
+        undersampled(run.found.ways, {std::abs(scores.exposure()), static_cast<double>(run.summary.cost.events),
+                                      static_cast<double>(scores.count())});
     if (way.estimate == HUGE_VAL) {
         return fmt::format(
             "After a rare outcome of {}, the event is much likelier, for longer than a run can follow. The "

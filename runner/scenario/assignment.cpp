@@ -1,6 +1,6 @@
 #include "runner/scenario/assignment.hpp"
 
-#include "kernel/text.hpp"
+#include "kernel/values/text.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/io/json.hpp"
 #include "runner/scenario/scenario.hpp"
@@ -11,20 +11,6 @@
 
 namespace ramify::detail {
 namespace {
-
-/// As far as it can be built yet: with the scenario's parameters, or else with none. Null if neither will do.
-std::unique_ptr<const Engine> model_of(const Value& input, const Registry& registry) {
-    for (const Value& parameters : {at(input, "parameters"), Value{}}) {
-        try {
-            ModelSetup setup{find_model(registry, at(input, "model").text()).factory, {}, {}, {}};
-            setup.options.parameters = is_null(parameters) ? Value::object() : parameters;
-            setup.folder = std::filesystem::path{registry.folder} / at(input, "folder").text();
-            return std::make_unique<const Engine>(std::move(setup));
-        } catch (const InputError&) { // NOLINT(bugprone-empty-catch): it is told when the whole scenario is read
-        }
-    }
-    return nullptr;
-}
 
 /// The first step of `path`, which is then left with the others.
 std::string_view take_step(std::string_view& path) {
@@ -46,6 +32,19 @@ const Value* default_at(const ParameterNode& node, std::string_view path) {
 }
 
 } // namespace
+
+std::unique_ptr<const Engine> model_of(const Value& input, const Registry& registry) {
+    for (const Value& parameters : {at(input, "parameters"), Value{}}) {
+        try {
+            ModelSetup setup{find_model(registry, at(input, "model").text()).factory, {}, {}, {}};
+            setup.options.parameters = is_null(parameters) ? Value::object() : parameters;
+            setup.folder = std::filesystem::path{registry.folder} / at(input, "folder").text();
+            return std::make_unique<const Engine>(std::move(setup));
+        } catch (const InputError&) { // NOLINT(bugprone-empty-catch): it is told when the whole scenario is read
+        }
+    }
+    return nullptr;
+}
 
 void set_path(Value& input, std::string_view path, Value value) {
     Value* place = &input;

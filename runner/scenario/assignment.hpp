@@ -5,10 +5,16 @@
 #include <ramify/detail/registry.hpp>
 #include <ramify/value.hpp>
 
+#include <memory>
 #include <string>
 #include <string_view>
 
 namespace ramify::detail {
+
+class Engine;
+
+/// A scenario's model as far as it can be built yet: with its parameters, or else with none. Null if neither will do.
+std::unique_ptr<const Engine> model_of(const Value& input, const Registry& registry);
 
 /// Sets the member at a dotted path, in which a number picks an item of a list.
 void set_path(Value& input, std::string_view path, Value value);

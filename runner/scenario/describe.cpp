@@ -1,7 +1,7 @@
 #include "runner/scenario/describe.hpp"
 
-#include "kernel/engine.hpp"
-#include "kernel/text.hpp"
+#include "kernel/simulation/engine.hpp"
+#include "kernel/values/text.hpp"
 #include "runner/io/json.hpp"
 
 #include <fmt/format.h>

@@ -1,7 +1,7 @@
 #include "runner/scenario/scenario.hpp"
 
-#include "kernel/text.hpp"
-#include "kernel/units.hpp"
+#include "kernel/values/text.hpp"
+#include "kernel/values/units.hpp"
 #include "runner/io/documents.hpp"
 #include "splitting/methods/list.hpp"
 

@@ -1,6 +1,6 @@
 #include "runner/scenario/schema.hpp"
 
-#include "kernel/engine.hpp"
+#include "kernel/simulation/engine.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/scenario/scenario.hpp"
 #include "splitting/methods/list.hpp"

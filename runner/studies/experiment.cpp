@@ -1,4 +1,5 @@
-#include "kernel/text.hpp"
+#include "kernel/values/text.hpp"
+#include "runner/formats/migration.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/io/json.hpp"
 #include "runner/studies/sizing.hpp"
@@ -23,12 +24,13 @@ struct Call {
             }
             registry.models.front().name = at(scenario, "model").text();
         }
+        scenario = migrated_scenario(std::move(scenario), registry);
     }
 
     /// Gives `work(session)`. The session is closed however that ends, and a callback's exception goes before any
     /// other.
     [[nodiscard]] auto in_session(const RunOptions& options, const Value& command, const auto& work) const {
-        Session session{options, machines, command};
+        Session session{options, machines, command, registry};
         decltype(work(session)) result;
         try {
             result = work(session);

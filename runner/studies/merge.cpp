@@ -1,11 +1,13 @@
 #include "runner/studies/merge.hpp"
 
-#include "runner/io/archive.hpp"
+#include "runner/formats/migration.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/io/files.hpp"
+#include "runner/io/seal.hpp"
 #include "runner/run/monitor.hpp"
 #include "runner/run/result.hpp"
 #include "runner/studies/sweep.hpp"
+#include "splitting/saving/fields.hpp"
 
 #include <algorithm>
 #include <map>
@@ -203,8 +205,8 @@ struct File : SavedResult {
     std::string name;
 };
 
-File read_result(const std::string& path) {
-    Value document = read_document(path);
+File read_result(const std::string& path, const Registry& registry) {
+    Value document = read_document(path, registry);
     const std::string name = input_name(path);
     if (!is_result(document)) {
         throw InputError{name + " is not a result; give files that --json wrote"};
@@ -285,7 +287,8 @@ bool has_shard(const AnyResult& result) {
 
 SavedResult merge_files(const std::vector<std::string>& paths, const Registry& registry) {
     std::vector<File> files;
-    std::ranges::transform(paths, std::back_inserter(files), read_result);
+    std::ranges::transform(paths, std::back_inserter(files),
+                           [&](const std::string& path) { return read_result(path, registry); });
     File& first = files.front();
     if (files.size() == 1 && !has_shard(first.result)) {
         return {std::move(first.result), std::move(first.document)};

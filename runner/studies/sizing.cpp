@@ -1,7 +1,7 @@
 #include "runner/studies/sizing.hpp"
 
-#include "kernel/text.hpp"
-#include "kernel/units.hpp"
+#include "kernel/values/text.hpp"
+#include "kernel/values/units.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/scenario/variation.hpp"
 

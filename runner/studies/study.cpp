@@ -1,6 +1,6 @@
 #include "runner/studies/study.hpp"
 
-#include "kernel/text.hpp"
+#include "kernel/values/text.hpp"
 #include "runner/io/version.hpp"
 #include "runner/scenario/variation.hpp"
 

@@ -1,6 +1,6 @@
 #include "runner/studies/sweep.hpp"
 
-#include "kernel/text.hpp"
+#include "kernel/values/text.hpp"
 #include "runner/scenario/variation.hpp"
 
 #include <fmt/format.h>

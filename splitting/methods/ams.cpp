@@ -2,7 +2,7 @@
 // so it needs no thresholds.
 
 #include "splitting/methods/make_method.hpp"
-#include "splitting/methods/population.hpp"
+#include "splitting/methods/population_method.hpp"
 
 #include <ramify/distributions.hpp>
 

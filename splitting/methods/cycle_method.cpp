@@ -1,8 +1,8 @@
 #include "splitting/methods/cycle_method.hpp"
 
-#include "splitting/methods/fields.hpp"
-#include "splitting/methods/replicate.hpp"
-#include "splitting/methods/tuning.hpp"
+#include "splitting/batches/replicate.hpp"
+#include "splitting/pilot/bias_tuning.hpp"
+#include "splitting/saving/fields.hpp"
 
 namespace ramify::detail {
 

@@ -3,7 +3,7 @@
 // The base of the methods that can measure over a model's regenerative cycles, which need no warm-up.
 
 #include "splitting/methods/method.hpp"
-#include "splitting/methods/sampler.hpp"
+#include "splitting/paths/sampler.hpp"
 
 namespace ramify::detail {
 

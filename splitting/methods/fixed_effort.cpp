@@ -1,10 +1,10 @@
 // The method `fixed-effort`: the same number of paths starts at each threshold, from the states that reached it.
 
-#include "splitting/methods/fields.hpp"
 #include "splitting/methods/lists_of_numbers.hpp"
 #include "splitting/methods/make_method.hpp"
 #include "splitting/methods/placement.hpp"
-#include "splitting/methods/population.hpp"
+#include "splitting/methods/population_method.hpp"
+#include "splitting/saving/fields.hpp"
 
 namespace ramify::detail {
 namespace {

@@ -1,11 +1,11 @@
 // The method `importance-sampling`: cycles run under a bias that the model declares, with parameters that the pilot
 // tunes.
 
-#include "kernel/text.hpp"
+#include "kernel/values/text.hpp"
 #include "splitting/methods/cycle_method.hpp"
-#include "splitting/methods/fields.hpp"
 #include "splitting/methods/make_method.hpp"
-#include "splitting/methods/tuning.hpp"
+#include "splitting/pilot/bias_tuning.hpp"
+#include "splitting/saving/fields.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,11 +1,11 @@
 #include "splitting/methods/learned.hpp"
 
-#include "splitting/methods/fields.hpp"
+#include "splitting/importance/proposal.hpp"
 #include "splitting/methods/list.hpp"
 #include "splitting/methods/lists_of_numbers.hpp"
 #include "splitting/methods/make_method.hpp"
 #include "splitting/methods/placement.hpp"
-#include "splitting/pilot/proposal.hpp"
+#include "splitting/saving/fields.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -108,7 +108,13 @@ void LearnedMethod::ensure_importance(Pilot& pilot) const {
         return;
     }
     const Round plain = pilot.run_round(pilot_plan(), work_for_a_proposal, true);
-    const std::string proposal = propose_importance(plain, probe, unusable_observables(pilot, findings_.warm_up));
+    const std::vector<bool> unusable = unusable_observables(pilot, findings_.warm_up);
+    std::vector<std::string> columns{""}; // a state begins with the importance
+    for (std::size_t index = 0; index < unusable.size(); ++index) {
+        const std::string& name = probe.observables()[index].name;
+        columns.push_back(unusable[index] || name == time_left_name ? "" : name);
+    }
+    const std::string proposal = propose_importance(plain.ordinary_states, columns);
     if (!proposal.empty()) {
         pilot.pool().set_importance(proposal);
     }
@@ -187,7 +193,6 @@ std::string LearnedMethod::advice(const Problem& problem, const Scores& /*scores
 Value LearnedMethod::saved_state() const {
     Value state = Method::saved_state();
     if (learner_) {
-        state["learns"] = true;
         state["learning"] = FieldSaver{}("learner", learner_)("was_poor", was_poor_).object;
     }
     return state;

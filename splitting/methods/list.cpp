@@ -1,5 +1,6 @@
 #include "splitting/methods/list.hpp"
 
+#include "kernel/values/text.hpp"
 #include "splitting/methods/own_rule.hpp"
 
 #include <algorithm>
@@ -8,24 +9,22 @@
 namespace ramify::detail {
 
 struct MethodEntry {
-    int number; // in saved files, so it never changes
     std::string_view name;
     std::unique_ptr<Method> (*make)(const CommonSettings&);
 };
 
 /// The first is the default.
 constexpr std::array method_list{
-    MethodEntry{0, "auto", make_method<class AutoMethod>},
-    MethodEntry{1, "mc", make_method<class MonteCarloMethod>},
-    MethodEntry{2, "restart", make_method<class RestartMethod>},
-    MethodEntry{3, "multilevel", make_method<class MultilevelMethod>},
-    MethodEntry{4, "dpr", make_method<class DprMethod>},
-    MethodEntry{5, "learned", make_method<class LearnedMethod>},
-    MethodEntry{6, "fixed-effort", make_method<class FixedEffortMethod>},
-    MethodEntry{7, "ams", make_method<class AmsMethod>},
-    MethodEntry{8, "importance-sampling", make_method<class ImportanceSamplingMethod>},
+    MethodEntry{"auto", make_method<class AutoMethod>},
+    MethodEntry{"mc", make_method<class MonteCarloMethod>},
+    MethodEntry{"restart", make_method<class RestartMethod>},
+    MethodEntry{"multilevel", make_method<class MultilevelMethod>},
+    MethodEntry{"dpr", make_method<class DprMethod>},
+    MethodEntry{"learned", make_method<class LearnedMethod>},
+    MethodEntry{"fixed-effort", make_method<class FixedEffortMethod>},
+    MethodEntry{"ams", make_method<class AmsMethod>},
+    MethodEntry{"importance-sampling", make_method<class ImportanceSamplingMethod>},
 };
-constexpr int own_rule_number = 9;
 
 namespace {
 
@@ -72,22 +71,11 @@ std::unique_ptr<Method> read_method(ParameterNode& node, const std::vector<OwnRu
 
 std::unique_ptr<Method> new_method(std::string_view name, CommonSettings settings) {
     settings.name = name;
-    const auto index = std::ranges::find(method_list, name, &MethodEntry::name) - method_list.begin();
-    return method_list.at(static_cast<std::size_t>(index)).make(settings);
-}
-
-int saved_number(std::string_view name) {
     const MethodEntry* const entry = find_named(method_list, name);
-    return entry != nullptr ? entry->number : own_rule_number;
-}
-
-std::string_view saved_name(int number) {
-    for (const MethodEntry& entry : method_list) {
-        if (entry.number == number) {
-            return entry.name;
-        }
+    if (entry == nullptr) {
+        throw InputError{"the saved plan is of the method " + in_quotes(name) + ", which this program lacks"};
     }
-    throw InputError{"the saved plan is of method number " + std::to_string(number) + ", which this program lacks"};
+    return entry->make(settings);
 }
 
 } // namespace ramify::detail

@@ -17,13 +17,8 @@ std::vector<std::string_view> built_in_methods();
 /// Reads a scenario's `method`, as an object with a `name` and settings. Throws InputError.
 std::unique_ptr<Method> read_method(ParameterNode& node, const std::vector<OwnRule>& own_rules);
 
-/// The built-in method `name` with the common `settings` of another, and its own at their defaults.
+/// The built-in method `name` with the common `settings` of another, and its own at their defaults. Throws
+/// InputError if there is no such method.
 std::unique_ptr<Method> new_method(std::string_view name, CommonSettings settings = {});
-
-/// The number that stands for a method in checkpoints and shards. All rules of a user's own share one.
-int saved_number(std::string_view name);
-
-/// The built-in method with that number. Throws InputError if there is none.
-std::string_view saved_name(int number);
 
 } // namespace ramify::detail

@@ -1,8 +1,8 @@
 #include "splitting/methods/method.hpp"
 
-#include "kernel/text.hpp"
-#include "splitting/methods/fields.hpp"
+#include "kernel/values/text.hpp"
 #include "splitting/pilot/adaptation.hpp"
+#include "splitting/saving/fields.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -2,8 +2,8 @@
 
 // The interface of a method of estimation, and the steps of calibration that all methods share.
 
-#include "kernel/parameter_node.hpp"
-#include "splitting/methods/batch.hpp"
+#include "kernel/values/parameter_node.hpp"
+#include "splitting/batches/batch.hpp"
 #include "splitting/methods/warm_start.hpp"
 #include "splitting/pilot/forcing_fit.hpp"
 #include "splitting/pilot/warm_up.hpp"

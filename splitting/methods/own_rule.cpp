@@ -1,6 +1,6 @@
 #include "splitting/methods/own_rule.hpp"
 
-#include "splitting/methods/fields.hpp"
+#include "splitting/saving/fields.hpp"
 
 namespace ramify::detail {
 namespace {
@@ -37,7 +37,7 @@ public:
     }
 
     [[nodiscard]] Value saved_plan() const override {
-        return FieldSaver{Method::saved_plan()}("own_name", settings_.name)("own_settings", rule_settings_).object;
+        return FieldSaver{Method::saved_plan()}("own_settings", rule_settings_).object;
     }
 
     void restore_plan(const Value& record) override {

@@ -1,8 +1,8 @@
 // The method `restart`: a whole number of retrials at each threshold, after Villén-Altamirano.
 
+#include "splitting/batches/replicate.hpp"
 #include "splitting/methods/level_method.hpp"
 #include "splitting/methods/make_method.hpp"
-#include "splitting/methods/replicate.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -5,19 +5,14 @@
 #include "splitting/methods/method.hpp"
 
 #include <memory>
-#include <string_view>
 
 namespace ramify::detail {
 
 Value plan_record(const Method& plan);
 
-/// The record of a plan of the method `name`, from the `keys` that are its own.
-Value plan_record(std::string_view name, const Value& keys);
-
 /// Null if `record` is. `asked` is the scenario's method, which has the code of a user's own rule.
 std::unique_ptr<const Method> restored_plan(const Method& asked, const Value& record);
 
-/// `method` must have a plan.
 Value calibration_record(const Method& method, const Pilot& pilot);
 
 /// Brings a clone of the scenario's method, and a new pilot, to where they were when both records were made.

@@ -1,6 +1,6 @@
 #include "splitting/paths/clone_check.hpp"
 
-#include "kernel/text.hpp"
+#include "kernel/values/text.hpp"
 #include "splitting/paths/controller.hpp"
 
 #include <algorithm>

@@ -2,7 +2,7 @@
 
 // The splitting algorithm: it runs a main path and its copies depth first, and tells an observer what they do.
 
-#include "kernel/stratified_redraw.hpp"
+#include "kernel/processes/stratified_redraw.hpp"
 #include "splitting/paths/forcer.hpp"
 #include "splitting/paths/observer.hpp"
 #include "splitting/paths/rules.hpp"

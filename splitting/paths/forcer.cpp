@@ -1,7 +1,7 @@
 #include "splitting/paths/forcer.hpp"
 
-#include "kernel/redraw.hpp"
-#include "kernel/tails.hpp"
+#include "kernel/processes/redraw.hpp"
+#include "kernel/random/tails.hpp"
 
 #include <algorithm>
 #include <limits>

@@ -1,7 +1,7 @@
 #include "splitting/paths/model_probe.hpp"
 
-#include "kernel/text.hpp"
-#include "splitting/paths/expression.hpp"
+#include "kernel/values/text.hpp"
+#include "splitting/importance/expression.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 
 // The problem that a run solves, and the seeds that it draws from.
 
-#include "kernel/engine.hpp"
+#include "kernel/simulation/engine.hpp"
 
 #include <cstddef>
 #include <optional>

@@ -1,6 +1,6 @@
 #include "splitting/paths/rules.hpp"
 
-#include "kernel/text.hpp"
+#include "kernel/values/text.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 #include "splitting/paths/site_table.hpp"
 
-#include "kernel/engine.hpp"
-#include "kernel/tails.hpp"
+#include "kernel/random/tails.hpp"
+#include "kernel/simulation/engine.hpp"
 
 #include <numeric>
 

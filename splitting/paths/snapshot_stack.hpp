@@ -2,8 +2,8 @@
 
 // Room for the snapshots of a path and its forebears. It is kept between replications, so that they allocate nothing.
 
-#include "kernel/engine.hpp"
-#include "kernel/timer_pools.hpp"
+#include "kernel/processes/timer_pools.hpp"
+#include "kernel/simulation/engine.hpp"
 
 #include <algorithm>
 #include <array>

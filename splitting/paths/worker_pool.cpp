@@ -1,6 +1,6 @@
 #include "splitting/paths/worker_pool.hpp"
 
-#include "kernel/text.hpp"
+#include "kernel/values/text.hpp"
 #include "splitting/paths/signal_stack.hpp"
 
 #include <algorithm>

@@ -47,10 +47,8 @@ public:
     [[nodiscard]] bool is_like(const Learner& other) const;
 
     void fields(auto& io) {
-        std::vector branches{fit_.full}; // the format has room for several
-        io("no_terms", no_terms_)("routes", branches)("unusable", unusable_)("log_ceiling", fit_.log_ceiling);
-        fit_.full = branches.at(0);
-        io("guard", fit_.guard)("first", first_)("judged", judged_)("gain", gain_);
+        io("no_terms", no_terms_)("unusable", unusable_)("first", first_);
+        io("fit", fit_)("judged", judged_)("gain", gain_);
     }
 
 private:

@@ -2,9 +2,9 @@
 
 // Runs the rounds of a calibration within their share of the budget, and rates plans by them.
 
-#include "splitting/paths/wire.hpp"
 #include "splitting/paths/worker_pool.hpp"
 #include "splitting/pilot/pilot_recorder.hpp"
+#include "splitting/saving/fields.hpp"
 
 #include <cstdint>
 #include <optional>
@@ -33,8 +33,8 @@ public:
     [[nodiscard]] virtual std::uint64_t key_of(const Problem& problem, const PathPlan& plan,
                                                const Value& inputs) const = 0;
 
-    virtual std::optional<std::string> recall(std::uint64_t key) = 0;
-    virtual void keep(std::uint64_t key, const std::string& result, double cpu_seconds) = 0;
+    virtual std::optional<Value> recall(std::uint64_t key) = 0;
+    virtual void keep(std::uint64_t key, const Value& result, double cpu_seconds) = 0;
 
 protected:
     ~JobMemory() = default;
@@ -71,16 +71,16 @@ public:
                 return work(worker, own_seed);
             }
             const std::uint64_t key = derive_seed(own_seed, round_key);
-            std::optional<std::string> result = memory_->recall(key);
+            std::optional<Value> result = memory_->recall(key);
             if (!result) {
                 const double start = thread_cpu_seconds();
-                result = packed(work(worker, own_seed));
+                result = saved<Form::message>(work(worker, own_seed));
                 if (!worker.cancelled()) {
                     memory_->keep(key, *result, thread_cpu_seconds() - start);
                 }
             }
-            // Even a new result is unpacked, so that a field which is left out shows without a kill.
-            return unpacked<decltype(work(worker, own_seed))>(*result);
+            // Even a new result is restored, so that a field which is left out shows without a kill.
+            return restored<decltype(work(worker, own_seed)), Form::message>(*result);
         };
         return in_time_ = in_time_ && pool_.run(count, most_time, seeded, take);
     }
@@ -143,9 +143,10 @@ struct Candidate {
 
     [[nodiscard]] bool is_rated() const { return work_variance != HUGE_VAL; }
 
+    /// A run saves its plan apart.
     void fields(auto& io) {
-        io("plan", plan)("figure", work_variance)("plain_figure", plain_work_variance)("amplification", amplification)(
-            "estimate", estimate);
+        io("figure", work_variance)("plain_figure", plain_work_variance)("amplification", amplification)("estimate",
+                                                                                                         estimate);
     }
 };
 

@@ -1,6 +1,6 @@
 #include "splitting/pilot/warm_up.hpp"
 
-#include "kernel/text.hpp"
+#include "kernel/values/text.hpp"
 #include "splitting/pilot/slow_timers.hpp"
 
 #include <algorithm>

@@ -28,24 +28,13 @@ struct Way {
     void fields(auto& io) { io("site", site)("estimate", estimate)("samples_each", samples_each); }
 };
 
-/// A way along one observable, as checkpoints and shards of the first release hold it. Only they have any.
-struct SideRoute {
-    double estimate = 0, declared_hits = 0;
-
-    [[nodiscard]] Way way() const { return {"the rise of one observable", estimate, {.exposure = declared_hits}}; }
-    void fields(auto& io) { io("estimate", estimate)("declared_hits", declared_hits); }
-};
-
 /// What a pilot has found out about rare outcomes.
 struct WayFindings {
     std::vector<Way> ways;
-    std::vector<SideRoute> side_routes;
     std::vector<std::string> unforced_sites;
     std::string slow_timer; // one that outlasts the warm-up and that forcing cannot stand in for, in words
 
-    void fields(auto& io) {
-        io("ways", ways)("side_routes", side_routes)("unforced_sites", unforced_sites)("slow_timer", slow_timer);
-    }
+    void fields(auto& io) { io("ways", ways)("unforced_sites", unforced_sites)("slow_timer", slow_timer); }
 };
 
 /// A run that expects fewer samples of something may well have had too few, and then also looks precise.

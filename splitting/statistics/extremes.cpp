@@ -22,14 +22,6 @@ void Extremes::prune(double ratio) {
     pairs_.resize(capacity_);
 }
 
-void Extremes::assign(const std::vector<double>& numerators, double mean_denominator, std::uint64_t hits) {
-    pairs_.clear();
-    for (const double x : numerators) {
-        pairs_.push_back({x, mean_denominator});
-    }
-    hits_ = hits;
-}
-
 double Extremes::largest_residual(double ratio) const {
     double largest = 0;
     for (const Pair& pair : pairs_) {

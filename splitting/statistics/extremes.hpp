@@ -31,9 +31,6 @@ public:
     /// Drops those beyond the capacity.
     void prune(double ratio);
 
-    /// Takes the largest of `hits` numerators, whose denominators are known only by their mean.
-    void assign(const std::vector<double>& numerators, double mean_denominator, std::uint64_t hits);
-
     [[nodiscard]] double largest_residual(double ratio) const;
 
     /// Hill's estimate over the sqrt(k) residuals of the largest size, where k numerators are not 0.

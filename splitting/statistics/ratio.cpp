@@ -2,29 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 namespace ramify::detail {
-namespace {
-
-using Wide = long double;
-
-template <class Real>
-Wide sum_of_squared_residuals(const NumeratorSums<Real>& top, const DenominatorSums& bottom, Wide r) {
-    return std::max(Wide{0}, top.xx - r * (2 * top.xy - r * bottom.yy));
-}
-
-/// True if deviations whose squares add up to `squares` are so small beside the numerators that rounding would decide
-/// their higher powers. Above this limit, rounding moves the variance of the variance by under 0.004.
-template <class Real>
-bool is_lost_in_rounding(Wide squares, const NumeratorSums<Real>& top) {
-    return squares <= 64 * std::sqrt(std::numeric_limits<Real>::epsilon()) * top.xx;
-}
-
-} // namespace
 
 template <class Real>
 RatioStatistics ratio_statistics(const NumeratorSums<Real>& top, const DenominatorSums& bottom) {
+    using Wide = long double;
     const auto n = static_cast<Wide>(bottom.count);
     const Wide r = top.x / Wide{bottom.y};
     const Wide second = sum_of_squared_residuals(top, bottom, r);
@@ -47,30 +30,7 @@ RatioStatistics ratio_statistics(const NumeratorSums<Real>& top, const Denominat
     return result;
 }
 
-template <class Real>
-void estimate_missing_products(NumeratorSums<Real>& top, const DenominatorSums& bottom) {
-    if (!std::isnormal(top.xxxx)) {
-        return;
-    }
-    const auto n = static_cast<Wide>(bottom.count);
-    const Wide mean = top.x / n;
-    const Wide second = std::max(Wide{0}, top.xx - mean * top.x);
-    const Wide residual = sum_of_squared_residuals(top, bottom, bottom.y != 0 ? top.x / Wide{bottom.y} : 0);
-    const Wide shared = std::min(residual, second);
-    Wide third = 0;
-    Wide fourth = shared * shared / n; // the least that it can be
-    if (!is_lost_in_rounding(second, top)) {
-        const Wide scale = shared / second;
-        third = scale * std::sqrt(scale) * (top.xxx - mean * (3 * top.xx - 2 * mean * top.x));
-        fourth = scale * scale * (top.xxxx - mean * (4 * top.xxx - mean * (6 * top.xx - 3 * mean * top.x)));
-    }
-    top.xxx = static_cast<Real>(third);
-    top.xxxx = static_cast<Real>(fourth + (residual - shared) * (residual - shared));
-}
-
 template RatioStatistics ratio_statistics(const NumeratorSums<double>&, const DenominatorSums&);
 template RatioStatistics ratio_statistics(const NumeratorSums<long double>&, const DenominatorSums&);
-template void estimate_missing_products(NumeratorSums<double>&, const DenominatorSums&);
-template void estimate_missing_products(NumeratorSums<long double>&, const DenominatorSums&);
 
 } // namespace ramify::detail

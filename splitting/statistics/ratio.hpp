@@ -5,7 +5,10 @@
 // By the delta method, r varies as the mean of the residuals x - r y does. Since r is known only at the end, the sums
 // are of all the products of x and y up to the fourth degree, from which those of the residuals' powers follow.
 
+#include <algorithm>
+#include <cmath>
 #include <cstdint>
+#include <limits>
 
 namespace ramify::detail {
 
@@ -82,6 +85,18 @@ struct DenominatorSums {
     void fields(auto& io) { io("count", count)("y", y)("yy", yy)("yyy", yyy)("yyyy", yyyy); }
 };
 
+template <class Real>
+long double sum_of_squared_residuals(const NumeratorSums<Real>& top, const DenominatorSums& bottom, long double r) {
+    return std::max(0.0L, top.xx - r * (2 * top.xy - r * bottom.yy));
+}
+
+/// True if deviations whose squares add up to `squares` are so small beside the numerators that rounding would decide
+/// their higher powers. Above this limit, rounding moves the variance of the variance by under 0.004.
+template <class Real>
+bool is_lost_in_rounding(long double squares, const NumeratorSums<Real>& top) {
+    return squares <= 64 * std::sqrt(std::numeric_limits<Real>::epsilon()) * top.xx;
+}
+
 /// The ratio of the sums, and what the residuals d say about its error.
 struct RatioStatistics {
     double ratio = 0;
@@ -100,13 +115,5 @@ struct RatioStatistics {
 /// Needs a denominator that is not 0. The standard error is infinite with fewer than two replications.
 template <class Real>
 RatioStatistics ratio_statistics(const NumeratorSums<Real>& top, const DenominatorSums& bottom);
-
-/// For sums from a file that has no product of the third or fourth degree with y in it. Replaces `xxx` and `xxxx` by
-/// estimates of the sums of d^3 and d^4, which then pass through `ratio_statistics` as they are, whatever is added.
-///
-/// The residuals are taken to have the shape of the numerators. What they vary by beyond the numerators is taken to
-/// come from a single replication, so the checks fail if it matters, until enough new replications outweigh it.
-template <class Real>
-void estimate_missing_products(NumeratorSums<Real>& top, const DenominatorSums& bottom);
 
 } // namespace ramify::detail

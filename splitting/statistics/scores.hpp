@@ -7,7 +7,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <vector>
 
 namespace ramify::detail {
 
@@ -26,7 +25,6 @@ public:
             top_.add(score, exposure);
         }
         has_negative_ = has_negative_ || score < 0 || exposure < 0;
-        has_products_ = true;
         if (extremes_.add(score, exposure)) [[unlikely]] {
             extremes_.prune(ratio());
         }
@@ -59,16 +57,7 @@ public:
     /// The variance of the estimate over its square; infinite without a score.
     [[nodiscard]] double relative_variance() const;
 
-    /// True if these were restored from a file that has the higher powers of the scores alone.
-    [[nodiscard]] bool lacks_products() const { return !has_products_ && count() != 0; }
-
-    /// Estimates what such a file lacks. Call it before these are added to others.
-    void estimate_missing();
-
-    void fields(auto& io) {
-        io("top", top_)("bottom", bottom_)("extremes", extremes_)("has_negative", has_negative_);
-        io("has_products", has_products_)("largest", largest_scores_);
-    }
+    void fields(auto& io) { io("top", top_)("bottom", bottom_)("extremes", extremes_)("has_negative", has_negative_); }
 
 private:
     [[nodiscard]] double ratio() const { return bottom_.y != 0 ? static_cast<double>(top_.x / bottom_.y) : 0; }
@@ -76,8 +65,7 @@ private:
     NumeratorSums<long double> top_;
     DenominatorSums bottom_;
     Extremes extremes_{extremes_if_aimed};
-    bool has_negative_ = false, has_products_ = false;
-    std::vector<double> largest_scores_; // what a file without products has in place of the extremes
+    bool has_negative_ = false;
 };
 
 } // namespace ramify::detail

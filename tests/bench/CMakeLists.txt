@@ -12,7 +12,6 @@ add_executable(ramify_bench
   splitting_bench.cpp
   switch_bench.cpp)
 target_link_libraries(ramify_bench PRIVATE ramify_problems benchmark::benchmark)
-ramify_precompile_headers(ramify_bench <filesystem> <fstream>)
 add_dependencies(ramify_bench ramify mm1k)
 
 # The peers. A command that stays empty makes the benchmark say that the peer is missing.

@@ -1,5 +1,5 @@
 // The calendar with many timers, and snapshots of many bytes.
-#include "kernel/engine.hpp"
+#include "kernel/simulation/engine.hpp"
 #include "tests/bench/comparison.hpp"
 
 #include <ramify/kernel.hpp>

@@ -1,5 +1,5 @@
 // The M/M/1 queue at load 0.8, with the sojourn time of each customer.
-#include "kernel/heap_watch.hpp"
+#include "kernel/snapshots/heap_watch.hpp"
 #include "runner/io/json.hpp"
 #include "tests/bench/comparison.hpp"
 #include "tests/support/running.hpp"

@@ -1,4 +1,4 @@
-#include "kernel/path_law.hpp"
+#include "models/forecast/path_law.hpp"
 
 #include <doctest/doctest.h>
 #include <ramify/kernel.hpp>

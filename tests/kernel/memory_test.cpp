@@ -1,5 +1,5 @@
-#include "kernel/heap_watch.hpp"
-#include "kernel/state_copy.hpp"
+#include "kernel/snapshots/heap_watch.hpp"
+#include "kernel/snapshots/state_copy.hpp"
 #include "tests/kernel/world.hpp"
 
 #include <algorithm>

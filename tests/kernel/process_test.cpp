@@ -1,4 +1,4 @@
-#include "kernel/engine.hpp"
+#include "kernel/simulation/engine.hpp"
 #include "tests/kernel/world.hpp"
 
 #include <stdexcept>

@@ -1,6 +1,6 @@
 // Waits for several things, for a condition, and for an item that fits.
 
-#include "kernel/engine.hpp"
+#include "kernel/simulation/engine.hpp"
 #include "tests/kernel/world.hpp"
 
 #include <ramify/filter_store.hpp>

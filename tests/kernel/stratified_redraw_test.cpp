@@ -1,5 +1,5 @@
-#include "kernel/engine.hpp"
-#include "kernel/stratified_redraw.hpp"
+#include "kernel/processes/stratified_redraw.hpp"
+#include "kernel/simulation/engine.hpp"
 
 #include <ramify/kernel.hpp>
 

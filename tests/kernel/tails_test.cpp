@@ -1,4 +1,4 @@
-#include "kernel/tails.hpp"
+#include "kernel/random/tails.hpp"
 
 #include <doctest/doctest.h>
 

@@ -2,7 +2,7 @@
 
 // A small model in which the kernel's tests run scripted processes and read back a log.
 
-#include "kernel/text.hpp"
+#include "kernel/values/text.hpp"
 
 #include <ramify/kernel.hpp>
 

@@ -57,7 +57,7 @@ void expect_whole_tail(const Value& result, const std::vector<double>& exact) {
     }
 }
 
-TEST_CASE("the whole delay tail of one switch is that of its Markov chain") {
+TEST_CASE("the whole delay tail of one switch is that of its Markov chain" * slow) {
     const std::vector<double> exact = exact_tail(1);
     REQUIRE(exact.back() < 1e-7);
     expect_whole_tail(run_switches({"above=39", "method=dpr", "importance=psif"}), exact);
@@ -68,13 +68,13 @@ TEST_CASE("the whole delay tail of one switch is that of its Markov chain") {
           doctest::Approx(number(result, "estimate") / number(result, "events") / variance).epsilon(0.01));
 }
 
-TEST_CASE("sources below the peak rate keep their mean and their burst") {
+TEST_CASE("sources below the peak rate keep their mean and their burst" * slow) {
     expect_whole_tail(
         run_switches({"above=39", "parameters.tagged.peak_rate=0.8", "parameters.background.peak_rate=0.8"}),
         exact_tail(0.8));
 }
 
-TEST_CASE("each importance function agrees with plain simulation on three switches") {
+TEST_CASE("each importance function agrees with plain simulation on three switches" * slow) {
     const auto tail = [](const std::string& method, const std::string& function) {
         return run_switches({"parameters.switches=3", "above=20", "method=" + method, "importance=" + function});
     };
@@ -85,7 +85,7 @@ TEST_CASE("each importance function agrees with plain simulation on three switch
     }
 }
 
-TEST_CASE("the delay runs from one slot a switch to a full buffer at each") {
+TEST_CASE("the delay runs from one slot a switch to a full buffer at each" * slow) {
     const Value idle =
         run_switches({"parameters.switches=4", "parameters.background.sources=0", R"(stop={"replications": 10})"});
     CHECK(number(idle, "estimate") == doctest::Approx(4));
@@ -95,7 +95,7 @@ TEST_CASE("the delay runs from one slot a switch to a full buffer at each") {
     CHECK(number(member(full, "measures.delay.tail").items().back(), "above") == 14);
 }
 
-TEST_CASE("a faster or slower service changes the wait in proportion") {
+TEST_CASE("a faster or slower service changes the wait in proportion" * slow) {
     const auto delay = [](const std::string& rate) {
         return number(run_switches({"parameters.background.sources=100", "parameters.service_rate=" + rate,
                                     R"(stop={"replications": 10})"}),
@@ -105,7 +105,7 @@ TEST_CASE("a faster or slower service changes the wait in proportion") {
     CHECK(delay("0.5") == doctest::Approx(80).epsilon(0.02));
 }
 
-TEST_CASE("dpr leaves the first paths a fair share of the work among a hundred subsets") {
+TEST_CASE("dpr leaves the first paths a fair share of the work among a hundred subsets" * slow) {
     const auto thresholds_run = [](const std::string& method) {
         const Value result =
             run(registry_of<models::AtmTandem>(),

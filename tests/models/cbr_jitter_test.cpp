@@ -87,7 +87,7 @@ System random_system(std::mt19937& random) {
 
 // The thresholds are gaps that occur, so ties are tested too. The largest have few ways to happen, and cutting one off
 // shows.
-TEST_CASE("conditional biasing agrees with full enumeration on small random systems") {
+TEST_CASE("conditional biasing agrees with full enumeration on small random systems" * slow) {
     std::mt19937 random{1};
     for (int trial = 0; trial < 25; ++trial) {
         const System system = random_system(random);

@@ -31,7 +31,7 @@ TEST_CASE("a node with a service distribution is an M/M/1/K queue") {
     expect_near(member(unbounded, "measures.f_occupancy"), 1, 0.05);
 }
 
-TEST_CASE("Poisson sources add up, and each keeps its own jitter") {
+TEST_CASE("Poisson sources add up, and each keeps its own jitter" * slow) {
     const std::string source = "parameters.flows.0.source.";
     expect_value(run_network(exponential_server, {"measure=f_loss", source + "count=1000",
                                                   source + "rate=0.0005 packets/s", "stop.precision=0.1"}),
@@ -71,7 +71,7 @@ TEST_CASE("a packet that is larger than the whole buffer is always lost") {
           1);
 }
 
-TEST_CASE("priority classes wait as Cobham's formula says") {
+TEST_CASE("priority classes wait as Cobham's formula says" * slow) {
     const Value result =
         run_network(R"({"nodes": [{"name": "n", "rate": "8 kbit/s", "discipline": "priority", "delay": "250 ms"}],
         "flows": [{"name": "low", "route": ["n"], "priority": 3, "source": {"rate": "0.2 packets/s", "size": "2 kB"}},
@@ -98,7 +98,7 @@ TEST_CASE("probabilistic routes with a loop make a Jackson network") {
                  customers(1.25) + customers(0.5) + customers(0.75));
 }
 
-TEST_CASE("splitting reaches the Erlang delay tail of three M/M/1 queues") {
+TEST_CASE("splitting reaches the Erlang delay tail of three M/M/1 queues" * slow) {
     const double exact = std::exp(-22) * (1 + 22 + 22 * 22 / 2.0);
     expect_value(run_network(three_servers, {"measure=f_delay", "above=22", "stop.precision=0.2"}), exact);
     expect_value(run_network(three_servers, {"measure=f_loss", "parameters.flows.0.deadline=22", "stop.precision=0.2"}),
@@ -181,7 +181,7 @@ TEST_CASE("a full node shields an unbounded one behind it") {
     expect_value(result, 2.5 / 3.5);
 }
 
-TEST_CASE("voice written as a network is the same simulation") {
+TEST_CASE("voice written as a network is the same simulation" * slow) {
     const std::string size =
         R"("size": {"distribution": "mix", "values": [40, 512, 1500, 9180], "probabilities": [0.5, 0.25, 0.24, 0.01]})";
     const std::vector<std::string> run_briefly{R"(method={"name": "mc", "warm_up": 5, "window": 20})",
@@ -207,7 +207,7 @@ TEST_CASE("voice written as a network is the same simulation") {
     }
 }
 
-TEST_CASE("splitting agrees with plain simulation on voice") {
+TEST_CASE("splitting agrees with plain simulation on voice" * slow) {
     const auto loss = [](const std::string& method) {
         return run(registry_of<models::Voice>(), scenario_from(R"({"model": "test", "stop": {"precision": 0.1},
             "parameters": {"talkers": 10, "background_load": [0.1, 0.5], "playout_seconds": 0.04}})",

@@ -31,7 +31,7 @@ double unequal_tail(double delay) {
     return 2 * std::exp(-0.25 * (delay - 30)) - std::exp(-0.5 * (delay - 30));
 }
 
-TEST_CASE("the whole tail over unequal hops and long links is trusted up to the aim") {
+TEST_CASE("the whole tail over unequal hops and long links is trusted up to the aim" * slow) {
     const Value result = run_path(unequal_hops, {"above=100"});
     CHECK(importance_of(result) == "expected_late");
     expect_value(result, unequal_tail(100));
@@ -43,7 +43,7 @@ TEST_CASE("the whole tail over unequal hops and long links is trusted up to the 
     }
 }
 
-TEST_CASE("loss by deadline counts both the late packets and the dropped ones") {
+TEST_CASE("loss by deadline counts both the late packets and the dropped ones" * slow) {
     constexpr int room = 20;
     constexpr double deadline = 25;
     const double empty = 0.5 / (1 - std::pow(0.5, room + 1));

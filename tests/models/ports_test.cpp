@@ -98,7 +98,7 @@ TEST_CASE("RED spreads its drops, and marks in their place") {
                  chain(true).mean([&](const State& state) { return state[0] < 30 ? picked(state) : 0; }));
 }
 
-TEST_CASE("a link loses a packet when all its attempts fail") {
+TEST_CASE("a link loses a packet when all its attempts fail" * slow) {
     expect_value(run_changed({node + R"(errors={"probability": 0.1, "attempts": 9})"}), 1e-9);
     expect_value(run_changed({node + R"(errors={"bit_error_rate": 1e-13})", "measure=n_loss"}), 12'000e-13);
     // Exponential attempts until one gets through add up to an exponential time.
@@ -157,7 +157,7 @@ TEST_CASE("independent routes lose the product of their losses") {
     expect_value(run_changed(two_nodes + eight), std::pow(0.08, 8));
 }
 
-TEST_CASE("a packet is late only if it is on both of its routes") {
+TEST_CASE("a packet is late only if it is on both of its routes" * slow) {
     const auto erlang_above = [](int stages, double time) {
         double sum = 0;
         for (int done = 0; done < stages; ++done) {
@@ -207,7 +207,7 @@ TEST_CASE("stays of any law give the loss of their Markov chain") {
                  chain.mean([](const State& state) { return state[0] == 30 && state[1] < 2 ? 1 / 0.2 : 0; }));
 }
 
-TEST_CASE("messages are complete when the work before them and their own is done") {
+TEST_CASE("messages are complete when the work before them and their own is done" * slow) {
     const Changes messages{node + "service=null", node + "rate=8 kbit/s", flow + "packet_size=1000",
                            source + R"({"rate": "0.5 pps", "size": {"distribution": "exponential", "mean": 1000}})"};
     expect_value(run_changed(messages + Changes{"measure=f_completion", "above=24"}), std::exp(-12));
@@ -216,7 +216,7 @@ TEST_CASE("messages are complete when the work before them and their own is done
     expect_value(run_changed(messages + lossy + Changes{"measure=f_message_loss"}), 3e-10);
 }
 
-TEST_CASE("splitting agrees with plain simulation where no exact value is known") {
+TEST_CASE("splitting agrees with plain simulation where no exact value is known" * slow) {
     const auto agree = [](const Changes& changes) {
         CAPTURE(changes.back());
         const Changes all =

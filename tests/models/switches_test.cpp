@@ -31,7 +31,7 @@ TEST_CASE("every method gives the exact loss of the output switch") {
     expect_value(run_switch<models::OutputSwitch>("{}", "uniform"), output_switch_loss(8, 0.4, 5, 10));
 }
 
-TEST_CASE("the output switch finds both ways to lose a cell when both are rare") {
+TEST_CASE("the output switch finds both ways to lose a cell when both are rare" * slow) {
     const double both = output_switch_loss(16, 0.5, 10, 21);
     REQUIRE(output_switch_loss(16, 0.5, 16, 21) > both / 5);
     REQUIRE(output_switch_loss(16, 0.5, 10, 60) > both / 5);
@@ -43,7 +43,7 @@ TEST_CASE("the output switch finds both ways to lose a cell when both are rare")
     }
 }
 
-TEST_CASE("an input-output switch that never blocks is an output switch") {
+TEST_CASE("an input-output switch that never blocks is an output switch" * slow) {
     expect_value(
         run_switch<models::IoSwitch>(R"({"ports": 4, "load": 0.6, "speedup": 4, "output_buffer": 20})", "split-switch"),
         output_switch_loss(4, 0.6, 4, 20));
@@ -55,7 +55,7 @@ TEST_CASE("two saturated inputs lose a quarter of their cells to blocking") {
         0.25);
 }
 
-TEST_CASE("the split switch and splitting agree with plain simulation") {
+TEST_CASE("the split switch and splitting agree with plain simulation" * slow) {
     const std::string small = R"({"ports": 6, "load": 0.7, "speedup": 2, "input_buffer": 4, "output_buffer": 11})";
     for (const std::string measure : {"cell_loss", "input_loss", "output_loss"}) {
         CAPTURE(measure);
@@ -65,7 +65,7 @@ TEST_CASE("the split switch and splitting agree with plain simulation") {
     }
 }
 
-TEST_CASE("the Poisson scheme is exact for Poisson arrivals and says that it approximates") {
+TEST_CASE("the Poisson scheme is exact for Poisson arrivals and says that it approximates" * slow) {
     const Value result = run_switch<models::IoSwitch>(
         R"({"ports": 30, "load": 0.6, "speedup": 30, "output_buffer": 15})", "split-switch-poisson");
     expect_near(result, output_switch_loss(2000, 0.6, 30, 15), asked_precision(result));

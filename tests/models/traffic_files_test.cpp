@@ -156,7 +156,7 @@ TEST_CASE_FIXTURE(WithFile, "service times and gaps from a file of values give t
         0.5 / (1 - ratio));
 }
 
-TEST_CASE_FIXTURE(WithFile, "blocks of a trace bring together what the recording kept apart") {
+TEST_CASE_FIXTURE(WithFile, "blocks of a trace bring together what the recording kept apart" * slow) {
     // A packet each second, of which one in a thousand is large. A block of a second has one packet, at any time in it.
     std::string rows;
     for (int second = 0; second < 1000; ++second) {

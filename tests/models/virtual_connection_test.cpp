@@ -48,7 +48,7 @@ constexpr const char* crossed =
     R"({"nodes": [{"buffer": 0}, {"buffer": 25}], "connection": {"type": "batch", "sizes": [0.7, 0.3]},
     "background": [{"first": 2, "last": 2, "type": "mmbp", "high_slots": 4, "low_slots": 6, "high": [0.8, 0, 0, 0.2], "low": [1]}]})";
 
-TEST_CASE("the slot order decides whose cells are lost") {
+TEST_CASE("the slot order decides whose cells are lost" * slow) {
     expect_value(run_connection(crossed, {"parameters.slot_order=random", "stop.precision=0.08"}),
                  exact_losses(25, [](int lost, int arrived) { return static_cast<double>(lost) / arrived; }));
     const auto last_in = [](int lost, int /*arrived*/) { return lost > 0 ? 1 : 0; };
@@ -64,7 +64,7 @@ TEST_CASE("the slot order decides whose cells are lost") {
     CHECK(number(first_in, "measures.response2.estimate") > 1);
 }
 
-TEST_CASE("splitting on the potential agrees with plain simulation for a long delay") {
+TEST_CASE("splitting on the potential agrees with plain simulation for a long delay" * slow) {
     for (const std::string measure : {"delay", "response2"}) {
         const auto tail = [&](const std::string& method) {
             return run_connection(crossed,

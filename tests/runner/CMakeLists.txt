@@ -25,3 +25,4 @@ add_dependencies(runner_tests ramify_examples)
 find_package(Python3 REQUIRED)
 add_test(NAME "the manual's code, commands and links hold"
   COMMAND Python3::Interpreter ${PROJECT_SOURCE_DIR}/tests/check_docs.py ${PROJECT_BINARY_DIR})
+set_tests_properties("the manual's code, commands and links hold" PROPERTIES LABELS slow COST 1)

@@ -26,7 +26,7 @@ struct OneHop : WithScenario {
     }
 };
 
-TEST_CASE_FIXTURE(OneHop, "a far percentile is found without a threshold") {
+TEST_CASE_FIXTURE(OneHop, "a far percentile is found without a threshold" * slow) {
     expect_value(result_of("ramify run n.json --set tail_probability=1e-12 --precision 0.02"),
                  TimedQueue::sojourn_exceeded_with(1e-12));
 }
@@ -77,7 +77,7 @@ struct Draws {
     [[nodiscard]] double importance() const { return last; }
 };
 
-TEST_CASE("the percentiles of a heavy tail and of a bounded one are right") {
+TEST_CASE("the percentiles of a heavy tail and of a bounded one are right" * slow) {
     expect_value(result_for<Draws<false>>({"tail_probability=1e-6", "stop.precision=0.05"}), std::pow(1e6, 1 / 2.5));
     expect_value(result_for<Draws<true>>({"tail_probability=1e-3"}), 3 * (1 - 1e-3));
 }
@@ -100,7 +100,7 @@ TEST_CASE_FIXTURE(OneHop, "a trusted tail lists its percentiles by decades") {
     }
 }
 
-TEST_CASE("a mean time is right from a few events up to 1e12 of them") {
+TEST_CASE("a mean time is right from a few events up to 1e12 of them" * slow) {
     for (const int limit : {3, 12, 40}) {
         CAPTURE(limit);
         expect_value(result_for<TimedQueue>(
@@ -177,7 +177,7 @@ TEST_CASE_FIXTURE(WithScenario, "--percentile takes the place of a threshold") {
                    "applies to an observed quantity");
 }
 
-TEST_CASE_FIXTURE(WithScenario, "a threshold and a target and a range take units") {
+TEST_CASE_FIXTURE(WithScenario, "a threshold and a target and a range take units" * slow) {
     write("n.json", R"({"model": "network", "measure": "f_loss", "stop": {"precision": 0.1}, "parameters": {
         "nodes": [{"name": "n", "rate": "2 Mbit/s", "buffer": "20 packets"}],
         "flows": [{"name": "f", "route": ["n"], "source": {"rate": "1000 packets/s",

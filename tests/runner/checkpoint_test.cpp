@@ -28,24 +28,24 @@ struct Resuming : WithScenario {
     }
 };
 
-TEST_CASE_FIXTURE(Resuming, "a run that was killed goes on to the same bits") {
+TEST_CASE_FIXTURE(Resuming, "a run that was killed goes on to the same bits" * slow) {
     expect_same_bits("ramify run s.json --precision 0.015", "KILL");
     expect_same_bits("ramify run \"$SOURCE\"/examples/scenarios/output-switch.json --precision 0.004", "KILL");
 }
 
-TEST_CASE_FIXTURE(Resuming, "a run that was interrupted goes on to the same bits") {
+TEST_CASE_FIXTURE(Resuming, "a run that was interrupted goes on to the same bits" * slow) {
     expect_same_bits("own_rule run s.json --method geometric --precision 0.02", "TERM");
     expect_same_bits("mm1k run mm1k --set measure=sojourn --set parameters.capacity=200 --percentile 99.9 --precision "
                      "0.003 --method mc",
                      "TERM");
 }
 
-TEST_CASE_FIXTURE(Resuming, "a study that was stopped goes on to the same bits") {
+TEST_CASE_FIXTURE(Resuming, "a study that was stopped goes on to the same bits" * slow) {
     expect_same_bits("ramify sweep s.json --vary parameters.capacity=6:12:2 --precision 0.04", "KILL");
     expect_same_bits("ramify size s.json --vary parameters.capacity=1:20 --target 1.2e-5 --precision 0.03", "TERM");
 }
 
-TEST_CASE_FIXTURE(WithScenario, "a run goes on from its checkpoint and does not start again") {
+TEST_CASE_FIXTURE(WithScenario, "a run goes on from its checkpoint and does not start again" * slow) {
     const std::string command = "ramify run s.json --method mc --precision 1e-6 --checkpoint c.json";
     const Value first = result_of("timeout --preserve-status 2 " + command, 130);
     const Value second = result_of("timeout --preserve-status 0.7 " + command, 130);
@@ -53,7 +53,7 @@ TEST_CASE_FIXTURE(WithScenario, "a run goes on from its checkpoint and does not 
     CHECK(number(second, "wall_seconds") > number(first, "wall_seconds"));
 }
 
-TEST_CASE_FIXTURE(WithScenario, "an interrupted sweep writes its points so far") {
+TEST_CASE_FIXTURE(WithScenario, "an interrupted sweep writes its points so far" * slow) {
     const Value sweep =
         result_of("timeout --preserve-status -s INT 2 ramify sweep s.json --vary stop.precision=0.3,1e-6,0.3", 130);
     CHECK(is_true(sweep, "points.0.converged"));
@@ -121,7 +121,7 @@ TEST_CASE_FIXTURE(WithScenario, "a pilot goes on from the jobs that it had finis
     }
 }
 
-TEST_CASE_FIXTURE(Resuming, "a sweep that learns goes on to the same bits from its second point") {
+TEST_CASE_FIXTURE(Resuming, "a sweep that learns goes on to the same bits from its second point" * slow) {
     const std::string sweep =
         "ramify sweep tandem --set parameters.arrival_rate=2 --set parameters.service_rates=[5,7] "
         "--method learned --vary parameters.capacity=18:20 --replications 500";

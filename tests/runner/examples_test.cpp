@@ -41,7 +41,7 @@ TEST_CASE_FIXTURE(WithScenario, "the call centre example blocks and loses caller
     expect_value(result_of(run + "35"), chain(35).mean([](const State& callers) { return callers[0] == 35 ? 1 : 0; }));
 }
 
-TEST_CASE_FIXTURE(WithScenario, "the example of the library call finds the design that Markov chains find") {
+TEST_CASE_FIXTURE(WithScenario, "the example of the library call finds the design that Markov chains find" * slow) {
     const auto least_places = [](int servers, double rate) {
         for (int places = 5;; ++places) {
             const MarkovChain chain{{0}, [=](const State& present, const AddMove& add) {
@@ -76,7 +76,7 @@ TEST_CASE_FIXTURE(WithScenario, "the starter agrees with plain simulation") {
     expect_agreement(result_of(run + "mc"), result_of(run + "learned"));
 }
 
-TEST_CASE_FIXTURE(WithScenario, "the other examples give their exact values") {
+TEST_CASE_FIXTURE(WithScenario, "the other examples give their exact values" * slow) {
     expect_value(ramify::detail::parse_json(run("mm1k run mm1k --precision 0.1 --json -").out),
                  std::pow(0.5, 41) / (1 - std::pow(0.5, 41)));
 

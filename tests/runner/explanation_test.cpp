@@ -1,6 +1,6 @@
 // How an event happens: the ways against exact shares, the state on the way, the history, and how they are shown.
 
-#include "runner/report/display_unit.hpp"
+#include "kernel/values/display_unit.hpp"
 #include "tests/runner/with_scenario.hpp"
 #include "tests/support/timed_queue.hpp"
 #include "tests/support/two_banks.hpp"
@@ -34,7 +34,7 @@ void expect_share(const Value& result, const std::string& observable, double val
     CHECK(std::abs(share - exact) < most_errors * std::sqrt(variance));
 }
 
-TEST_CASE("the ways name the bank that failed with its exact share") {
+TEST_CASE("the ways name the bank that failed with its exact share" * slow) {
     const double fans = TwoBanks::chain().hit_probability(TwoBanks::fans_are_down, TwoBanks::is_down);
     for (const std::string measure : {"unreliability", "unavailability", "outages", "failure"}) {
         CAPTURE(measure);

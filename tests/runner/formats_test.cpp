@@ -1,11 +1,14 @@
 // What a release saved must open in every later one. The samples in tests/formats never change.
-#include "runner/io/archive.hpp"
+#include "runner/formats/each_part.hpp"
+#include "runner/formats/migration.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/io/files.hpp"
 #include "runner/io/json.hpp"
+#include "runner/io/seal.hpp"
 #include "runner/report/result_text.hpp"
 #include "tests/runner/with_scenario.hpp"
 #include "tests/support/exact.hpp"
+#include "tests/support/markov_chain.hpp"
 
 #include <ramify/models/tandem.hpp>
 
@@ -35,25 +38,40 @@ TEST_CASE("a result of format 1 can be shown and its scenario and plan run again
     expect_agreement(saved, run(registry_of<models::Tandem>("tandem"), scenario));
 }
 
+/// With the two differences between a result of format 1 and one of today.
+Value in_todays_words(Value result) {
+    if (result.find("format") != nullptr) {
+        result["format"] = detail::document_format;
+    }
+    if (const Value* const checks = result.find("checks")) {
+        result["checks"] = detail::without(*checks, "leap_allowance");
+    }
+    detail::each_part(result, "points.*", [](Value& point) { point = in_todays_words(point); });
+    return result;
+}
+
 TEST_CASE("the typed result holds all of each document of format 1") {
     std::vector<Value> documents{member(sample("1/checkpoint.json"), "finished.0.result")};
-    for (const std::string name : {"result", "sweep", "size", "shard-0"}) {
+    for (const std::string name :
+         {"result", "sweep", "size", "shard-0", "release/explained", "release/percentile", "release/forcing-shard-0"}) {
         documents.push_back(sample("1/" + name + ".json"));
     }
     // The first results had neither of these keys.
     documents[1]["kind"] = "run";
     documents[1]["convergence"] = Value::list();
     for (const Value& saved : documents) {
-        CHECK(detail::first_difference(saved, detail::document_of(detail::result_from(saved))) == "");
+        CHECK(detail::first_difference(in_todays_words(saved), detail::document_of(detail::result_from(saved))) == "");
     }
 }
 
 struct WithSamples : WithScenario {
-    WithSamples() { REQUIRE(run("cp \"$SOURCE\"/tests/formats/1/*.json .").status == 0); }
+    WithSamples() {
+        REQUIRE(run("cp \"$SOURCE\"/tests/formats/1/*.json \"$SOURCE\"/tests/formats/1/release/* .").status == 0);
+    }
 };
 
 TEST_CASE_FIXTURE(WithSamples, "results and studies of format 1 open whole and can be converted") {
-    for (const std::string name : {"result.json", "sweep.json", "size.json"}) {
+    for (const std::string name : {"result.json", "sweep.json", "size.json", "explained.json", "percentile.json"}) {
         CHECK(result_of("ramify merge " + name + " --csv t.csv --report t.html") == json(name));
         expect_text(read("t.csv"), ",TRUE,");
         expect_text(read("t.html"), "<circle");
@@ -81,38 +99,97 @@ TEST_CASE_FIXTURE(WithSamples, "shards of format 1 can be merged") {
     const Value alone = result_of("ramify merge shard-0.json", 3);
     CHECK(number(alone, "checks.variance_of_variance") ==
           doctest::Approx(number(half, "checks.variance_of_variance")).epsilon(0.05).scale(0));
-    CHECK(number(merged, "checks.leap_allowance") == 0);
 }
 
-TEST_CASE_FIXTURE(WithSamples, "every method saves its plan with the number and the keys of format 1") {
-    const Value old_plan = member(json("shard-0.json"), "shard.run.plan");
-    std::vector<std::string> old_keys = old_plan.keys();
-    std::erase(old_keys, "indicator"); // only the pilot ever set it, and no plan that ran
+TEST_CASE_FIXTURE(WithSamples, "the plan of every method comes back from the padded form of format 1") {
     const std::string hit = "ramify run s.json --set measure=last_overflow --method ";
-    for (const auto& [command, method] :
-         std::vector<std::pair<std::string, int>>{{hit + "mc", 1},
-                                                  {hit + "restart", 2},
-                                                  {hit + "multilevel", 3},
-                                                  {hit + "dpr", 4},
-                                                  {hit + "learned", 5},
-                                                  {hit + "fixed-effort", 6},
-                                                  {hit + "ams", 7},
-                                                  {"biased_queue run biased-queue --method importance-sampling", 8},
-                                                  {"own_rule run s.json --method geometric", 9}}) {
+    int method = 0;
+    for (const std::string& command :
+         {hit + "mc", hit + "restart", hit + "multilevel", hit + "dpr", hit + "learned", hit + "fixed-effort",
+          hit + "ams", std::string{"biased_queue run biased-queue --method importance-sampling"},
+          std::string{"own_rule run s.json --method geometric"}}) {
         CAPTURE(command);
-        REQUIRE(run("rm -f new.json; " + command + " --shard 0/2 --replications 4 --json new.json").status == 0);
-        const Value plan = member(json("new.json"), "shard.run.plan");
-        // A newer key does no harm while it is null.
-        std::vector<std::string> keys = plan.keys();
-        std::erase_if(keys, [&](const std::string& key) {
-            return old_plan.find(key) == nullptr && plan.find(key)->kind() == Value::Kind::null;
-        });
-        CHECK(keys == old_keys);
-        CHECK(number(plan, "method") == method);
+        REQUIRE(run(command + " --shard 0/2 --replications 4 --json new.json").status == 0);
+        Value shard = json("new.json");
+        const Value plan = member(shard, "shard.run.plan");
+        Value padded = member(json("forcing-shard-0.json"), "shard.run.plan");
+        for (const std::string& key : plan.keys()) {
+            padded[key] = member(plan, key);
+        }
+        padded["own_name"] = member(plan, "method");
+        padded["method"] = ++method;
+        shard["format"] = 1;
+        shard["shard"]["run"]["plan"] = padded;
+        detail::seal(shard["shard"]);
+        write("old.json", detail::json_text(shard));
+        CHECK(detail::first_difference(plan, member(detail::read_document(path("old.json"), {}), "shard.run.plan")) ==
+              "");
     }
 }
 
-TEST_CASE_FIXTURE(WithSamples, "a checkpoint of format 1 goes on") {
+/// Of examples/storage_array.cpp as it stands.
+double chance_of_data_loss() {
+    const MarkovChain chain{{0}, [](const State& failed, const AddMove& add) {
+                                add(changed(failed, 0, 1), (12 - failed[0]) / 1e5);
+                                add(changed(failed, 0, -1), failed[0] > 0 ? 1.0 / 24 : 0);
+                            }};
+    return chain.hit_by([](const State& failed) { return failed[0] > 3; }, 43'800);
+}
+
+TEST_CASE_FIXTURE(WithSamples, "shards of format 1 that force can be merged and explained, unless they were edited") {
+    const Value merged = result_of("storage_array merge forcing-shard-0.json forcing-shard-1.json");
+    expect_value(merged, chance_of_data_loss(), 0.35);
+    CHECK(is_true(merged, "plan.forcing"));
+    CHECK(number(merged, "explanation.histories") > 0);
+    REQUIRE(run("sed -i 's/\"particles\": 0/\"particles\": 1/' forcing-shard-1.json").status == 0);
+    expect_refusal("storage_array merge forcing-shard-0.json forcing-shard-1.json", "damaged");
+}
+
+TEST_CASE_FIXTURE(WithSamples, "a run of format 1 that forces goes on from its checkpoint, or starts its pilot again") {
+    const Value saved = member(json("forcing-checkpoint.json"), "under_way.0.run");
+    const Value resumed =
+        result_of("storage_array run storage-array --precision 0.05 --checkpoint forcing-checkpoint.json");
+    expect_value(resumed, chance_of_data_loss());
+    CHECK(is_true(resumed, "plan.forcing"));
+    CHECK(member(resumed, "convergence.0.estimate") == member(saved, "ledger.history.0.ratio"));
+
+    expect_value(result_of("storage_array run storage-array --precision 0.1 --checkpoint in-pilot.json"),
+                 chance_of_data_loss());
+    CHECK(run("test -e in-pilot.json.pilot").status == 1);
+}
+
+TEST_CASE_FIXTURE(WithSamples, "networks of format 1 go on from their checkpoints to what a new run gives" * slow) {
+    for (const std::string name : {"network-checkpoint.json", "rising-checkpoint.json"}) {
+        CAPTURE(name);
+        const Value saved = json(name);
+        write("network.json", detail::json_text(member(saved, "identity.scenario")));
+        const Value resumed = result_of("ramify run network.json --checkpoint " + name);
+        expect_agreement(resumed, result_of("ramify run network.json --seed 2"));
+        CHECK(member(resumed, "plan.warm_up") == member(saved, "under_way.0.run.plan.window.warm_up"));
+    }
+}
+
+struct Tide {
+    Tide() {
+        declare::time_share("flooded", [this] { return level > 0; });
+        declare::observable("tide_high", level);
+        declare::observable("tide_rising", level);
+        declare::observable("wind_high", level);
+    }
+
+    int level = 0;
+};
+
+TEST_CASE("a scenario's NAME_rising becomes NAME_high, unless the model has it") {
+    const auto with = [](const std::string& wind) {
+        return scenario_from(R"({"model": "test", "description": "wind_rising", "importance": "tide_rising + 2*)" +
+                             wind + R"(-west_wind_rising", "method": {"routes": [{"terms": [{"observable": ")" + wind +
+                             R"("}]}]}})");
+    };
+    CHECK(detail::migrated_scenario(with("wind_rising"), registry_of<Tide>()) == with("wind_high"));
+}
+
+TEST_CASE_FIXTURE(WithSamples, "a checkpoint of format 1 goes on" * slow) {
     const Value saved = json("checkpoint.json");
     const Value sweep = result_of("ramify sweep tandem --set parameters.capacity=3 --method learned --vary "
                                   "stop.replications=100,4000 --checkpoint checkpoint.json");
@@ -133,7 +210,8 @@ TEST_CASE_FIXTURE(WithSamples, "another fingerprint means another model, unless 
         detail::seal(saved);
         write("checkpoint.json", detail::json_text(saved));
     };
-    save_with(Value::object({{"work", 1.5}}));
+    REQUIRE(run("ramify run s.json --method mc --shard 0/2 --replications 2 --json shard.json").status == 0);
+    save_with(Value::object({{"work", 1.5}, {"arithmetic", member(json("shard.json"), "shard.run.arithmetic")}}));
     expect_text(run(resume).err, "may mix two models");
     save_with(Value::object({{"work", 1.5}, {"revision", 2}}));
     CHECK(warnings_of(member(result_of(resume), "points.1")) == "");

@@ -265,7 +265,7 @@ struct Sticky {
     }
 };
 
-TEST_CASE("a model that is stuck in an event makes the call throw, and is freed if the event ever ends") {
+TEST_CASE("a model that is stuck in an event makes the call throw, and is freed if the event ever ends" * slow) {
     const auto let_go = std::make_shared<std::atomic<bool>>(false);
     expect_text(message_of<ModelError>([&] {
                     return Experiment::of<Sticky>(let_go).run(
@@ -281,7 +281,7 @@ TEST_CASE("a model that is stuck in an event makes the call throw, and is freed 
     CHECK(let_go.use_count() == 1);
 }
 
-TEST_CASE_FIXTURE(WithScenario, "the command line saves a sweep's points and exits with 1 if a model is stuck") {
+TEST_CASE_FIXTURE(WithScenario, "the command line saves a sweep's points and exits with 1 if a model is stuck" * slow) {
     const Shell::Outcome outcome = in_child(*this, [&] {
         const std::string file = path("r.json");
         const std::array arguments{"program", "sweep",     "sticky", "--vary", "parameters.sticks=false,true,false",

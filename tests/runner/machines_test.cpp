@@ -13,7 +13,9 @@ const std::string mpirun =
 
 struct Sharing : WithScenario {
     Sharing() {
-        write("fixed.json", R"({"model": "tandem", "parameters": {"capacity": 8}, "stop": {"replications": 1001}})");
+        // The replications end a run. The budget of events keeps its pilot short.
+        write("fixed.json", R"({"model": "tandem", "parameters": {"capacity": 8},
+                                "stop": {"replications": 1001, "events": 3e7}})");
     }
 
     void run_shards(const std::string& command) const {
@@ -27,12 +29,12 @@ std::vector<std::string> fixed_commands() {
             "ramify run fixed.json --method mc --set measure=sojourn --set above=5",
             "ramify sweep fixed.json --vary parameters.capacity=5,6 --method restart --replications 300",
             "ramify run fixed.json --set measure=sojourn --percentile 99 --method mc",
-            "storage_array run storage-array --set measure=time_to_loss --set 'stop={\"replications\": 1001}'",
+            "storage_array run storage-array --set measure=time_to_loss --replications 1001 --set stop.events=2e7",
             "own_rule run fixed.json --method geometric --replications 300",
             shipped + "output-switch.json --set 'stop={\"replications\": 2000}'"};
 }
 
-TEST_CASE_FIXTURE(Sharing, "threads and merged shards give the same bits") {
+TEST_CASE_FIXTURE(Sharing, "threads and merged shards give the same bits" * slow) {
     for (const std::string& command : fixed_commands()) {
         CAPTURE(command);
         const Value alone = without_seconds(result_of(command + " --threads 1"));
@@ -51,7 +53,7 @@ TEST_CASE_FIXTURE(Sharing, "shards with a budget of events have draws of their o
     CHECK(number(merged, "events") == doctest::Approx(6e6).epsilon(0.1));
 }
 
-TEST_CASE_FIXTURE(Sharing, "merge refuses what does not belong together and says what is missing") {
+TEST_CASE_FIXTURE(Sharing, "merge refuses what does not belong together and says what is missing" * slow) {
     run_shards("ramify run fixed.json");
     REQUIRE(
         run("ramify run fixed.json --shard 1/3 --seed 2 --json seed.json && ramify run fixed.json --shard 1/4 --json "
@@ -93,7 +95,8 @@ TEST_CASE_FIXTURE(Sharing, "shards from processors with and without FMA merge") 
 }
 
 TEST_CASE_FIXTURE(Sharing, "merge says which shards ended early") {
-    const std::string command = "ramify run fixed.json --method mc --replications 1e9 --seconds 0.5 --shard ";
+    const std::string command =
+        "ramify run fixed.json --method mc --set stop.events=1e12 --replications 1e9 --seconds 0.5 --shard ";
     REQUIRE(run(command + "0/2 --json 0.json && " + command + "1/2 --json 1.json").status == 0);
     expect_text(warnings_of(result_of("ramify merge 0.json 1.json")), "Shards 0, 1 ended early");
 }
@@ -138,7 +141,7 @@ TEST_CASE_FIXTURE(Sharing, "ranks share the work and stop on the pooled precisio
     CHECK(number(pooled, "cpu_seconds") > std::stod(read("cpu0")) + std::stod(read("cpu1")) / 2);
 }
 
-TEST_CASE_FIXTURE(Sharing, "ranks with a shard each write them all") {
+TEST_CASE_FIXTURE(Sharing, "ranks with a shard each write them all" * slow) {
     if (!can_start_ranks(*this)) {
         return;
     }
@@ -149,7 +152,7 @@ TEST_CASE_FIXTURE(Sharing, "ranks with a shard each write them all") {
           without_seconds(result_of("ramify run fixed.json")));
 }
 
-TEST_CASE_FIXTURE(Sharing, "under the launcher of another MPI the tasks refuse, unless each has a shard") {
+TEST_CASE_FIXTURE(Sharing, "under the launcher of another MPI the tasks refuse, unless each has a shard" * slow) {
     const auto hydra = find_or_skip(
         *this, "MPICH's mpiexec", {"mpiexec.mpich -launcher fork -localhost 127.0.0.1 -hosts 127.0.0.1 -n 2"}, "true");
     if (!hydra || !can_start_ranks(*this)) {
@@ -162,7 +165,7 @@ TEST_CASE_FIXTURE(Sharing, "under the launcher of another MPI the tasks refuse, 
     CHECK(number(result_of("ramify merge 0.json 1.json"), "replications") == 1001);
 }
 
-TEST_CASE_FIXTURE(Sharing, "under mpirun a mistake is told once and ends all ranks") {
+TEST_CASE_FIXTURE(Sharing, "under mpirun a mistake is told once and ends all ranks" * slow) {
     if (!can_start_ranks(*this)) {
         return;
     }

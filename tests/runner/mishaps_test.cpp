@@ -87,7 +87,8 @@ TEST_CASE_FIXTURE(Mishaps, "a crash names its process and time, and leaves the t
     CHECK(member(json("c.json"), "kind") == "checkpoint");
 }
 
-TEST_CASE_FIXTURE(Mishaps, "a loop without co_await ends at the budget, also in the first instant and in a check") {
+TEST_CASE_FIXTURE(Mishaps,
+                  "a loop without co_await ends at the budget, also in the first instant and in a check" * slow) {
     for (const auto& [command, step] : {std::pair{"run", "0"}, {"check", "3"}}) {
         const Outcome outcome = program({command, "unlucky", "--set", "parameters.mishap=loop", "--set",
                                          std::string{"parameters.step="} + step, "--set", "stop.seconds=0.2"});

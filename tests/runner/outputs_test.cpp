@@ -47,7 +47,7 @@ struct WithOddNames : WithScenario {
     }
 };
 
-TEST_CASE_FIXTURE(WithOddNames, "pandas loads a table as it is, and texts stay texts") {
+TEST_CASE_FIXTURE(WithOddNames, "pandas loads a table as it is, and texts stay texts" * slow) {
     const auto python = find_or_skip(*this, "Python's pandas", pythons, "-c 'import pandas'");
     if (!python) {
         return;
@@ -80,7 +80,7 @@ TEST_CASE_FIXTURE(WithOddNames, "R loads a table as it is, and texts stay texts"
             .out == "6 numeric logical '=1+1");
 }
 
-TEST_CASE_FIXTURE(WithOddNames, "a report shows in a wide and a narrow browser, and texts stay texts") {
+TEST_CASE_FIXTURE(WithOddNames, "a report shows in a wide and a narrow browser, and texts stay texts" * slow) {
     // A browser that is a snap has a /tmp of its own, so it is not enough that one starts.
     write("trial.html", "<p>legible</p>");
     const auto browser =

@@ -15,7 +15,7 @@ TEST_CASE_FIXTURE(WithScenario, "run prints the answer and writes the result") {
     expect_text(outcome.out, "Levels");
     const Value result = json("r.json");
     expect_value(result, tandem_last_full(3, {2, 6}, 9));
-    CHECK(number(result, "format") == 1);
+    CHECK(number(result, "format") == 2);
     CHECK(number(result, "scenario.seed") == 7);
     CHECK(member(result, "plan.name") == "dpr");
     for (const char* key :
@@ -66,7 +66,7 @@ TEST_CASE_FIXTURE(WithScenario, "a write that fails leaves the earlier file whol
     CHECK(run("ls").out == "r.json\ns.json\n");
 }
 
-TEST_CASE_FIXTURE(WithScenario, "an interrupt exits with 130 and writes the result so far") {
+TEST_CASE_FIXTURE(WithScenario, "an interrupt exits with 130 and writes the result so far" * slow) {
     for (const std::string signal : {"INT", "TERM"}) {
         CHECK(run("timeout --preserve-status -s " + signal + " 1.5 ramify run s.json --precision 1e-6 --json r.json")
                   .status == 130);
@@ -76,7 +76,7 @@ TEST_CASE_FIXTURE(WithScenario, "an interrupt exits with 130 and writes the resu
     }
 }
 
-TEST_CASE_FIXTURE(WithScenario, "progress shows on a terminal unless the run is quiet") {
+TEST_CASE_FIXTURE(WithScenario, "progress shows on a terminal unless the run is quiet" * slow) {
     if (!find_or_skip(*this, "the program script, of util-linux", {"script"}, "--version")) {
         return;
     }
@@ -85,7 +85,7 @@ TEST_CASE_FIXTURE(WithScenario, "progress shows on a terminal unless the run is 
     CHECK(run("script -qc '" + command + " --quiet' /dev/null").out.find("s left") == std::string::npos);
 }
 
-TEST_CASE_FIXTURE(WithScenario, "progress in a log is a plain line now and then") {
+TEST_CASE_FIXTURE(WithScenario, "progress in a log is a plain line now and then" * slow) {
     const Outcome outcome = run("ramify sweep s.json --vary seed=1 --precision 1e-6 --seconds 5.5 --threads 1");
     expect_text(outcome.err, "point 1 of 1  5 s  estimating: ");
     CHECK(outcome.err.find("s left\n") == outcome.err.rfind("s left"));

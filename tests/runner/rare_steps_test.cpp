@@ -1,4 +1,5 @@
 // Whole runs of models whose event comes about through a step that is itself rare.
+#include "kernel/values/text.hpp"
 #include "runner/io/result_json.hpp"
 #include "tests/support/expectations.hpp"
 #include "tests/support/markov_chain.hpp"
@@ -173,12 +174,14 @@ TEST_CASE("auto forces the upper and the lower tail of a continuous draw") {
                         std::erfc(-Coast::lowest_tide / std::numbers::sqrt2) / 2);
 }
 
-TEST_CASE("the standard errors of runs that force match their spread") {
+TEST_CASE("the standard errors of runs that force match their spread" * slow) {
     constexpr int seeds = 40;
     double sum = 0;
     double squares = 0;
+    const std::string plan = "method=" + detail::value_text(member(run_model<Coast>(), "plan"), SIZE_MAX);
     for (int seed = 1; seed <= seeds; ++seed) {
-        const Value result = run_model<Coast>({"seed=" + std::to_string(seed)});
+        const Value result = run_model<Coast>({plan, "seed=" + std::to_string(seed)});
+        CHECK(is_true(result, "plan.forcing"));
         REQUIRE(warnings_of(result) == "");
         const double errors = (1 - Coast::exact_breach() / number(result, "estimate")) / relative_error(result, 0.1);
         sum += errors;
@@ -275,7 +278,7 @@ struct Rushed {
     }
 };
 
-TEST_CASE("a slow timer does not hide a state, even with a given warm-up") {
+TEST_CASE("a slow timer does not hide a state, even with a given warm-up" * slow) {
     expect_forced_value(run_model<Rushed>(), Rushed::exact_with_rushes());
     expect_forced_value(run_model<Rushed>({R"(method={"name": "auto", "warm_up": 20})"}), Rushed::exact_with_rushes());
     const Value unforced = run_model<Rushed>({R"(method={"name": "restart", "warm_up": 20})"});
@@ -312,7 +315,7 @@ TEST_CASE("the rounding of the clock is not taken for a drift") {
     }
 }
 
-TEST_CASE("a run that forces gives the same bits on any number of threads") {
+TEST_CASE("a run that forces gives the same bits on any number of threads" * slow) {
     for (const auto& run_with : {&run_model<Feeds>, &run_model<Coast>}) {
         const Value alone = without_seconds(run_with({}, 1));
         CHECK(is_true(alone, "plan.forcing"));
@@ -320,7 +323,7 @@ TEST_CASE("a run that forces gives the same bits on any number of threads") {
     }
 }
 
-TEST_CASE_FIXTURE(Shell, "a run that forces goes on from its checkpoint to the same bits") {
+TEST_CASE_FIXTURE(Shell, "a run that forces goes on from its checkpoint to the same bits" * slow) {
     const Value scenario = scenario_with({R"(stop={"events": 8e6})", "parameters.capacity=29"});
     const Experiment experiment{registry_of<Flooded>()};
     bool has_begun = false;

@@ -1,4 +1,4 @@
-#include "kernel/text.hpp"
+#include "kernel/values/text.hpp"
 #include "tests/runner/with_scenario.hpp"
 #include "tests/support/exact.hpp"
 
@@ -28,7 +28,7 @@ TEST_CASE_FIXTURE(WithScenario, "a sweep gives the exact value at each point of 
     CHECK(is_true(sweep, "converged"));
 }
 
-TEST_CASE_FIXTURE(WithScenario, "a sweep takes ranges and values that move together") {
+TEST_CASE_FIXTURE(WithScenario, "a sweep takes ranges and values that move together" * slow) {
     const auto values = [&](const std::string& options) {
         return varied_values(result_of("ramify sweep s.json --method mc --replications 2 " + options, 3));
     };

@@ -70,7 +70,7 @@ TEST_CASE("no hits is reported as no hits") {
     expect_text(warnings_of(result), "Try the method auto");
 }
 
-TEST_CASE("with a bad importance function a run is right or says that it is not") {
+TEST_CASE("with a bad importance function a run is right or says that it is not" * slow) {
     const double exact = tandem_last_full(3, {2, 6}, 16);
     for (const std::string method : {"auto", "restart", "dpr"}) {
         CAPTURE(method);
@@ -93,7 +93,7 @@ TEST_CASE("with a bad importance function a run is right or says that it is not"
     }
 }
 
-TEST_CASE("runs that stop at a precision cover the exact value as often as they claim") {
+TEST_CASE("runs that stop at a precision cover the exact value as often as they claim" * slow) {
     constexpr int seeds = 2000;
     const double exact = tandem_last_overflow(3, {2, 6}, 5, {0, 1});
     int covered = 0;
@@ -121,7 +121,7 @@ TEST_CASE("doubt about a point of a tail near 1 does not spread to those further
     CHECK(doubted_near_1 > 0);
 }
 
-TEST_CASE("a plausible but poor importance function is refused") {
+TEST_CASE("a plausible but poor importance function is refused" * slow) {
     for (const std::string seed : {"1", "2", "3"}) {
         const Value result = run_tandem({R"(parameters={"arrival_rate": 2, "service_rates": [5, 7], "capacity": 22})",
                                          "method=dpr", "stop.precision=0.4", "stop.events=2e7", "seed=" + seed});
@@ -130,7 +130,7 @@ TEST_CASE("a plausible but poor importance function is refused") {
     }
 }
 
-TEST_CASE("a heavy-tailed run of dpr is set aside for one with lower factors") {
+TEST_CASE("a heavy-tailed run of dpr is set aside for one with lower factors" * slow) {
     const auto run_until = [](const std::string& events) {
         return run_tandem({R"(parameters={"arrival_rate": 2, "service_rates": [5, 7], "capacity": 12})", "method=dpr",
                            "stop.precision=0.1", "stop.events=" + events},
@@ -165,8 +165,11 @@ TEST_CASE("snapshots stay within their memory") {
     expect_text(warnings_of(result), "limits.snapshots_mb");
 }
 
+const std::string given_plan =
+    R"(method={"name": "restart", "warm_up": 100, "thresholds": [3, 5, 7, 9, 11, 13, 15], "retrials": [4, 4, 4, 4, 4, 4, 4]})";
+
 TEST_CASE("each stop rule ends the run") {
-    const Value by_count = run_tandem({R"(stop={"replications": 123, "precision": 1e-6})"});
+    const Value by_count = run_tandem({given_plan, R"(stop={"replications": 123, "precision": 1e-6})"});
     CHECK(number(by_count, "replications") == 123);
     CHECK_FALSE(is_true(by_count, "converged"));
 
@@ -181,13 +184,13 @@ TEST_CASE("each stop rule ends the run") {
 
 TEST_CASE("the confidence sets the width of the interval") {
     const auto width = [](const std::string& confidence) {
-        return number(run_tandem({"method=dpr", R"(stop={"replications": 1000})", "stop.confidence=" + confidence}),
+        return number(run_tandem({given_plan, R"(stop={"replications": 1000})", "stop.confidence=" + confidence}),
                       "relative_half_width");
     };
     CHECK(width("0.99") / width("0.9") == doctest::Approx(2.5808 / 1.6464).epsilon(1e-4));
 }
 
-TEST_CASE("one seed gives the same bits on any number of threads") {
+TEST_CASE("one seed gives the same bits on any number of threads" * slow) {
     const auto outcome = [](const std::vector<std::string>& assignments, int threads) {
         Value result = run_tandem(assignments, threads);
         result["cpu_seconds"] = result["wall_seconds"] = Value{};

@@ -1,6 +1,7 @@
 // The statistics of a ratio, the checks on them, and the bounds of an interval.
-#include "splitting/methods/fields.hpp"
-#include "splitting/methods/summary.hpp"
+#include "runner/formats/missing_products.hpp"
+#include "splitting/batches/summary.hpp"
+#include "splitting/saving/fields.hpp"
 #include "splitting/statistics/interval.hpp"
 #include "tests/support/expectations.hpp"
 
@@ -187,8 +188,8 @@ TEST_CASE("scores add up to the same bits whether or not they were saved in betw
     CHECK(reopened.has_negative());
 }
 
-/// A summary as the first release saved it.
-detail::Summary without_products(const Pairs& pairs) {
+/// Scores from the earlier form of format 1.
+Scores without_products(const Pairs& pairs) {
     const auto sum = [&](int x_power, int y_power) {
         double total = 0;
         for (const Pair& pair : pairs) {
@@ -209,31 +210,32 @@ detail::Summary without_products(const Pairs& pairs) {
                                      {"xy", sum(1, 1)},
                                      {"nonzero", static_cast<double>(largest.items().size())}});
     const Value bottom = Value::object({{"count", sum(0, 0)}, {"y", sum(0, 1)}, {"yy", sum(0, 2)}});
-    const Value scores = Value::object({{"top", top}, {"bottom", bottom}, {"largest", largest}});
-    return detail::restored<detail::Summary>(Value::object({{"scores", scores}}));
+    Value scores = Value::object({{"top", top}, {"bottom", bottom}, {"largest", largest}});
+    detail::estimate_missing_products(scores);
+    return detail::restored<Scores>(scores);
 }
 
 TEST_CASE("older sums give the exact figures where the denominator is constant") {
     const Pairs pairs = draw_pairs(2000, [](Generator& generator) { return Pair{Exponential{1}(generator), 3}; });
     const Direct direct{pairs};
-    const detail::Summary older = without_products(pairs);
-    for (const detail::Summary& summary : {older, detail::restored<detail::Summary>(detail::saved(older))}) {
-        CHECK(summary.scores.statistics().skewness == nearly(direct.skewness));
-        CHECK(summary.scores.statistics().variance_of_variance == nearly(direct.variance_of_variance));
-        CHECK(summary.scores.tail_index() == nearly(direct.tail_index));
-        CHECK_FALSE(summary.scores.has_negative());
+    const Scores older = without_products(pairs);
+    for (const Scores& scores : {older, detail::restored<Scores>(detail::saved(older))}) {
+        CHECK(scores.statistics().skewness == nearly(direct.skewness));
+        CHECK(scores.statistics().variance_of_variance == nearly(direct.variance_of_variance));
+        CHECK(scores.tail_index() == nearly(direct.tail_index));
+        CHECK_FALSE(scores.has_negative());
     }
     CHECK(without_products(draw_pairs(2000, [](Generator& generator) {
               return Pair{Uniform{-1, 1.1}(generator), 1};
-          })).scores.has_negative());
+          })).has_negative());
 }
 
 TEST_CASE("older sums are refused where the denominator decides the error, until new ones outweigh them") {
-    CHECK(failed_check_of(without_products(draw_pairs(2000, light_and_skewed)).scores) == FailedCheck::none);
-    CHECK(failed_check_of(without_products(draw_pairs(2000, heavy_below)).scores) != FailedCheck::none);
+    CHECK(failed_check_of(without_products(draw_pairs(2000, light_and_skewed))) == FailedCheck::none);
+    CHECK(failed_check_of(without_products(draw_pairs(2000, heavy_below))) != FailedCheck::none);
 
     const auto light_below = [](Generator& generator) { return Pair{1, Uniform{1, 3}(generator)}; };
-    Scores scores = without_products(draw_pairs(2000, light_below)).scores;
+    Scores scores = without_products(draw_pairs(2000, light_below));
     CHECK(failed_check_of(scores) == FailedCheck::unstable_variance);
     scores += scores_of(draw_pairs(6000, light_below));
     CHECK(failed_check_of(scores) == FailedCheck::none);
@@ -274,7 +276,7 @@ Value run_files(const std::vector<std::string>& assignments) {
                              assignments));
 }
 
-TEST_CASE("errors per byte are refused where sizes have no variance, and right where they have one") {
+TEST_CASE("errors per byte are refused where sizes have no variance, and right where they have one" * slow) {
     // Such sizes can look light by chance. If they do in 1 run of 20, then 12 of 60 do so once in 35,000 tests.
     int trusted_as_aim = 0;
     int trusted_beside = 0;

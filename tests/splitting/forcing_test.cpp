@@ -153,19 +153,19 @@ void check_random_models(const std::string& measure, double (StormyChain::*exact
     }
 }
 
-TEST_CASE("any forcing plan gives the exact chance of one state before another") {
+TEST_CASE("any forcing plan gives the exact chance of one state before another" * slow) {
     check_random_models("fills", &StormyChain::fills, 40'000);
 }
 
-TEST_CASE("any forcing plan gives the exact chance of a hit by a deadline") {
+TEST_CASE("any forcing plan gives the exact chance of a hit by a deadline" * slow) {
     check_random_models("fills_in_time", &StormyChain::fills_in_time, 8000);
 }
 
-TEST_CASE("any forcing plan gives the exact long-run share of time") {
+TEST_CASE("any forcing plan gives the exact long-run share of time" * slow) {
     check_random_models("full", &StormyChain::full, 200);
 }
 
-TEST_CASE("any forcing plan gives the exact long-run rate of a count") {
+TEST_CASE("any forcing plan gives the exact long-run rate of a count" * slow) {
     check_random_models("lost", &StormyChain::lost, 200);
 }
 

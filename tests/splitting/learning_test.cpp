@@ -107,7 +107,7 @@ struct Bare {
     }
 };
 
-TEST_CASE("fifty observables that are constant or repeated or real or irrelevant do no harm") {
+TEST_CASE("fifty observables that are constant or repeated or real or irrelevant do no harm" * slow) {
     const Value result = run(registry_of<Bare>(), scenario_from(R"({"model": "test", "parameters": {"noise": 44},
         "importance": "second", "method": "learned", "stop": {"precision": 0.15, "events": 6e8}})"));
     expect_value(result, tandem_last_full(2, {5, 7}, Bare::capacity));
@@ -138,19 +138,19 @@ Value run_plant(const std::vector<std::string>& assignments) {
                                              assignments));
 }
 
-TEST_CASE("every kind of machine that can bring the plant down is found") {
+TEST_CASE("every kind of machine that can bring the plant down is found" * slow) {
     const Value result = run_plant({});
     expect_value(result, plant.unavailability());
     CHECK(is_true(result, "plan.forcing"));
 }
 
-TEST_CASE("a method that keeps the declared function names the way that it misses") {
+TEST_CASE("a method that keeps the declared function names the way that it misses" * slow) {
     const Value result = run_plant({"method=dpr", "stop.events=3e7"});
     CHECK_FALSE(is_true(result, "converged"));
     expect_text(warnings_of(result), "A rare outcome of the timer at machine_repair.hpp");
 }
 
-TEST_CASE("with Weibull lifetimes learning agrees with plain simulation") {
+TEST_CASE("with Weibull lifetimes learning agrees with plain simulation" * slow) {
     const auto estimate = [](const std::string& method) {
         return run_plant({"method=" + method, "parameters.shape=2", "stop.precision=0.08",
                           R"(parameters.kinds=[{"machines": 5, "tolerated": 3, "lifetime": 60, "repair_time": 1},

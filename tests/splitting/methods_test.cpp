@@ -40,7 +40,7 @@ TEST_CASE("the exact solver agrees with published values") {
     CHECK(tandem_last_overflow(3, {2, 6}, 16, {0, 1}) / 7.15767e-11 == doctest::Approx(1).epsilon(1e-5));
 }
 
-TEST_CASE("each method has the right mean and a small variance in the long run when events jump levels") {
+TEST_CASE("each method has the right mean and a small variance in the long run when events jump levels" * slow) {
     const double exact = BatchQueue::exact_above(60, 59);
     REQUIRE(exact < 1e-9);
     for (const std::string method : {"restart", "multilevel", R"({"name": "multilevel", "randomised": true})",
@@ -53,7 +53,7 @@ TEST_CASE("each method has the right mean and a small variance in the long run w
     }
 }
 
-TEST_CASE("each method has the right mean and a small variance for a hit when events jump levels") {
+TEST_CASE("each method has the right mean and a small variance for a hit when events jump levels" * slow) {
     const double exact = BatchQueue::exact_overflow(60);
     REQUIRE(exact < 1e-9);
     for (const std::string method : {"restart", "multilevel", "dpr", "learned", "auto", "fixed-effort", "ams"}) {

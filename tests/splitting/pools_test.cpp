@@ -1,5 +1,5 @@
 // Models with so many like timers that these are pooled. They must keep their law, whatever their processes do.
-#include "kernel/timer_pools.hpp"
+#include "kernel/processes/timer_pools.hpp"
 #include "runner/scenario/scenario.hpp"
 #include "splitting/paths/controller.hpp"
 #include "tests/support/expectations.hpp"
@@ -161,7 +161,7 @@ TEST_CASE("a snapshot leaves out the dormant processes, also after all of them h
     CHECK(copied_share(draws_first) == 1);
 }
 
-TEST_CASE("pooled timers keep the steady state of a fleet") {
+TEST_CASE("pooled timers keep the steady state of a fleet" * slow) {
     using enum Fleet::Habit;
     for (const Fleet::Habit habit : {plain, unequal, shares_a_local, is_interrupted}) {
         CAPTURE(habit);
@@ -179,7 +179,7 @@ TEST_CASE("pooled timers give the same bits on one thread and on two") {
           without_seconds(run(registry_of<Fleet>(), scenario, 2)));
 }
 
-TEST_CASE("a pool can be forced, and can drain") {
+TEST_CASE("a pool can be forced, and can drain" * slow) {
     for (const auto& [rate, limit] : {std::pair{1e-6, 5}, {1.0, 385}}) {
         CAPTURE(rate);
         Value scenario = scenario_from(R"({"model": "test", "stop": {"precision": 0.15, "events": 1e8}})");

@@ -96,7 +96,7 @@ struct BusyNeighbour {
     [[nodiscard]] double importance() const { return length; }
 };
 
-TEST_CASE("spreading copies over the events that matter leaves the answer unchanged and lowers the variance") {
+TEST_CASE("spreading copies over the events that matter leaves the answer unchanged and lowers the variance" * slow) {
     const auto estimate = [](const std::string& idlers) {
         return run(registry_of<BusyNeighbour>(), scenario_from(R"({"model": "test", "stop": {"precision": 0.025},
             "method": {"name": "restart", "thresholds": [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13],

@@ -112,7 +112,7 @@ struct OneDraw {
     }
 };
 
-TEST_CASE("each distribution weighs its draws rightly") {
+TEST_CASE("each distribution weighs its draws rightly" * slow) {
     const double normal_tail = std::erfc(6 / std::numbers::sqrt2) / 2;
     for (const auto& [law, exact] : std::vector<std::pair<std::string, double>>{{"bernoulli", 1e-9},
                                                                                 {"binomial", 9e-9},

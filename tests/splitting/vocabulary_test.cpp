@@ -40,7 +40,7 @@ struct Sharing {
     [[nodiscard]] double importance() const { return processor.jobs(); }
 };
 
-TEST_CASE("a shared processor has the tail that theory gives for any work") {
+TEST_CASE("a shared processor has the tail that theory gives for any work" * slow) {
     expect_value(result_for<Sharing>(), std::exp2(-20));
     expect_value(result_for<Sharing>({"parameters.limit=12", "parameters.has_memory=true"}), std::exp2(-12));
 }
@@ -108,7 +108,7 @@ struct Trunk {
     [[nodiscard]] double importance() const { return units.busy(); }
 };
 
-TEST_CASE("claims of several units are lost as often as Kaufman and Roberts say") {
+TEST_CASE("claims of several units are lost as often as Kaufman and Roberts say" * slow) {
     std::vector<double> weights{1};
     double total = 1;
     for (std::size_t busy = 1; busy <= 40; ++busy) {

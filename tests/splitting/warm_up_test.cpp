@@ -36,7 +36,7 @@ struct SlowSource {
     }
 };
 
-TEST_CASE("the warm-up outlasts a source that stays 40000 slots in a state") {
+TEST_CASE("the warm-up outlasts a source that stays 40000 slots in a state" * slow) {
     const auto registry = registry_of<SlowSource>();
     expect_value(run(registry, scenario_from(R"({"model": "test", "stop": {"precision": 0.004}})")), 0.5 / 100);
 
@@ -70,7 +70,7 @@ struct Periodic {
     }
 };
 
-TEST_CASE("a periodic model is measured without a favoured phase") {
+TEST_CASE("a periodic model is measured without a favoured phase" * slow) {
     expect_value(run(registry_of<Periodic>(), scenario_from(R"({"model": "test", "stop": {"precision": 0.001}})")),
                  0.3);
 }

@@ -2,6 +2,7 @@
 
 // Assertions on estimates, texts and errors that many tests share.
 
+#include "tests/support/labels.hpp"
 #include "tests/support/running.hpp"
 
 #include <doctest/doctest.h>

@@ -12,5 +12,5 @@ add_executable(ramify_validate
   reach.cpp
   sampling.cpp)
 target_link_libraries(ramify_validate PRIVATE ramify_problems)
-ramify_precompile_headers(ramify_validate <filesystem> <fstream>)
+ramify_precompile_headers(ramify_validate)
 add_dependencies(ramify_validate ramify)

@@ -39,18 +39,8 @@ class FilterStore : detail::InArena {
         Filter filter;
     };
 
-    struct Put : detail::Waiter {
-        static constexpr auto status = detail::Status::for_room;
-        static constexpr bool changes_model = true, owns_item = !std::is_trivially_destructible_v<T>;
-
-        Put(FilterStore& into, T offered) : store(&into), item(std::move(offered)) {}
-        bool try_now(detail::Core& /*kernel*/) { return store->accept(item); }
-        void enlist(detail::Core& /*kernel*/) { store->putters_.push_back(*this); }
-        void take() const {}
-
-        FilterStore* store;
-        T item;
-    };
+    using Put = detail::Put<FilterStore, T>;
+    friend Put;
 
 public:
     explicit FilterStore(int capacity = unbounded) : InArena("FilterStore"), capacity_(capacity) {
@@ -105,11 +95,6 @@ private:
         return true;
     }
 
-    static T take_from(detail::Waiter& putter) {
-        detail::core().serve(putter);
-        return std::move(static_cast<Put&>(putter).item);
-    }
-
     // The item of a process that waits for room counts too, or a store full of unwanted items would block both.
     bool move_out(const auto& filter, std::optional<T>& item) {
         const auto suits = [&](const T& one) -> bool { return filter(one); };
@@ -119,13 +104,13 @@ private:
             if (putters_.empty()) {
                 --size_;
             } else {
-                items_.push_back(take_from(putters_.front()));
+                items_.push_back(Put::item_of(putters_.front()));
             }
             return true;
         }
         for (detail::Waiter& putter : putters_) {
             if (suits(static_cast<Put&>(putter).item)) {
-                item.emplace(take_from(putter));
+                item.emplace(Put::item_of(putter));
                 return true;
             }
         }

@@ -16,6 +16,31 @@ namespace ramify {
 
 inline constexpr int unbounded = std::numeric_limits<int>::max();
 
+namespace detail {
+
+/// The wait for room in a store of any kind.
+template <class Into, class T>
+struct Put : Waiter {
+    static constexpr auto status = Status::for_room;
+    static constexpr bool changes_model = true, owns_item = !std::is_trivially_destructible_v<T>;
+
+    Put(Into& into, T offered) : store(&into), item(std::move(offered)) {}
+    bool try_now(Core& /*kernel*/) { return store->accept(item); }
+    void enlist(Core& /*kernel*/) { store->putters_.push_back(*this); }
+    void take() const {}
+
+    /// Ends the wait of `putter`, and gives its item.
+    static T item_of(Waiter& putter) {
+        core().serve(putter);
+        return std::move(static_cast<Put&>(putter).item);
+    }
+
+    Into* store;
+    T item;
+};
+
+} // namespace detail
+
 /// A queue of items, first come first served, that processes can wait on at both ends.
 template <class T, class Order = detail::Ring<T>>
 class Store : detail::InArena {
@@ -47,18 +72,8 @@ class Store : detail::InArena {
         T take() { return this->item ? Take::take() : T(this->store->items_.front()); }
     };
 
-    struct Put : detail::Waiter {
-        static constexpr auto status = detail::Status::for_room;
-        static constexpr bool changes_model = true, owns_item = !std::is_trivially_destructible_v<T>;
-
-        Put(Store& into, T offered) : store(&into), item(std::move(offered)) {}
-        bool try_now(detail::Core& /*kernel*/) { return store->accept(item); }
-        void enlist(detail::Core& /*kernel*/) { store->putters_.push_back(*this); }
-        void take() const {}
-
-        Store* store;
-        T item;
-    };
+    using Put = detail::Put<Store, T>;
+    friend Put;
 
 public:
     /// With a capacity of 0, an item passes only straight to a process that is waiting for it.
@@ -168,11 +183,7 @@ private:
         return item;
     }
 
-    T take_from_putter() {
-        auto& putter = static_cast<Put&>(putters_.front());
-        detail::core().serve(putter);
-        return std::move(putter.item);
-    }
+    T take_from_putter() { return Put::item_of(putters_.front()); }
 
     int capacity_;
     Order items_;

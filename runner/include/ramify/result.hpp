@@ -69,7 +69,6 @@ struct Checks {
     std::uint64_t hits = 0;
     double effective_sample_size = 0;
     std::optional<double> variance_of_variance, tail_index;
-    std::optional<double> leap_allowance; ///< 0, except in some older saved results.
 };
 
 /// The cost times the variance of plain Monte Carlo, over that of this run.

@@ -17,6 +17,8 @@ struct ClassOptions {
     std::vector<Admission*> admission{};
     double idle_slope = 0; ///< In bits per unit of time. Above 0, it turns on the credit-based shaper of IEEE 802.1Qav.
     std::optional<TokenBucket> shaper{}; ///< The first packet waits for its tokens.
+
+    [[nodiscard]] bool is_shaped() const { return idle_slope != 0 || shaper; }
 };
 
 /// The time-aware gates of IEEE 802.1Qbv. The entries follow each other for ever.
