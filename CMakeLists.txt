@@ -18,6 +18,8 @@ if(PROJECT_IS_TOP_LEVEL)
   add_compile_options(-Wall -Wextra -Wpedantic -Wconversion)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     add_compile_options(-Wno-restrict) # GCC 12 sees an overlap inside std::string that is not there
+  elseif(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 15)
+    add_compile_options(-Wno-maybe-uninitialized) # GCC 16 sees an unset vector in the copying of a std::variant
   endif()
 endif()
 
@@ -27,6 +29,8 @@ include(GNUInstallDirs)
 # inlines a packet's way through a network. Their private names must therefore differ. `make lint` takes each file alone.
 function(ramify_compile_by_folder target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${RAMIFY_UNITY} UNITY_BUILD_MODE GROUP)
+  # GCC takes the files of such a unit for headers, in which a coroutine should have no lambda.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   foreach(source IN LISTS ARGN)
     cmake_path(GET source PARENT_PATH folder)
     cmake_path(GET folder FILENAME group)

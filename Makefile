@@ -4,7 +4,7 @@ SCENARIO ?= examples/scenarios/tandem.json
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
 BUILD_PACKAGES := cmake ninja-build g++ libboost-dev libcli11-dev libeigen3-dev libfmt-dev libmuparser-dev \
-                  libpcap-dev libunistring-dev nlohmann-json3-dev
+                  libcsv-dev libpcap-dev libunistring-dev nlohmann-json3-dev zlib1g-dev
 MPI_PACKAGES := libopenmpi-dev openmpi-bin
 TEST_PACKAGES := $(BUILD_PACKAGES) doctest-dev librapidcheck-dev python3
 # A test that needs one of these is skipped without it.

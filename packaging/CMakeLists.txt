@@ -52,7 +52,8 @@ if(PROJECT_IS_TOP_LEVEL)
   # What a user's build needs, beside the shared libraries that are found by themselves.
   set(CPACK_DEBIAN_PACKAGE_DEPENDS "libboost-dev (>= 1.74)")
   if(NOT RAMIFY_KERNEL_ONLY)
-    string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", libfmt-dev (>= 9), libmuparser-dev, libpcap-dev, libunistring-dev")
+    string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS 
+      ", libcsv-dev, libfmt-dev (>= 9), libmuparser-dev, libpcap-dev, libunistring-dev, zlib1g-dev")
   endif()
   if(RAMIFY_HAS_MPI)
     string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", libopenmpi-dev")

@@ -27,6 +27,7 @@ ramify_add_library(runner
   io/result_json.cpp
   io/seal.cpp
   io/spelling.cpp
+  io/spool.cpp
   report/csv.cpp
   report/explanation_tables.cpp
   report/html.cpp
@@ -44,10 +45,12 @@ ramify_add_library(runner
   run/cluster.cpp
   run/estimation.cpp
   run/estimator.cpp
+  run/fingerprint.cpp
   run/launcher.cpp
   run/monitor.cpp
   run/percentile_search.cpp
   run/pilot_journal.cpp
+  run/replay_check.cpp
   run/result.cpp
   run/schedule.cpp
   run/session.cpp
@@ -60,6 +63,7 @@ ramify_add_library(runner
   scenario/variation.cpp
   studies/experiment.cpp
   studies/merge.cpp
+  studies/shard_sum.cpp
   studies/sizing.cpp
   studies/study.cpp
   studies/sweep.cpp)

@@ -66,7 +66,3 @@ ramify_add_library(splitting
 target_link_libraries(ramify_splitting
   PUBLIC ramify::kernel
   PRIVATE muparser::muparser Threads::Threads $<BUILD_INTERFACE:Eigen3::Eigen>)
-if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 15)
-  # GCC 16 sees an unset vector in the copying of a std::variant, on a path that cannot be taken.
-  target_compile_options(ramify_splitting PRIVATE -Wno-maybe-uninitialized)
-endif()

@@ -38,8 +38,8 @@ if(RAMIFY_BUILD_TESTS)
     target_link_libraries(${name}_tests PRIVATE ramify_test_main)
     ramify_precompile_headers(${name}_tests <doctest/doctest.h>)
     set(skip SKIP_REGULAR_EXPRESSION "A test was skipped because")
-    doctest_discover_tests(${name}_tests TEST_PREFIX "${name}: " TEST_SPEC --test-suite-exclude=slow PROPERTIES ${skip})
-    doctest_discover_tests(${name}_tests TEST_PREFIX "${name}: " TEST_SPEC --test-suite=slow
+    doctest_discover_tests(${name}_tests TEST_PREFIX "${name}: " TEST_SPEC * --test-suite-exclude=slow PROPERTIES ${skip})
+    doctest_discover_tests(${name}_tests TEST_PREFIX "${name}: " TEST_SPEC * --test-suite=slow
       PROPERTIES ${skip} LABELS slow COST 1)
   endfunction()
 

@@ -12,7 +12,7 @@ ORDERS = [
      "splitting/paths", "splitting/batches", "splitting/pilot", "splitting/methods",
      "runner/include", "runner/io", "runner/scenario", "runner/formats", "runner/explanation", "runner/run",
      "runner/studies", "runner/report", "runner/cli"],
-    [*KERNEL, "models/include", "models/forecast", "models/network", "models/builtin"],
+    [*KERNEL, "models/include", "models/forecast", "models/recordings", "models/network", "models/builtin"],
 ]
 # The header that gathers all that a model needs has the forecast too.
 GATHERED = (Path("kernel/include/ramify/kernel.hpp"), Path("models/include/ramify/delay_forecast.hpp"))

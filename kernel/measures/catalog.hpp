@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
+#include <functional>
 #include <map>
 #include <memory>
 #include <string>
@@ -87,6 +88,9 @@ struct Catalog {
     std::string preferred_importance;      // the default instead, unless the method is given values of the importance
     std::map<std::string, std::string> file_digests; // by the path as it was given
     std::vector<FlowEntry> flows;
+    Time longest_recording = 0;     // of those that it resamples
+    std::vector<std::string> notes; // sentences on what it chose for itself, which go into its results
+    std::vector<std::function<std::string()>> understood; // each gives lines for `check`
     std::string time_unit;
     std::size_t slots = 2;
 

@@ -93,7 +93,7 @@ Engine::~Engine() {
 
 void Engine::build() {
     const Enter inside{*this};
-    parameters_ = std::make_unique<ParameterNode>(setup_.options.parameters, "parameters");
+    parameters_ = std::make_unique<ParameterNode>(&setup_.options.parameters, "parameters");
     sums_.assign(catalog_.slots, 0);
     core_->sums = sums_.data();
     const Generator unused = core_->generator;

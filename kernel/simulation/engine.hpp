@@ -5,6 +5,7 @@
 #include "kernel/measures/catalog.hpp"
 #include "kernel/snapshots/heap_watch.hpp"
 #include "kernel/snapshots/state_copy.hpp"
+#include "kernel/values/file_cache.hpp"
 #include "kernel/values/parameter_node.hpp"
 
 #include <ramify/simulation.hpp>
@@ -38,6 +39,8 @@ struct ModelSetup {
     Value bias_parameters = Value::object();
     std::string folder{}; // in which the paths of its files start; empty for the working directory
     Zoom zoom{};          // on the tail of the aimed quantity
+    std::shared_ptr<FileCache> file_cache = std::make_shared<FileCache>();
+    bool replays_recordings = false; // as they are, where it would otherwise resample them
 };
 
 /// Owns one simulation: its arena, its model, and all that stays outside snapshots.

@@ -101,7 +101,10 @@ void Core::refuse_stall() {
 void Arena::overflow() {
     fail("the model's state outgrew the arena's limit of " +
          number_text(static_cast<double>(core().engine->setup().options.arena_bytes) / (1U << 20U)) +
-         " MiB. An unstable queue, whose arrivals outpace its service, is the usual cause; bound it or lower its load. "
+         (core().engine->is_declaring()
+              ? " MiB before it began to run, so the model has too many parts. "
+              : " MiB. An unstable queue, whose arrivals outpace its service, is the usual cause; bound it or lower "
+                "its load. ") +
          "If the state is meant to be this large, raise limits.arena_mb.");
 }
 

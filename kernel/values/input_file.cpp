@@ -7,13 +7,18 @@
 #include <unistd.h>
 
 #include <array>
-#include <cstdio>
+#include <chrono>
+#include <ctime>
 #include <filesystem>
-#include <memory>
+#include <mutex>
+#include <set>
 #include <sstream>
 
 namespace ramify {
 namespace {
+
+std::mutex opened_mutex;
+std::set<std::pair<dev_t, ino_t>> opened;
 
 /// CRC-64 with the polynomial of ECMA-182, as xz has it. Saved files hold it, so it must never change.
 std::string digest_of(const std::string& bytes) {
@@ -47,21 +52,46 @@ std::string detail::read_to_end(int descriptor, std::size_t most_mib) {
     throw InputError{"is larger than the limit of " + std::to_string(most_mib) + " MiB"};
 }
 
-std::string detail::read_input_file(const std::string& path) {
-    constexpr std::size_t most_mib = 1024;
+std::unique_ptr<std::FILE, int (*)(std::FILE*)> detail::open_input_file(const std::string& path) {
     // A model is constructed many times, so a pipe would not do.
-    if (std::error_code ignored; std::filesystem::is_other(path, ignored)) {
+    if (std::error_code ignored;
+        std::filesystem::exists(path, ignored) && !std::filesystem::is_regular_file(path, ignored)) {
         throw InputError{"cannot read " + path + ": it is not a plain file"};
     }
-    const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file{std::fopen(path.c_str(), "re"), std::fclose};
-    if (!file) {
+    std::unique_ptr<std::FILE, int (*)(std::FILE*)> file{std::fopen(path.c_str(), "re"), std::fclose};
+    struct stat status{};
+    if (!file || fstat(fileno(file.get()), &status) != 0) {
         throw InputError{"cannot read " + path + ": " + std::generic_category().message(errno)};
     }
-    try {
-        return read_to_end(fileno(file.get()), most_mib);
-    } catch (const InputError& error) {
-        throw InputError{path + " " + error.what()};
+    const KernelHeap unwatched;
+    const std::scoped_lock lock{opened_mutex};
+    opened.emplace(status.st_dev, status.st_ino);
+    return file;
+}
+
+bool detail::is_input_file(const std::string& path) {
+    const std::scoped_lock lock{opened_mutex};
+    struct stat status{};
+    return !opened.empty() && stat(path.c_str(), &status) == 0 && opened.contains({status.st_dev, status.st_ino});
+}
+
+std::string detail::digest_of_file(const std::string& path) {
+    const auto file = open_input_file(path);
+    struct stat status{};
+    fstat(fileno(file.get()), &status);
+    std::ostringstream version;
+    version << status.st_ino << ' ' << status.st_size << ' ' << status.st_ctim.tv_sec << ' ' << status.st_ctim.tv_nsec;
+    // A clock is too coarse to show a change to a file that was written just now.
+    if (std::time(nullptr) - status.st_ctim.tv_sec < 2) {
+        version << ' ' << std::chrono::steady_clock::now().time_since_epoch().count();
     }
+    return *core().engine->setup().file_cache->get<std::string>("digest " + path, version.str(), [&] {
+        try {
+            return digest_of(read_to_end(fileno(file.get()), most_input_mib));
+        } catch (const InputError& error) {
+            throw InputError{path + " " + error.what()};
+        }
+    });
 }
 
 std::string Parameters::file(std::string_view name, std::string_view about) const {
@@ -71,7 +101,7 @@ std::string Parameters::file(std::string_view name, std::string_view about) cons
     const std::string path = std::filesystem::path{engine.setup().folder} / given;
     std::string digest;
     try {
-        digest = digest_of(detail::read_input_file(path));
+        digest = detail::digest_of_file(path);
     } catch (const InputError& error) {
         reject(name, error.what());
     }

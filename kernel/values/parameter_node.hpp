@@ -4,9 +4,9 @@
 
 #include <ramify/parameters.hpp>
 
-#include <deque>
 #include <functional>
 #include <list>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
@@ -21,7 +21,7 @@ struct ParameterEntry {
     Spec range; // without its texts
     std::vector<std::string> choices;
     Value fallback;
-    Value value; // null if it was left out and has no default
+    Value value; // null if it was left out and has no default, or is read as nested nodes
     bool is_list = false;
     std::list<ParameterNode> nested;
 };
@@ -29,6 +29,9 @@ struct ParameterEntry {
 /// One object of input, and the keys that were read from it.
 struct ParameterNode {
     ParameterNode(Value input, std::string place);
+
+    /// For a part of an input that outlives it.
+    ParameterNode(const Value* part, std::string place);
 
     /// Runs `reader`, with this node as `parameters()`, and then refuses the keys that it did not read.
     void read_with(const std::function<void()>& reader);
@@ -38,9 +41,10 @@ struct ParameterNode {
 
     [[nodiscard]] std::string place_of(std::string_view name) const;
 
-    Value given;
+    std::unique_ptr<const Value> own_input;
+    const Value& given;
     std::string path;
-    std::deque<ParameterEntry> entries;
+    std::list<ParameterEntry> entries;
     std::vector<std::string> peeked; // keys whose kind was asked for, and which therefore have several forms
 
 private:

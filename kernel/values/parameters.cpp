@@ -62,6 +62,12 @@ bool in_range(double number, const Spec& spec) {
     throw InputError{(place.empty() ? "the scenario" : place) + " must be " + expected + ", not " + value_text(value)};
 }
 
+void require_object(const Value& given, const std::string& place) {
+    if (given.kind() != Kind::object) {
+        refuse(place, given, "an object, in { }");
+    }
+}
+
 Value conform(const Value& given, const ParameterType& type, const Spec& spec, const std::string& place) {
     if (type.list_depth > 0) {
         if (given.kind() != Kind::list) {
@@ -108,17 +114,23 @@ ParameterEntry& declare_key(ParameterNode& node, std::string_view name, std::str
     entry.name = name;
     entry.about = about;
     entry.fallback = fallback;
-    const Value* const given = node.given.find(name);
-    entry.value = given != nullptr && given->kind() != Kind::null ? *given : fallback;
     return entry;
+}
+
+const Value& given_or_fallback(const ParameterNode& node, const ParameterEntry& entry) {
+    const Value* const given = node.given.find(entry.name);
+    return given != nullptr && given->kind() != Kind::null ? *given : entry.fallback;
 }
 
 } // namespace
 
-ParameterNode::ParameterNode(Value input, std::string place) : given(std::move(input)), path(std::move(place)) {
-    if (given.kind() != Kind::object) {
-        refuse(path, given, "an object, in { }");
-    }
+ParameterNode::ParameterNode(Value input, std::string place)
+    : own_input(std::make_unique<Value>(std::move(input))), given(*own_input), path(std::move(place)) {
+    require_object(given, path);
+}
+
+ParameterNode::ParameterNode(const Value* part, std::string place) : given(*part), path(std::move(place)) {
+    require_object(given, path);
 }
 
 void ParameterNode::read_with(const std::function<void()>& reader) {
@@ -194,6 +206,7 @@ const Value* Parameters::read(std::string_view name, const detail::ParameterType
                               const Value& fallback, bool needed) const {
     const detail::KernelHeap unwatched;
     detail::ParameterEntry& entry = detail::declare_key(*node_, name, spec.about, fallback);
+    entry.value = detail::given_or_fallback(*node_, entry);
     entry.unit = spec.unit;
     entry.type = type;
     entry.range = {{}, spec.min, spec.above, spec.max, spec.below};
@@ -212,6 +225,7 @@ std::size_t Parameters::choice(std::string_view name, const std::vector<std::str
                                std::string_view about) const {
     const detail::KernelHeap unwatched;
     detail::ParameterEntry& entry = detail::declare_key(*node_, name, about, options.at(0));
+    entry.value = detail::given_or_fallback(*node_, entry);
     entry.expected = "one of " + detail::joined(options);
     entry.choices.assign(options.begin(), options.end());
     if (entry.value.kind() != Value::Kind::text) {
@@ -242,7 +256,7 @@ Parameters Parameters::group(std::string_view name, const Value& fallback, std::
     const detail::KernelHeap unwatched;
     detail::ParameterEntry& entry = detail::declare_key(*node_, name, about, fallback);
     entry.expected = "an object";
-    return Parameters{entry.nested.emplace_back(entry.value, node_->place_of(name))};
+    return Parameters{entry.nested.emplace_back(&detail::given_or_fallback(*node_, entry), node_->place_of(name))};
 }
 
 std::vector<Parameters> Parameters::groups(std::string_view name, const Value& fallback, std::string_view about) const {
@@ -250,12 +264,15 @@ std::vector<Parameters> Parameters::groups(std::string_view name, const Value& f
     detail::ParameterEntry& entry = detail::declare_key(*node_, name, about, fallback);
     entry.expected = "a list of objects";
     entry.is_list = true;
-    if (entry.value.kind() != Value::Kind::list) {
-        detail::refuse(node_->place_of(name), entry.value, entry.expected + ", in [ ]");
+    const Value& list = detail::given_or_fallback(*node_, entry);
+    if (list.kind() != Value::Kind::list) {
+        detail::refuse(node_->place_of(name), list, entry.expected + ", in [ ]");
     }
+    entry.value = list.items().empty() ? list : Value{};
     std::vector<Parameters> items;
-    for (const Value& item : entry.value.items()) {
-        items.emplace_back(entry.nested.emplace_back(item, node_->place_of(name) + "." + std::to_string(items.size())));
+    for (const Value& item : list.items()) {
+        items.emplace_back(
+            entry.nested.emplace_back(&item, node_->place_of(name) + "." + std::to_string(items.size())));
     }
     return items;
 }

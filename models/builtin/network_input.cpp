@@ -1,6 +1,6 @@
 #include "models/builtin/network_input.hpp"
 
-#include "kernel/values/placed.hpp"
+#include "models/builtin/file_input.hpp"
 
 #include <cmath>
 
@@ -16,16 +16,6 @@ net::Mix read_mix(const Parameters& from, Dimension dimension) {
     }
     const auto chances = from.required<std::vector<double>>("probabilities", {.min = 0, .max = 1});
     return at_place(from, "probabilities", [&] { return net::Mix{values, chances}; });
-}
-
-Empirical read_empirical(const Parameters& from, Dimension dimension, bool is_cumulative) {
-    const std::string path = from.file("file", "a table");
-    const double scale = read_unit(from, "unit", dimension);
-    const net::TableOptions options = is_cumulative ? read_table_options(from, {"column", "probability_column"})
-                                                    : read_table_options(from, {"column"});
-    return at_place(from, "file", [&] {
-        return is_cumulative ? net::read_cumulative(path, scale, options) : net::read_values(path, scale, options);
-    });
 }
 
 } // namespace
@@ -141,29 +131,6 @@ std::optional<net::TokenBucket> read_bucket(const Parameters& parent, std::strin
                      "must be 1 or more, in packets if the rate is, and in bytes if the rate is in bits or bytes");
     }
     return net::TokenBucket{rate->value / (rate->dimension == bit_rate ? 8 : 1), burst.value, burst.unit};
-}
-
-net::TableOptions read_table_options(const Parameters& from, std::initializer_list<std::string_view> columns) {
-    net::TableOptions options;
-    std::string_view missing;
-    for (const std::string_view key : columns) {
-        if (const auto name = from.optional<std::string>(key, {.about = "its name in the header"})) {
-            options.columns.push_back(*name);
-        } else {
-            missing = key;
-        }
-    }
-    if (!options.columns.empty() && !missing.empty()) {
-        from.reject(missing, "is needed too; name both columns, or neither");
-    }
-    options.decimal_comma =
-        from.optional<bool>("decimal_comma", {.about = "numbers are written as 0,5"}).value_or(false);
-    return options;
-}
-
-double read_unit(const Parameters& from, std::string_view key, Dimension dimension) {
-    const auto unit = from.optional<std::string>(key, {.about = "of the file's numbers; seconds or bytes if absent"});
-    return unit ? at_place(from, key, [&] { return parse_amount("1 " + *unit, {dimension}).value; }) : 1;
 }
 
 } // namespace ramify::models

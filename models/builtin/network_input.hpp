@@ -34,10 +34,4 @@ net::Variable read_variable(const Parameters& parent, std::string_view key, Dime
 
 std::optional<net::TokenBucket> read_bucket(const Parameters& parent, std::string_view key, std::string_view about);
 
-/// The keys that say how to read a table, with `columns` for the names of the columns.
-net::TableOptions read_table_options(const Parameters& from, std::initializer_list<std::string_view> columns);
-
-/// By how much the numbers of a file are multiplied.
-double read_unit(const Parameters& from, std::string_view key, Dimension dimension);
-
 } // namespace ramify::models

@@ -1,8 +1,9 @@
 #include <ramify/models/network_model.hpp>
 
-#include "kernel/values/placed.hpp"
+#include "kernel/values/text.hpp"
 #include "models/builtin/node_input.hpp"
 #include "models/builtin/source_input.hpp"
+#include "models/network/loads.hpp"
 #include "models/network/totals.hpp"
 
 #include <boost/algorithm/string/replace.hpp>
@@ -10,7 +11,6 @@
 #include <algorithm>
 #include <map>
 #include <set>
-#include <sstream>
 
 namespace ramify::models {
 namespace {
@@ -217,7 +217,7 @@ private:
                 options.scheduler = make_scheduler(input);
                 return &network_.nodes_.emplace_back(name, options);
             });
-            places_.emplace(nodes_[name], entry.place);
+            places_.emplace(nodes_[name]->name(), entry.place);
             if (entry.repeat) {
                 series_[entry.name].push_back(nodes_[name]);
             }
@@ -272,20 +272,20 @@ private:
             net::Flow* const flow =
                 at_place(entry.place, "", [&] { return &network_.flows_.emplace_back(name, route, options); });
             List<net::Source>& all = network_.sources_;
-            sources_.push_back(at_place(entry.place, "source", [&] {
-                return source.pattern.empty() ? &all.emplace_back(*flow, source.trace, source.block, source.options)
-                                              : &all.emplace_back(*flow, source.pattern, source.options);
-            }));
+            at_place(entry.place, "source", [&] {
+                return source.blocks ? &all.emplace_back(*flow, source.blocks, source.options)
+                                     : &all.emplace_back(*flow, source.pattern, source.options);
+            });
         });
     }
 
     void refuse_overload() const {
-        if (const auto overload = net::Source::find_overload(sources_)) {
-            std::ostringstream text;
-            text.precision(3);
-            text << "node \"" << overload->node->name() << "\" is overloaded: it is offered " << overload->load
-                 << " times what it can send, so its queue grows without end. Lower the load, or give it a buffer.";
-            places_.at(overload->node).reject("", text.str());
+        if (const auto overload = detail::find_overload(detail::NetworkParts::of_this_model())) {
+            places_.at(overload->node)
+                .reject("", "node " + detail::in_quotes(overload->node) + " is overloaded: it is offered " +
+                                detail::number_text(overload->load, 3) + " times what it can send" +
+                                (overload->is_of_frames ? " in whole packets while a gate is open" : "") +
+                                ", so its queue grows without end. Lower the load, or give it a buffer.");
         }
     }
 
@@ -295,8 +295,7 @@ private:
     std::map<std::string, net::SharedBuffer*> pools_;
     std::map<std::string, net::Node*> nodes_;
     std::map<std::string, std::vector<net::Node*>> series_; // by the name with {i}
-    std::map<const net::Node*, Parameters> places_;
-    std::vector<const net::Source*> sources_;
+    std::map<std::string_view, Parameters> places_;
 };
 
 Network::Network() {

@@ -127,6 +127,7 @@ NodeInput read_node(const Parameters& from) {
     net::NodeOptions& node = input.options;
     node.rate = read_or(from, "rate", bit_rate, HUGE_VAL, "of its link");
     node.service = read_variable(from, "service", time, 0, "the time for a packet, in place of a rate");
+    node.overhead = read_or(from, "overhead", size, 0, "that each packet takes on the link beside its size");
     read_buffer(from, node);
     node.delay = read_or(from, "delay", time, 0, "on its link");
     const std::vector<Parameters> classes = optional_groups(from, "classes", "settings for each priority, from 0");

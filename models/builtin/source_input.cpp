@@ -1,6 +1,6 @@
 #include "models/builtin/source_input.hpp"
 
-#include "kernel/values/placed.hpp"
+#include "models/builtin/file_input.hpp"
 #include "models/builtin/network_input.hpp"
 
 #include <cmath>
@@ -87,17 +87,6 @@ net::Pattern read_pattern(const Parameters& from, Type type, double bytes) {
     return pattern;
 }
 
-net::Trace read_trace(const Parameters& from) {
-    const std::string path = from.file("file", "a capture in pcap or pcapng, or a table of times and sizes");
-    const net::TableOptions options = read_table_options(from, {"time_column", "size_column"});
-    const double scale = read_unit(from, "time_unit", time);
-    net::Trace trace = at_place(from, "file", [&] { return net::read_trace(path, options); });
-    for (net::TracePacket& packet : trace) {
-        packet.time *= scale;
-    }
-    return trace;
-}
-
 net::Window read_window(const Parameters& from) {
     net::Window window;
     for (const auto& [key, count] : {std::pair{"initial", &window.initial}, {"max", &window.most}}) {
@@ -107,9 +96,9 @@ net::Window read_window(const Parameters& from) {
     }
     window.gain =
         from.get("gain", window.gain, {.above = 0, .max = 1, .about = "of a round trip in the share of marks"});
-    window.timeout = read_or(from, "timeout", time, window.timeout, "for retransmission");
+    window.timeout = read_or(from, "timeout", time, window.timeout, "the least for retransmission");
     if (const std::optional<Amount> delay =
-            read_amount(from, "ack_delay", {time}, "that of the route's links if absent")) {
+            read_amount(from, "ack_delay", {time}, "that of the packet's links if absent")) {
         window.ack_delay = delay->value;
     }
     return window;
@@ -140,12 +129,15 @@ SourceInput read_source(const Parameters& from) {
         from.choice("type", {"poisson", "deterministic", "on-off", "markov-modulated", "renewal", "trace"}));
     source.options.count = from.get("count", 1, {.min = 0, .max = 1e5, .about = "of independent sources"});
     if (type == Type::trace) {
-        source.trace = read_trace(from);
-        source.block = read_positive(from, "block", time, "the duration of the pieces that are drawn from the trace");
+        source.blocks = read_trace_blocks(from);
         return source;
     }
     source.options.bytes = read_variable(from, "size", size, 1500, "of a packet or message; 1500 B if absent");
     source.pattern = read_pattern(from, type, source.options.bytes.mean());
+    if (source.pattern.size() > 1) {
+        source.options.sends_as_stay_begins =
+            from.optional<bool>("sends_as_stay_begins", {.about = "and so more than its rate"}).value_or(false);
+    }
     source.options.slot = read_or(from, "slot", time, 0, "makes stays whole slots");
     source.options.start = read_variable(from, "start", time, 0, "when a source of one phase first sends");
     return source;

@@ -9,9 +9,8 @@ namespace ramify::models {
 net::FlowOptions read_flow(const Parameters& from);
 
 struct SourceInput {
-    net::Pattern pattern; // empty if it is a trace
-    net::Trace trace;
-    Time block = 0;
+    net::Pattern pattern;
+    std::shared_ptr<const detail::TraceBlocks> blocks; // in place of that
     net::SourceOptions options;
 };
 

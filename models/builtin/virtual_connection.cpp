@@ -222,7 +222,8 @@ VirtualConnection::VirtualConnection() {
         sources_.emplace_back(*connection_, pattern,
                               net::SourceOptions{.slot = 1,
                                                  .turn = order == net::SlotOrder::forwarded_last ? 0 : -most_parts,
-                                                 .name = "connection"});
+                                                 .name = "connection",
+                                                 .sends_as_stay_begins = true});
     });
     for (std::size_t index = 0; index < background.size(); ++index) {
         add_background(background[index], static_cast<int>(index) + 1, priorities[index]);
@@ -263,7 +264,8 @@ void VirtualConnection::add_background(const Parameters& given, int number, int 
                                                net::FlowOptions{.priority = priority, .measures = net::Measures::none});
     const net::Pattern pattern = read_pattern(given);
     detail::at_place(given, "", [&] {
-        sources_.emplace_back(flow, pattern, net::SourceOptions{.slot = 1, .turn = number - most_parts});
+        sources_.emplace_back(flow, pattern,
+                              net::SourceOptions{.slot = 1, .turn = number - most_parts, .sends_as_stay_begins = true});
     });
 }
 

@@ -21,7 +21,7 @@ net::Source talkers_of(net::Flow& flow) {
         parameter("payload_bytes", 64, {.unit = "bytes", .min = 1, .max = 65'495, .about = "beside 40 of header"});
     return {flow,
             net::on_off(0.352, 0.650, payload * 8 / codec_rate),
-            {.bytes = payload + header_bytes, .count = talkers, .name = "talkers"}};
+            {.bytes = payload + header_bytes, .count = talkers, .name = "talkers", .sends_as_stay_begins = true}};
 }
 
 net::Source cross_traffic_of(net::Flow& flow, double bit_rate) {

@@ -1,6 +1,7 @@
 #pragma once
 
-// Keeps track of the copies of a replicated flow's packets, so that each packet arrives or is lost just once.
+// Keeps track of the copies of a replicated flow's packets, so that each packet arrives, is lost or is marked just
+// once.
 
 #include <ramify/network/packet.hpp>
 
@@ -14,32 +15,22 @@ public:
     static constexpr std::size_t most_routes = 8;
     using Routes = std::bitset<most_routes>;
 
-    explicit Copies(std::size_t routes) : routes_(routes) {}
+    explicit Copies(std::size_t routes) : routes_(static_cast<std::uint8_t>(routes)) {}
 
-    void send(const net::Packet& packet) { lost_.emplace(packet.sequence, Routes{}); }
+    void send(const net::Packet& packet) { packets_.emplace(packet.sequence, Fate{.on_the_way = routes_}); }
+
+    /// True for the first copy to be marked.
+    bool mark(const net::Packet& packet) { return !std::exchange(packets_.at(packet.sequence).is_marked, true); }
 
     /// True for the first copy to arrive.
     bool arrive(const net::Packet& packet) {
-        const auto found = lost_.find(packet.sequence);
-        if (found == lost_.end()) {
-            return false;
-        }
-        forget(found);
-        return true;
+        return !end_copy(packet, [](Fate& fate) { fate.has_arrived = true; }).has_arrived;
     }
 
     /// True if it was the packet's last chance.
     bool lose(const net::Packet& packet, std::size_t route) {
-        const auto found = lost_.find(packet.sequence);
-        if (found == lost_.end()) {
-            return false;
-        }
-        endangered_ += found->second.none() ? 1 : 0;
-        if (found->second.set(route).count() < routes_) {
-            return false;
-        }
-        forget(found);
-        return true;
+        const Fate before = end_copy(packet, [&](Fate& fate) { fate.lost.set(route); });
+        return before.on_the_way == 1 && !before.has_arrived;
     }
 
     /// The packets on their way that have lost a copy.
@@ -49,9 +40,9 @@ public:
     [[nodiscard]] double worst(const auto& rate) const {
         double greatest = rate(Routes{});
         int left = endangered_;
-        for (auto packet = lost_.begin(); left != 0; ++packet) {
-            if (packet->second.any()) {
-                greatest = std::max(greatest, rate(packet->second));
+        for (auto packet = packets_.begin(); left != 0; ++packet) {
+            if (packet->second.is_endangered()) {
+                greatest = std::max(greatest, rate(packet->second.lost));
                 --left;
             }
         }
@@ -59,15 +50,30 @@ public:
     }
 
 private:
-    using Packets = Map<std::uint32_t, Routes>;
+    struct Fate {
+        Routes lost{};
+        std::uint8_t on_the_way = 0;
+        bool has_arrived = false, is_marked = false;
 
-    void forget(Packets::iterator packet) {
-        endangered_ -= packet->second.any() ? 1 : 0;
-        lost_.erase(packet);
+        [[nodiscard]] bool is_endangered() const { return lost.any() && on_the_way != 0 && !has_arrived; }
+    };
+
+    /// Gives the packet's fate as it was before.
+    Fate end_copy(const net::Packet& packet, const auto& change) {
+        const auto found = packets_.find(packet.sequence);
+        Fate& fate = found->second;
+        const Fate before = fate;
+        change(fate);
+        --fate.on_the_way;
+        endangered_ += (fate.is_endangered() ? 1 : 0) - (before.is_endangered() ? 1 : 0);
+        if (fate.on_the_way == 0) {
+            packets_.erase(found);
+        }
+        return before;
     }
 
-    std::size_t routes_;
-    Packets lost_; // by sequence, for each packet that has neither arrived nor been lost
+    std::uint8_t routes_;
+    Map<std::uint32_t, Fate> packets_; // by sequence, while a copy is on its way
     int endangered_ = 0;
 };
 

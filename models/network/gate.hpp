@@ -23,12 +23,34 @@ public:
     /// The first time at which that clock shows `reading`.
     [[nodiscard]] Time time_of(Time reading) const;
 
+    /// For how long, from one time to another, it is open and stays so for `needed`.
+    [[nodiscard]] Time time_to_start(Time from, Time to, Time needed) const;
+
+    /// The most sendings of this `duration` that can start in a unit of time, if each needs it to stay open for
+    /// `needed`.
+    [[nodiscard]] double most_starts(Time duration, Time needed) const;
+
     [[nodiscard]] Time longest_window() const;
+
+    bool operator==(const Gate&) const = default;
 
 private:
     struct Window {
         Time begin, end;
+        Time open_before; // in its cycle
+
+        bool operator==(const Window&) const = default;
     };
+
+    struct Phase {
+        double cycles;
+        Time rest;
+    };
+
+    [[nodiscard]] Phase phase_at(Time time) const;
+
+    /// The last that has begun at this point of the cycle.
+    [[nodiscard]] std::vector<Window>::const_iterator window_at(Time rest) const;
 
     std::vector<Window> windows_; // from `origin_`, at which one begins; so none goes on into the next cycle
     Time origin_ = 0, cycle_ = 0, open_time_ = 0;

@@ -9,6 +9,10 @@ namespace ramify::detail {
 /// Observables: NAME_state if the errors have states, NAME_failures if sendings are repeated, and NAME_down.
 class LinkFaults {
 public:
+    static bool are_given(const net::NodeOptions& options) {
+        return !options.errors.states.empty() || options.errors.attempts != 1 || options.outages;
+    }
+
     /// `server` is woken at each change of state. Both references must outlive it.
     LinkFaults(std::string_view name, const net::NodeOptions& options, const ProcessRef& server);
 

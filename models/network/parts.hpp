@@ -2,8 +2,10 @@
 
 // The naming of measures, the checking of options and the small sums which all network components share.
 
+#include "kernel/processes/rounding.hpp"
+
 #include <ramify/errors.hpp>
-#include <ramify/network/admission.hpp>
+#include <ramify/network/node.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -24,16 +26,29 @@ inline double amount_of(const net::Packet& packet, net::Unit unit) {
     return unit == net::Unit::packets ? 1 : static_cast<double>(packet.bytes);
 }
 
-/// The share that is taken of the buffer in the options of a node or a class.
+/// A node that lists no classes gives each the defaults.
+inline const net::ClassOptions& class_options(const net::NodeOptions& node, int priority) {
+    static const net::ClassOptions defaults;
+    return node.classes.empty() ? defaults : node.classes[static_cast<std::size_t>(priority)];
+}
+
+inline net::Occupancy together(const net::Occupancy& one, const net::Occupancy& other) {
+    return {one.packets + other.packets, one.bytes + other.bytes};
+}
+
+// These are of the buffer in the options of a node or a class.
+
+bool has_bound(const auto& options) {
+    return options.packets != unbounded || options.bytes != HUGE_VAL;
+}
+
+bool fits(const net::Packet& packet, const net::Occupancy& held, const auto& options) {
+    return held.packets < options.packets && held.bytes + packet.bytes <= options.bytes;
+}
+
 double fill_of(const net::Occupancy& held, const auto& options) {
     return std::max(options.packets == unbounded ? 0 : static_cast<double>(held.packets) / options.packets,
                     held.bytes / options.bytes);
-}
-
-/// Times near `time` that differ by less than this are meant to be equal, as when a packet just fits its window. It is
-/// the rounding of some dozens of sums.
-inline Time rounding_at(Time time) {
-    return time * 0x1p-46;
 }
 
 /// Refuses a part's options unless they are `valid`.

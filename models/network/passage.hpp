@@ -37,6 +37,12 @@ public:
         return declare::ratio(name_in(name_, name), part, offered_);
     }
 
+    /// One that is at the aimed threshold but for rounding is not above it.
+    [[nodiscard]] Time delay_since(Time start) const {
+        const Time delay = now() - start;
+        return std::abs(delay - threshold_) <= rounding_at(now()) ? threshold_ : delay;
+    }
+
     /// `last` is the delay of the packet before, or NaN.
     void observe(Time delay, Time& last) const {
         delay_.observe(delay);
@@ -90,6 +96,7 @@ private:
     Measure loss_;
     Tally delay_, jitter_;
     Gauge occupancy_;
+    Time threshold_ = is_aim("delay") || is_aim("completion") ? aim().above.value_or(HUGE_VAL) : HUGE_VAL;
     bool has_lost_ = false;
 };
 

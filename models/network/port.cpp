@@ -1,217 +1,209 @@
 #include "models/network/port.hpp"
 
-#include "models/network/line.hpp"
-#include "models/network/variable_access.hpp"
-
-#include <ramify/network/flow.hpp>
+#include "models/network/flow_state.hpp"
+#include "models/network/node_statistics.hpp"
 
 namespace ramify::detail {
+namespace {
 
-using net::Packet;
+/// So that a packet which is sent in an instant has made room before the others of that instant run.
+constexpr int sending_priority = -1;
 
-[[gnu::noinline]] bool Port::admit(Packet& packet, bool fits) {
-    using Verdict = net::Admission::Verdict;
-    Class& own = class_of(packet.priority);
-    fits = fits && own.held.packets < own.options.packets && own.held.bytes + packet.bytes <= own.options.bytes;
-    Verdict verdict = fits ? Verdict::accept : Verdict::drop;
-    for (net::Admission* const policy : options_.admission) {
-        verdict = std::max(verdict, policy->judge(packet, held()));
+} // namespace
+
+Port::Port(std::string_view name, const net::NodeOptions& options)
+    : name_(name), options_(options), queues_(options.priorities || options.scheduler != nullptr),
+      link_(name, options, server_) {
+    require(options.packets >= 1 && options.bytes > 0, "node", name, "needs a buffer that holds the packet being sent");
+    declare::observable(options.observable.empty() ? name_in(name, "queue") : options.observable, queues_.waiting());
+    if (options.rate != HUGE_VAL || options.bytes != HUGE_VAL) {
+        declare::observable(name_in(name, "bytes"), queues_.bytes());
     }
-    for (net::Admission* const policy : own.options.admission) {
-        verdict = std::max(verdict, policy->judge(packet, own.held));
+    if (Buffers::are_needed(options)) {
+        buffers_ = make_owned<Buffers>(name, options, queues_);
     }
-    if (verdict == Verdict::drop) {
-        return false;
+    if (Selector::is_needed(options)) {
+        selector_ = make_owned<Selector>(name, options, queues_, link_);
     }
-    if (verdict == Verdict::mark && packet.ecn == net::Ecn::capable) {
+    require(!options.slotted || (!buffers_ && !selector_ && link_.faults() == nullptr), "node", name,
+            "works in slots, so it cannot have classes, a scheduler, admission, shapers or faults");
+    if (options.measures != net::Measures::none) {
+        statistics_ = make_owned<NodeStatistics>(*this);
+    }
+    server_ = spawn(serve(), {.name = name, .priority = options.slotted ? options.turn : sending_priority});
+}
+
+Port::~Port() = default;
+
+void Port::add_class(int priority) {
+    if (std::exchange(classes_[static_cast<std::size_t>(priority)], true)) {
+        return;
+    }
+    if (queues_.add_class(priority) && queues_.is_by_class()) {
+        const Queues::Line& line = queues_.line_of(priority);
+        declare::observable(name_in(name_, "class" + std::to_string(priority)),
+                            options_.rate != HUGE_VAL ? Reading{line.bytes} : Reading{line.packets.size()});
+    }
+    if (buffers_) {
+        buffers_->add_class(name_, priority);
+    }
+    if (selector_) {
+        selector_->add_class(priority);
+    }
+}
+
+void Port::receive(net::Packet& packet) {
+    if (options_.slotted) {
+        arrivals_.push_back(packet);
+        server_.activate();
+    } else if (is_tied()) [[unlikely]] {
+        ties_.admit_later(packet);
+    } else {
+        admit(packet);
+    }
+}
+
+void Port::admit(net::Packet& packet) {
+    using Verdict = Buffers::Verdict;
+    FlowState& flow = *packet.hop->flow;
+    const Verdict verdict = std::max(fits(packet, queues_.held(), options_) ? Verdict::accept : Verdict::drop,
+                                     buffers_ ? buffers_->judge(packet) : Verdict::accept);
+    if (verdict == Verdict::drop) [[unlikely]] {
+        if (statistics_) {
+            statistics_->dropped();
+        }
+        return flow.dropped(packet);
+    }
+    if (verdict == Verdict::mark && packet.ecn == net::Ecn::capable) [[unlikely]] {
         packet.ecn = net::Ecn::marked;
-        packet.hop->flow->marked();
+        flow.marked(packet);
     }
-    for (const auto* const policies : {&options_.admission, &own.options.admission}) {
-        for (net::Admission* const policy : *policies) {
-            policy->on_entered(packet);
-        }
+    queues_.push(packet, link_.mean_time(packet.bytes));
+    if (buffers_) {
+        buffers_->on_entered(packet);
     }
-    if (own.credit) {
-        own.credit->update(own.gate.clock(now()), waiting_in(packet.priority).packets != 0);
+    if (selector_) {
+        selector_->on_entered(packet);
     }
-    ++own.held.packets;
-    own.held.bytes += packet.bytes;
-    return true;
+    if (statistics_) {
+        statistics_->entered(packet);
+    }
+    flow.entered(packet);
+    if (!queues_.is_busy()) {
+        server_.activate();
+    }
 }
 
-net::Occupancy Port::waiting_in(int priority) const {
-    const net::Node::Line& line = *node_.lines_[node_.line_of(priority)];
-    return {line.packets.size(), line.bytes};
-}
-
-Time Port::credit_of(int priority) const {
-    const Class& own = class_of(priority);
-    return own.credit ? own.credit->at(own.gate.clock(now()), waiting_in(priority).packets != 0) : 0;
-}
-
-/// When the shapers and the gate of its class let the packet start, if nothing else is sent before.
-Time Port::first_chance(const Packet& packet) const {
-    const Class& own = class_of(packet.priority);
-    Time time = now();
-    if (const Time credit = credit_of(packet.priority);
-        own.credit && credit < -rounding_at(now()) * own.credit->slope()) {
-        time = std::max(time, own.gate.time_of(own.gate.clock(now()) - credit / own.credit->slope()));
-    }
-    for (const std::optional<Bucket>* const bucket : {&own.bucket, &bucket_}) {
-        if (*bucket && !(*bucket)->allows(packet)) {
-            time = std::max(time, now() + (*bucket)->wait_for(amount_of(packet, (*bucket)->unit())));
+void Port::admit_slot() {
+    if (arrivals_.size() > 1 && options_.slotted == net::SlotOrder::random) {
+        // Whichever packet is drawn, its flow sends the earliest that it has left, so that a flow stays in order.
+        for (auto first = arrivals_.begin(); first + 1 != arrivals_.end(); ++first) {
+            const Hop* const drawn =
+                first[static_cast<int>(draw(Uniform{0, static_cast<double>(arrivals_.end() - first)}))].hop;
+            const auto chosen = std::ranges::find(first, arrivals_.end(), drawn, &net::Packet::hop);
+            std::rotate(first, chosen, chosen + 1);
+        }
+    } else if (arrivals_.size() > 1) {
+        auto back = arrivals_.begin();
+        for (auto packet = back; packet != arrivals_.end(); ++packet) {
+            if ((packet->sent < now()) == (options_.slotted == net::SlotOrder::forwarded_first)) {
+                std::rotate(back++, packet, packet + 1);
+            }
         }
     }
-    const Time longest = packet.bytes * node_.time_per_byte_ + VariableAccess::greatest(options_.service);
-    return own.gate.next_start(time, options_.gates.guard_band.value_or(longest));
+    // By index, because a flow that learns of a drop may send again at once.
+    for (std::size_t index = 0; index < arrivals_.size(); ++index) { // NOLINT(modernize-loop-convert)
+        net::Packet packet = arrivals_[index];
+        admit(packet);
+    }
+    arrivals_.clear();
 }
 
-Port::Choice Port::choose() {
-    Choice choice;
-    net::Scheduler::ByClass<net::Scheduler::Candidate> candidates;
-    for (std::size_t index = node_.lines_.size(); index-- != 0;) {
-        const net::Node::Line* const line = node_.lines_[index].get();
-        if (line == nullptr || line->packets.empty()) {
-            continue;
-        }
-        candidates[index].waiting = line->packets.size();
-        if (const Time time = first_chance(line->packets.front()); time <= now() + rounding_at(now())) {
-            candidates[index].packet = &line->packets.front();
-            choice.line = index;
-        } else {
-            choice.again = std::min(choice.again, time);
-        }
+/// Takes the packet that is to be sent now, if there is one.
+Selector::Choice Port::choose() {
+    if (queues_.waiting() == 0 || link_.holds_packets()) {
+        return {};
     }
-    if (choice.line && options_.scheduler != nullptr) {
-        const auto picked = static_cast<std::size_t>(options_.scheduler->pick(candidates));
-        if (picked >= candidates.size() || candidates[picked].packet == nullptr) {
-            throw ModelError{"the scheduler of node \"" + std::string{node_.name_} +
-                             "\" picked a class with no packet to send"};
+    const Selector::Choice choice = selector_ ? selector_->choose() : Selector::Choice{queues_.first_waiting()};
+    if (choice.line) {
+        queues_.take_from(*choice.line);
+        if (selector_) {
+            selector_->on_started(queues_.sending());
         }
-        choice.line = picked;
     }
     return choice;
 }
 
-void Port::start_sending(std::size_t line) {
-    node_.take_from(*node_.lines_[line]);
-    Class& own = class_of(node_.sending_.priority);
-    if (own.credit) {
-        own.credit->start_sending(own.gate.clock(now()));
-    }
-    for (std::optional<Bucket>* const bucket : {&own.bucket, &bucket_}) {
-        if (*bucket) {
-            (*bucket)->take(node_.sending_);
-        }
-    }
-}
-
-void Port::finish_sending(Time duration, bool has_got_through) {
-    const Packet& packet = node_.sending_;
-    Class& own = class_of(packet.priority);
-    if (own.credit) {
-        own.credit->finish_sending(own.gate.clock(now()), duration);
-    }
-    --own.held.packets;
-    own.held.bytes -= packet.bytes;
-    for (net::Admission* const policy : options_.admission) {
-        policy->on_left(packet, {node_.packets() - 1, node_.bytes_ - packet.bytes});
-    }
-    for (net::Admission* const policy : own.options.admission) {
-        policy->on_left(packet, own.held);
-    }
-    if (has_got_through) {
-        return node_.finish_sending();
-    }
-    node_.release(false);
-    packet.hop->flow->failed(packet);
-}
-
+/// Gives the time at which it ends.
+///
 /// Copies that are sent in step would all fail in one instant, which splitting cannot divide, so a run could miss that
 /// way. Each route's sending therefore ends a rounding error before that of the route before.
-Time Port::staggered(Time duration) const {
-    const net::Flow& flow = *node_.sending_.hop->flow;
-    const std::size_t route = options_.errors.states.empty() ? 0 : flow.route_at(flow.step_of(node_.sending_));
-    return std::max(0.0, duration - static_cast<double>(route) * rounding_at(now() + duration) / 16);
+Time Port::start_attempt() {
+    const net::Packet& packet = queues_.sending();
+    const Time end = link_.start(packet);
+    const std::size_t route = options_.errors.states.empty() ? 0 : packet.hop->flow->route_of(packet);
+    return std::max(now(), end - static_cast<double>(route) * rounding_at(end) / 16);
+}
+
+bool Port::must_repeat() {
+    using enum LinkFaults::Outcome;
+    const auto outcome = link_.faults() != nullptr ? link_.faults()->end_sending(queues_.sending()) : got_through;
+    has_got_through_ = outcome == got_through;
+    return outcome == repeated;
+}
+
+// Flattened, since the calls between these small steps cost a plain network 4% more instructions.
+[[gnu::flatten]] void Port::finish() {
+    queues_.release();
+    const net::Packet& packet = queues_.sending();
+    if (buffers_) {
+        buffers_->on_left(packet);
+    }
+    if (selector_) {
+        selector_->on_left(packet);
+    }
+    if (statistics_) {
+        statistics_->left(packet, has_got_through_);
+    }
+    packet.hop->flow->transmitted(packet);
+    has_got_through_ ? link_.carry(packet) : packet.hop->flow->failed(packet);
 }
 
 Process Port::serve() {
-    for (;;) {
-        const Choice choice = node_.waiting_ == 0 || link_.holds_packets() ? Choice{} : choose();
-        if (!choice.line) {
+    const auto take_priority = [this](int priority) { options_.slotted ? void() : set_priority(priority); };
+    for (bool has_waited = false;;) {
+        if (options_.slotted) {
+            admit_slot();
+        }
+        // Where there are classes, a packet that is yet to come in this instant may go first.
+        has_waited = !has_waited && queues_.is_by_class() && queues_.waiting() != 0 && !options_.slotted && is_tied();
+        if (has_waited) [[unlikely]] {
+            ties_.wake_later(server_);
+        }
+        if (const Selector::Choice choice = has_waited ? Selector::Choice{} : choose(); !choice.line) {
             if (choice.again == never) {
+                take_priority(choosing_priority);
                 co_await passivate();
+                take_priority(sending_priority);
             } else {
                 co_await passivate().within(choice.again - now());
             }
             continue;
         }
-        start_sending(*choice.line);
-        const Time start = now();
-        auto outcome = LinkFaults::Outcome::repeated;
-        while (outcome == LinkFaults::Outcome::repeated) {
-            const Time time = node_.start_sending();
-            if (VariableAccess::is_timer(options_.service)) {
-                co_await hold(VariableAccess::Timer{&options_.service});
-            } else {
-                co_await hold(staggered(time));
+        do {
+            if (link_.has_timer()) {
+                co_await hold(link_.timer());
+                continue;
             }
-            outcome = link_.end_sending(node_.sending_);
-        }
-        finish_sending(now() - start, outcome == LinkFaults::Outcome::got_through);
+            for (const Time end = start_attempt();; admit_slot()) {
+                co_await hold_until(options_.slotted ? now() + 1 : end);
+                if (now() >= end) {
+                    break;
+                }
+            }
+        } while (must_repeat());
+        finish();
     }
-}
-
-double Port::nearness_to_loss(int priority) const {
-    const Class& own = class_of(priority);
-    const auto expected = [&](const net::Occupancy& present) {
-        return net::Occupancy{present.packets + node_.inbound_.packets, present.bytes + node_.inbound_.bytes};
-    };
-    double nearness = fill_of(expected(own.held), own.options);
-    for (const net::Admission* const policy : options_.admission) {
-        nearness = std::max(nearness, policy->fill(expected(held())));
-    }
-    for (const net::Admission* const policy : own.options.admission) {
-        nearness = std::max(nearness, policy->fill(expected(own.held)));
-    }
-    return std::cmp_equal(node_.sending_.priority, priority) ? std::max(nearness, link_.nearness_to_loss()) : nearness;
-}
-
-double Port::nearness_to_any_loss() const {
-    double nearness = 0;
-    for (std::size_t index = 0; index < classes_.size(); ++index) {
-        nearness = classes_[index] ? std::max(nearness, nearness_to_loss(static_cast<int>(index))) : nearness;
-    }
-    return nearness;
-}
-
-Time Port::own_work(int priority) const {
-    return std::max(0.0, node_.work_in(node_.line_of(priority)) - credit_of(priority));
-}
-
-// Gates count by their share of the time. Their windows would make the importance swing in every cycle, to no purpose.
-[[gnu::noinline]] Time Port::backlog(int priority) const {
-    const std::size_t line = node_.line_of(priority);
-    const auto index = static_cast<std::size_t>(priority);
-    const Class* const own = index < classes_.size() ? classes_[index].get() : nullptr;
-    net::Scheduler::ByClass<Time> work{};
-    for (std::size_t other = 0; other < node_.lines_.size(); ++other) {
-        work[other] = node_.work_in(other) * link_.present_attempts();
-    }
-    Time ahead = options_.scheduler != nullptr ? options_.scheduler->work_ahead(priority, work)
-                                               : std::accumulate(work.data(), work.data() + line + 1, 0.0);
-    if (own != nullptr) {
-        ahead = std::max(ahead, own_work(priority) / reserved_share(priority));
-        ahead = std::max(ahead, own->bucket ? own->bucket->wait_for(waiting_in(priority).in(own->bucket->unit())) : 0);
-    }
-    if (bucket_) {
-        const Time all = std::accumulate(work.begin(), work.end(), 0.0);
-        ahead = all > 0 ? std::max(ahead, bucket_->wait_for(held().in(bucket_->unit()) * std::min(1.0, ahead / all)))
-                        : ahead;
-    }
-    return node_.rest_of_sending() + ahead +
-           (link_.holds_packets() && options_.outages ? options_.outages->down.mean() : 0);
 }
 
 } // namespace ramify::detail

@@ -56,12 +56,55 @@ DeficitRoundRobin::DeficitRoundRobin(const std::vector<double>& quanta)
                                  "a deficit round robin takes from 1 to 8 quanta, each of 1 byte or more"))) {}
 
 int DeficitRoundRobin::pick(const ByClass<Candidate>& candidates) {
-    while (candidates[turn_].packet == nullptr || candidates[turn_].packet->bytes > deficits_[turn_]) {
-        turn_ = (turn_ + 1) % candidates.size();
-        deficits_[turn_] += candidates[turn_].packet != nullptr ? quanta_[turn_] : 0;
+    list_woken(candidates);
+    if (turn_ && (candidates[*turn_].packet == nullptr || candidates[*turn_].packet->bytes > deficits_[*turn_])) {
+        active_.push_back(static_cast<std::uint8_t>(*turn_));
+        turn_.reset();
     }
-    deficits_[turn_] = candidates[turn_].waiting > 1 ? deficits_[turn_] - candidates[turn_].packet->bytes : 0;
-    return static_cast<int>(turn_);
+    const std::size_t picked = turn_ ? *turn_ : begin_turn(candidates);
+    const bool has_more = candidates[picked].waiting > 1;
+    deficits_[picked] = has_more ? deficits_[picked] - candidates[picked].packet->bytes : 0;
+    turn_ = has_more ? std::optional{picked} : std::nullopt;
+    return static_cast<int>(picked);
+}
+
+/// In the order in which their first packets came, and ahead of the class whose turn is not yet over.
+void DeficitRoundRobin::list_woken(const ByClass<Candidate>& candidates) {
+    const auto listed = std::ssize(active_);
+    const auto arrival = [&](std::uint8_t index) { return candidates[index].packet->arrived; };
+    for (std::uint8_t index = 0; index <= lowest_priority; ++index) {
+        if (candidates[index].packet != nullptr && turn_ != index && std::ranges::count(active_, index) == 0) {
+            const Time woke = arrival(index) + detail::rounding_at(arrival(index));
+            active_.insert(std::ranges::upper_bound(active_.begin() + listed, active_.end(), woke, {}, arrival), index);
+        }
+    }
+}
+
+/// Takes from the list the first class that gathers enough for its packet. One that is held back keeps its place.
+std::size_t DeficitRoundRobin::begin_turn(const ByClass<Candidate>& candidates) {
+    const auto turns_needed = [&](std::size_t index) {
+        const Packet* const packet = candidates[index].packet;
+        return packet != nullptr ? std::max(1.0, std::ceil((packet->bytes - deficits_[index]) / quanta_[index]))
+                                 : HUGE_VAL;
+    };
+    const auto first = std::ranges::min_element(active_, {}, turns_needed);
+    const std::size_t picked = *first;
+    const double turns = turns_needed(picked);
+    // Those before it have had as many turns in vain, and those after it one fewer.
+    for (auto place = active_.begin(); place != active_.end(); ++place) {
+        deficits_[*place] +=
+            candidates[*place].packet != nullptr ? (place <= first ? turns : turns - 1) * quanta_[*place] : 0;
+    }
+    auto place = active_.begin();
+    while (*place != picked) {
+        if (candidates[*place].packet != nullptr) {
+            std::rotate(place, place + 1, active_.end());
+        } else {
+            ++place;
+        }
+    }
+    active_.erase(place);
+    return picked;
 }
 
 Time DeficitRoundRobin::work_ahead(int priority, const ByClass<Time>& work) const {

@@ -2,7 +2,10 @@
 
 // The states of a token bucket and of a credit-based shaper. Each is brought up to date only when it is used.
 
+#include "models/network/gate.hpp"
 #include "models/network/parts.hpp"
+
+#include <optional>
 
 namespace ramify::detail {
 
@@ -42,40 +45,57 @@ private:
 };
 
 /// The credit of IEEE 802.1Qav, in the time that the link takes for that many bits. It rests while the class's gate is
-/// closed, so its `clock` is the time for which the gate has been open.
+/// closed. As in INET, it also rises no further than 0 in the guard band, where the first packet could not start.
 class Credit {
 public:
     /// `slope` is the idle slope over the link's rate.
-    explicit Credit(double slope) : slope_(slope) {}
+    Credit(double slope, const Gate& gate) : slope_(slope), gate_(gate) {}
 
     [[nodiscard]] double slope() const { return slope_; }
 
     /// A class with nothing to send can repay a debt, but cannot save.
-    [[nodiscard]] Time at(Time clock, bool has_waiting) const {
-        const Time gathered = credit_ + slope_ * (clock - clock_);
-        return is_sending_ ? credit_ : (has_waiting ? gathered : std::min(gathered, 0.0));
+    [[nodiscard]] Time present() const {
+        if (is_sending_) {
+            return credit_;
+        }
+        if (credit_ < 0) {
+            if (const Time repaid = credit_ + slope_ * (gate_.clock(now()) - gate_.clock(since_)); repaid <= 0) {
+                return repaid;
+            }
+        }
+        const Time saving_from = std::min(now(), debt_end());
+        return needed_ ? std::max(0.0, credit_) + slope_ * gate_.time_to_start(saving_from, now(), *needed_) : 0;
     }
 
-    /// Call before the class's queue changes.
-    void update(Time clock, bool has_waiting) {
-        credit_ = at(clock, has_waiting);
-        clock_ = clock;
+    /// From when the class owes nothing, unless it sends before.
+    [[nodiscard]] Time debt_end() const {
+        const bool owes = credit_ < -rounding_at(since_) * slope_;
+        return owes ? gate_.time_of(gate_.clock(since_) - credit_ / slope_ - rounding_at(since_) / 16) : since_;
     }
 
-    void start_sending(Time clock) {
-        update(clock, true);
+    /// `needed` is for how long the gate must stay open for the first packet that waits; nothing if none does.
+    void set_first(std::optional<Time> needed) {
+        credit_ = present();
+        since_ = now();
+        needed_ = needed;
+    }
+
+    void start_sending(std::optional<Time> needed_by_next) {
+        set_first(needed_by_next);
         is_sending_ = true;
     }
 
-    void finish_sending(Time clock, Time duration) {
+    void finish_sending(Time duration) {
         credit_ -= (1 - slope_) * duration;
-        clock_ = clock;
+        since_ = now();
         is_sending_ = false;
     }
 
 private:
     double slope_;
-    Time credit_ = 0, clock_ = 0;
+    const Gate& gate_;
+    Time credit_ = 0, since_ = 0;
+    std::optional<Time> needed_;
     bool is_sending_ = false;
 };
 

@@ -2,8 +2,10 @@
 
 #include "models/network/parts.hpp"
 
-namespace ramify::net {
+namespace ramify::detail {
 namespace {
+
+using net::Pattern, net::Phase, net::SourceOptions, net::Variable;
 
 std::vector<double> followers(const Pattern& pattern, std::size_t phase) {
     std::vector<double> chances = pattern[phase].next;
@@ -58,19 +60,18 @@ void check(const Pattern& pattern, const SourceOptions& options, std::string_vie
         require(slot == 0 ||
                     (phase.rate == 0 && std::abs(std::remainder(phase.interval, slot)) <= 1e-9 * phase.interval),
                 "has slots, so it needs intervals of whole slots, and no Poisson rate");
-        detail::require_sum_of_one(phase.batch,
-                                   "the chances of the batch sizes of source \"" + std::string{name} + "\"");
+        require_sum_of_one(phase.batch, "the chances of the batch sizes of source \"" + std::string{name} + "\"");
         if (!phase.next.empty()) {
             require(phase.next.size() == pattern.size(), "needs one chance in `next` for each phase");
-            detail::require_sum_of_one(phase.next,
-                                       "the chances of the next phase of source \"" + std::string{name} + "\"");
+            require_sum_of_one(phase.next, "the chances of the next phase of source \"" + std::string{name} + "\"");
         }
     }
 }
 
 /// The mean number of times that the phase could send, for each unit of its time.
-double chances_to_send(const Phase& phase, Time slot) {
-    if (phase.interval == 0 || phase.stay == HUGE_VAL) {
+double chances_to_send(const Phase& phase, const SourceOptions& options) {
+    const Time slot = options.slot;
+    if (phase.interval == 0 || phase.stay == HUGE_VAL || !options.sends_as_stay_begins) {
         return phase.interval == 0 ? phase.rate : 1 / phase.interval;
     }
     const double log_survival =
@@ -101,21 +102,21 @@ Pattern by_means(Pattern pattern, const SourceOptions& options, std::string_view
     return pattern;
 }
 
-SourceOptions with_sizes(SourceOptions options, const detail::TraceBlocks& trace) {
-    options.bytes = trace.sizes;
+SourceOptions with_sizes(SourceOptions options, const Recording& recording) {
+    options.bytes = recording.sizes;
     options.slot = 0;
     return options;
 }
 
 } // namespace
 
-Source::Law::Law(const detail::TraceBlocks& trace, const SourceOptions& given, std::string_view name)
-    : Law(poisson(trace.packet_rate), with_sizes(given, trace), name) {
-    blocks = trace;
+SourceLaw::SourceLaw(std::shared_ptr<const TraceBlocks> trace, const SourceOptions& given, std::string_view name)
+    : SourceLaw(net::poisson(trace->recording->packet_rate()), with_sizes(given, *trace->recording), name) {
+    blocks = std::move(trace);
     merged = 1;
 }
 
-Source::Law::Law(const Pattern& given_pattern, const SourceOptions& given, std::string_view name) : options(given) {
+SourceLaw::SourceLaw(const Pattern& given_pattern, const SourceOptions& given, std::string_view name) : options(given) {
     const bool is_markov = !has_own_laws(given_pattern);
     const Pattern pattern = is_markov ? given_pattern : by_means(given_pattern, options, name);
     check(pattern, options, name);
@@ -123,7 +124,7 @@ Source::Law::Law(const Pattern& given_pattern, const SourceOptions& given, std::
     const bool add_up = is_markov && pattern.size() == 1 && pattern[0].rate > 0 && options.start.mean() == 0;
     merged = add_up ? std::max(1, options.count) : 1;
     std::vector<double> shares = entry_frequencies(pattern);
-    detail::require(!shares.empty(), "source", name, "has a phase that never leads back to the first");
+    require(!shares.empty(), "source", name, "has a phase that never leads back to the first");
     for (std::size_t index = 0; pattern.size() > 1 && index < pattern.size(); ++index) {
         shares[index] *= pattern[index].stay;
     }
@@ -158,23 +159,24 @@ Source::Law::Law(const Pattern& given_pattern, const SourceOptions& given, std::
         state.stay = phase.stay;
         state.next = Discrete{followers(pattern, states.size())};
         for (std::size_t size = 1; size < phase.batch.size(); ++size) {
-            packet_rate += shares[states.size()] / all_shares * chances_to_send(phase, options.slot) *
+            packet_rate += shares[states.size()] / all_shares * chances_to_send(phase, options) *
                            static_cast<double>(size) * phase.batch[size] / total;
         }
         states.push_back(state);
-        phases.push_back({chances_to_send(phase, options.slot), phase.interval > 0, phase.batch, stay, phase.next});
+        phases.push_back({chances_to_send(phase, options), phase.interval > 0, phase.batch, stay, phase.next});
     }
     if (!is_markov) {
         add_own_laws(given_pattern);
     }
 }
 
-void Source::Law::add_own_laws(const Pattern& pattern) {
+void SourceLaw::add_own_laws(const Pattern& pattern) {
     std::vector<Variable> durations;
     std::vector<Discrete> next;
     for (const Phase& phase : pattern) {
         const Variable regular = phase.gap.mean() != 0 ? phase.gap : phase.interval;
-        sendings.push_back({phase.rate > 0 ? Exponential{phase.rate} : regular, phase.rate > 0});
+        const Variable gap = phase.rate > 0 ? Exponential{phase.rate} : regular;
+        sendings.push_back({gap, gap.mean() > 0 ? remainder_of(gap).value_or(gap) : 0, phase.rate > 0});
         const Variable stay = phase.duration.mean() != 0 ? phase.duration : Exponential::with_mean(phase.stay);
         durations.push_back(pattern.size() > 1 ? stay : regular);
         next.push_back(states[next.size()].next);
@@ -182,4 +184,4 @@ void Source::Law::add_own_laws(const Pattern& pattern) {
     stays.emplace(durations, first, next);
 }
 
-} // namespace ramify::net
+} // namespace ramify::detail

@@ -7,10 +7,10 @@
 
 #include <ramify/network/source.hpp>
 
-namespace ramify::net {
+namespace ramify::detail {
 
 /// A source's pattern, in the form that its process draws from. It never changes, and lives outside the arena.
-struct Source::Law {
+struct SourceLaw {
     struct State {
         std::size_t index = 0;
         Time stay = 0;
@@ -31,16 +31,17 @@ struct Source::Law {
 
     /// How a phase sends, where stays or gaps have laws of their own.
     struct Sending {
-        Variable gap;     // 0 if it is silent
-        bool waits_first; // as a Poisson process does
+        net::Variable gap;       // 0 if it is silent
+        net::Variable first_gap; // what is left of one at time 0
+        bool is_poisson;
     };
 
-    Law(const Pattern& given_pattern, const SourceOptions& given, std::string_view name);
-    Law(const detail::TraceBlocks& trace, const SourceOptions& given, std::string_view name);
+    SourceLaw(const net::Pattern& given_pattern, const net::SourceOptions& given, std::string_view name);
+    SourceLaw(std::shared_ptr<const TraceBlocks> trace, const net::SourceOptions& given, std::string_view name);
 
-    void add_own_laws(const Pattern& pattern);
+    void add_own_laws(const net::Pattern& pattern);
 
-    SourceOptions options;
+    net::SourceOptions options;
     std::vector<State> states;
     Discrete first{1}; // the phase at time 0
 
@@ -49,9 +50,9 @@ struct Source::Law {
     double packet_rate = 0;                   // of one source
 
     // With either of these, the above describe a Markov source with the same means.
-    std::optional<detail::Stays> stays; // the phases', or the gaps of the only one
+    std::optional<Stays> stays; // the phases', or the gaps of the only one
     std::vector<Sending> sendings;
-    std::optional<detail::TraceBlocks> blocks;
+    std::shared_ptr<const TraceBlocks> blocks;
 };
 
-} // namespace ramify::net
+} // namespace ramify::detail

@@ -14,7 +14,7 @@ Discrete by_means(const std::vector<net::Variable>& durations) {
     return Discrete{means};
 }
 
-/// What is left of a stay at a time that knows nothing of it. Its density is in proportion to the stay's survival,
+/// The density of a stay's remainder is in proportion to the stay's survival,
 /// which is integrated here between quantiles that are close enough for an error of about 0.1%.
 Empirical remainder_by_quantiles(LawView stay) {
     std::vector<EmpiricalAccess::Knot> knots{{0, 0}};
@@ -37,6 +37,8 @@ Empirical remainder_by_quantiles(LawView stay) {
     return EmpiricalAccess::through(std::move(knots));
 }
 
+} // namespace
+
 std::optional<net::Variable> remainder_of(const net::Variable& stay) {
     const LawView view = stay.law_view();
     if (VariableAccess::is_fixed(stay)) {
@@ -47,8 +49,6 @@ std::optional<net::Variable> remainder_of(const net::Variable& stay) {
     }
     return view.law->kind == Law::Kind::exponential ? stay : remainder_by_quantiles(view);
 }
-
-} // namespace
 
 /// A stay that is not exponential, or its remainder. Both report the mean of the whole, so that forcing takes them for
 /// one site, and sees the process come back to it.

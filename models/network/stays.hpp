@@ -6,9 +6,13 @@
 
 #include <ramify/process.hpp>
 
+#include <optional>
 #include <vector>
 
 namespace ramify::detail {
+
+/// What is left of a stay at a time that knows nothing of it. Nothing if its law has no known tail.
+std::optional<net::Variable> remainder_of(const net::Variable& stay);
 
 /// The laws of such a process. It never changes, and lives outside the arena.
 struct Stays {

@@ -1,51 +1,72 @@
-// The process of a source that sends blocks of a trace.
+// The processes of a source that sends blocks of a trace, or the trace as it was recorded.
 
 #include "kernel/simulation/engine.hpp"
 #include "models/network/flow_forecast.hpp"
 #include "models/network/outlook.hpp"
-#include "models/network/parts.hpp"
-#include "models/network/source_law.hpp"
+#include "models/network/port.hpp"
+#include "models/network/senders.hpp"
 
-#include <ramify/network/node.hpp>
+#include <set>
 
-namespace ramify::net {
+namespace ramify::detail {
 
-Source::Source(Flow& flow, const Trace& trace, Time block, const SourceOptions& options)
-    : InArena("Source"), flow_(flow),
-      law_(
-          constant(Law{detail::TraceBlocks{trace, block}, options, options.name.empty() ? flow.name() : options.name})),
-      in_phase_(1), outlook_(make_owned<detail::Outlook>(block)) {
-    const std::string_view name = options.name.empty() ? flow.name() : options.name;
-    declare::observable(detail::name_in(name, "to_come"), to_come_.bytes);
-    start(name);
-    const detail::KernelHeap unwatched;
-    detail::core().engine->after_constructor(
-        [this] { outlook_->drain_rate = detail::FlowForecast::of_this_model().spare_byte_rate(*this); });
+void Senders::set_up_trace(std::string_view name) {
+    outlook_ = make_owned<Outlook>(law_.blocks->duration);
+    declare::observable(name_in(name, "to_come"), to_come_.bytes);
+    const KernelHeap unwatched;
+    Time& longest = core().engine->declaring("a trace").longest_recording;
+    longest = std::max(longest, law_.blocks->recording->duration);
+    core().engine->after_constructor(
+        [this] { outlook_->drain_rate = FlowForecast{NetworkParts::of_this_model()}.spare_byte_rate(*this); });
 }
 
-Source::~Source() = default;
+// Different recordings may have been made side by side. Those who share one are meant to be independent.
+Process Senders::follow_trace(std::uint32_t sender) {
+    if (!core().engine->setup().replays_recordings) {
+        return resample(sender);
+    }
+    struct Begun : std::set<std::pair<std::size_t, Time>> {};
+    const Recording& recording = *law_.blocks->recording;
+    const bool is_first = [&] {
+        const KernelHeap unwatched;
+        return core().engine->while_building<Begun>().emplace(recording.packets.size(), recording.duration).second;
+    }();
+    return replay(sender, is_first);
+}
 
-void Source::announce_burst() {
-    const double bytes = std::rint(outlook_->burst());
-    const double usual = std::max(1.0, law_.options.bytes.mean());
-    const Occupancy before = std::exchange(to_come_, {static_cast<int>(std::min(1e6, bytes / usual)), bytes});
-    flow_.bytes_to_come_ += to_come_.bytes - before.bytes;
-    for (const detail::Hop& hop : std::span{flow_.hops_}.subspan(1)) {
-        hop.node->inbound_.packets += to_come_.packets - before.packets;
-        hop.node->inbound_.bytes += to_come_.bytes - before.bytes;
+Process Senders::replay(std::uint32_t sender, bool from_its_start) {
+    const Recording& recording = *law_.blocks->recording;
+    const Time start = from_its_start ? 0 : recording.duration * core().generator.uniform();
+    for (std::size_t place = recording.place_at(start);; ++place) {
+        const net::TracePacket packet = recording.packet(place);
+        if (packet.time - start > now()) {
+            co_await hold_until(packet.time - start);
+        }
+        flow_.send(packet.bytes, sender, 0);
     }
 }
 
-Process Source::replay(std::uint32_t sender) {
-    const detail::TraceBlocks& trace = *law_.blocks; // NOLINT(bugprone-unchecked-optional-access): it is run for these
+void Senders::announce_burst() {
+    const double bytes = std::rint(outlook_->burst());
+    const double usual = std::max(1.0, law_.options.bytes.mean());
+    const net::Occupancy before = std::exchange(to_come_, {static_cast<int>(std::min(1e6, bytes / usual)), bytes});
+    flow_.bytes_to_come += to_come_.bytes - before.bytes;
+    for (const Hop& hop : flow_.ports()) {
+        hop.port->inbound.packets += to_come_.packets - before.packets;
+        hop.port->inbound.bytes += to_come_.bytes - before.bytes;
+    }
+}
+
+Process Senders::resample(std::uint32_t sender) {
+    const TraceBlocks& trace = *law_.blocks;
     // Neither the place of time 0 in a block nor that of a block in its step is a `draw`: no value of them is rare.
-    Generator& generator = detail::core().generator;
+    Generator& generator = core().generator;
     for (Time begin = now() - trace.duration * generator.uniform();; begin += trace.duration) {
         const int drawn = draw(UniformInteger{0, static_cast<int>(trace.steps.size()) - 1});
         const Time start = trace.steps[static_cast<std::size_t>(drawn)] + trace.step * generator.uniform();
-        detail::TraceBlocks::Block block = trace.block_at(start);
+        TraceBlocks::Block block = trace.block_at(start);
         for (std::size_t place = block.first; place != block.end; ++place) {
-            const TracePacket packet = trace.packet(place);
+            const net::TracePacket packet = trace.recording->packet(place);
             if (const Time time = begin + (packet.time - start); time >= now()) {
                 outlook_->add(time, packet.bytes);
             } else {
@@ -54,7 +75,7 @@ Process Source::replay(std::uint32_t sender) {
         }
         announce_burst();
         for (; block.first != block.end; ++block.first) {
-            const TracePacket packet = trace.packet(block.first);
+            const net::TracePacket packet = trace.recording->packet(block.first);
             if (const Time time = begin + (packet.time - start); time > now()) {
                 co_await hold_until(time);
             }
@@ -66,4 +87,4 @@ Process Source::replay(std::uint32_t sender) {
     }
 }
 
-} // namespace ramify::net
+} // namespace ramify::detail

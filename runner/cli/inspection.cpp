@@ -76,9 +76,13 @@ std::string check_scenario(const Scenario& scenario) {
     WorkerPool pool{scenario.problem, 1, limit};
     make_rule(scenario.method->paths(), pool.first_worker().probe());
     const std::uint64_t events = check_cloneable(pool);
+    std::string understood;
+    for (const auto& describe : pool.first_worker().engine().catalog().understood) {
+        understood += describe();
+    }
     return fmt::format(
-        "The scenario is valid, and the model was safe to clone in {} events. A snapshot is {} bytes.\n{}", events,
-        pool.first_worker().engine().state().size(),
+        "{}The scenario is valid, and the model was safe to clone in {} events. A snapshot is {} bytes.\n{}",
+        understood, events, pool.first_worker().engine().state().size(),
         HeapWatch::works() ? "" : "Heap memory was not checked, because the program has its own operator new.\n");
 }
 

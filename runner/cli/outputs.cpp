@@ -1,5 +1,6 @@
 #include "runner/cli/outputs.hpp"
 
+#include "kernel/values/input_file.hpp"
 #include "kernel/values/text.hpp"
 #include "runner/io/files.hpp"
 #include "runner/report/csv.hpp"
@@ -9,6 +10,7 @@
 #include <ramify/errors.hpp>
 
 #include <algorithm>
+#include <array>
 #include <iostream>
 #include <map>
 
@@ -42,7 +44,21 @@ int exit_status_of(const SizingResult& sizing) {
     return sizing.outcome == interrupted ? 130 : sizing.outcome == failed ? 1 : sizing.converged ? 0 : 3;
 }
 
+auto outputs_of(const Options& options) {
+    return std::array{std::pair{"--json", &options.json}, std::pair{"--csv", &options.csv},
+                      std::pair{"--report", &options.report}, std::pair{"--trace", &options.trace},
+                      std::pair{"--checkpoint", &options.checkpoint}};
+}
+
 } // namespace
+
+void spare_files_of_model(const Options& options) {
+    for (const auto& [flag, path] : outputs_of(options)) {
+        if (*path && !is_stream(**path) && is_input_file(**path)) {
+            throw InputError{"the model reads " + **path + "; name another file for " + flag};
+        }
+    }
+}
 
 void check_outputs(const Options& options) {
     std::map<std::string, std::string> taken; // what each file already is
@@ -51,11 +67,8 @@ void check_outputs(const Options& options) {
             taken[resolved(input)] = options.command == "merge" ? "a result to merge" : "the scenario";
         }
     }
-    for (const auto& [flag, path] : {std::pair{"--json", options.json},
-                                     {"--csv", options.csv},
-                                     {"--report", options.report},
-                                     {"--trace", options.trace},
-                                     {"--checkpoint", options.checkpoint}}) {
+    for (const auto& [flag, given] : outputs_of(options)) {
+        const std::optional<std::string>& path = *given;
         if (!path) {
             continue;
         }
@@ -85,6 +98,7 @@ int deliver(const Options& options, const AnyResult& result, const std::function
             const std::string& text) {
     // The text comes first, and one file does not wait on another, so that a failure costs as little as it can.
     show(options, text);
+    spare_files_of_model(options);
     for (const std::string& warning : std::visit([](const auto& typed) { return typed.warnings; }, result)) {
         std::cerr << "warning: " << warning << '\n';
     }

@@ -11,6 +11,9 @@ namespace ramify::detail {
 /// Throws InputError if a file cannot be written, or would replace an input or another output.
 void check_outputs(const Options& options);
 
+/// Throws InputError if an output would replace a file that a model has read so far.
+void spare_files_of_model(const Options& options);
+
 /// Writes text for people, unless a file has taken standard output.
 void show(const Options& options, const std::string& text);
 

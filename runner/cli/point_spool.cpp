@@ -5,7 +5,7 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
-#include <stdexcept>
+#include <new>
 
 namespace ramify::detail {
 namespace {
@@ -47,32 +47,12 @@ void drop_details(RunResult& result, bool keeps_measures) {
 } // namespace
 
 PointSpool::PointSpool(const Options& options)
-    : wants_json_(options.json.has_value()), wants_csv_(options.csv.has_value()),
-      file_(wants_json_ && options.command == "sweep" ? std::tmpfile() : nullptr) {}
-
-PointSpool::Stretch PointSpool::append(const std::string& text) const {
-    if (!file_ || std::fseek(file_.get(), 0, SEEK_END) != 0) {
-        return {};
-    }
-    const Stretch stretch{std::ftell(file_.get()), text.size()};
-    const bool is_written =
-        std::fwrite(text.data(), 1, text.size(), file_.get()) == text.size() && std::fflush(file_.get()) == 0;
-    return is_written ? stretch : Stretch{};
-}
-
-std::string PointSpool::text_at(Stretch stretch) const {
-    std::string text(stretch.size, ' ');
-    if (std::fseek(file_.get(), stretch.start, SEEK_SET) != 0 ||
-        std::fread(text.data(), 1, text.size(), file_.get()) != text.size()) {
-        throw std::runtime_error{"cannot read the sweep's points back from their temporary file"};
-    }
-    return text;
-}
+    : wants_json_(options.json.has_value()), wants_csv_(options.csv.has_value()) {}
 
 void PointSpool::lighten(std::vector<StudyPoint>& points) {
     stretches_.emplace_back();
     try {
-        stretches_.back() = wants_json_ ? append(point_json(points.back())) : Stretch{};
+        stretches_.back() = wants_json_ ? spool_.append(point_json(points.back())) : std::nullopt;
     } catch (const std::bad_alloc&) { // NOLINT(bugprone-empty-catch): the point then stays whole
     }
     if (!points.back().result) {
@@ -83,7 +63,7 @@ void PointSpool::lighten(std::vector<StudyPoint>& points) {
     if (!hardest_ || events_of(*spare) > events_of(*hardest_)) {
         std::swap(spare, hardest_);
     }
-    if (spare && (!wants_json_ || stretches_[*spare].size != 0)) {
+    if (spare && (!wants_json_ || stretches_[*spare])) {
         if (std::optional<RunResult>& result = points[*spare].result) {
             drop_details(*result, wants_csv_);
         }
@@ -97,9 +77,9 @@ void PointSpool::write_json(const SweepResult& sweep, const Sink& sink) const {
     const std::size_t place = text.rfind("[]") + 1; // the points come last
     sink(text.substr(0, place));
     for (std::size_t index = 0; index < sweep.points.size(); ++index) {
-        const bool is_spooled = index < stretches_.size() && stretches_[index].size != 0;
+        const std::optional<Spool::Stretch> stretch = index < stretches_.size() ? stretches_[index] : std::nullopt;
         sink((index == 0 ? "\n" : ",\n") + std::string(point_indent, ' '));
-        sink(is_spooled ? text_at(stretches_[index]) : point_json(sweep.points[index]));
+        sink(stretch ? spool_.text_at(*stretch) : point_json(sweep.points[index]));
     }
     sink("\n  " + text.substr(place));
 }

@@ -4,11 +4,10 @@
 
 #include "runner/cli/options.hpp"
 #include "runner/io/files.hpp"
+#include "runner/io/spool.hpp"
 
 #include <ramify/result.hpp>
 
-#include <cstdio>
-#include <memory>
 #include <vector>
 
 namespace ramify::detail {
@@ -25,22 +24,10 @@ public:
     void write_json(const SweepResult& sweep, const Sink& sink) const;
 
 private:
-    struct Stretch {
-        long start = 0;
-        std::size_t size = 0; // 0 if the point is not in the file
-    };
-
-    struct Close {
-        void operator()(std::FILE* file) const { std::fclose(file); }
-    };
-
-    [[nodiscard]] Stretch append(const std::string& text) const;
-    [[nodiscard]] std::string text_at(Stretch stretch) const;
-
     bool wants_json_, wants_csv_;
-    std::unique_ptr<std::FILE, Close> file_;
-    std::vector<Stretch> stretches_;
-    std::optional<std::size_t> hardest_; // stays whole, since a report shows its details
+    Spool spool_;
+    std::vector<std::optional<Spool::Stretch>> stretches_; // none for a point that is not in the file
+    std::optional<std::size_t> hardest_;                   // stays whole, since a report shows its details
 };
 
 } // namespace ramify::detail

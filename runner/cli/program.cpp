@@ -87,6 +87,7 @@ AnyResult call_library(const Options& options, const Value& input, const Registr
     RunOptions run_options{.threads = options.threads.value_or(std::min(cluster.default_threads(), most_threads)),
                            .checkpoint = options.checkpoint.value_or(""),
                            .should_stop = [&] {
+                               spare_files_of_model(options); // each point of a study may read others
                                // A study whose reader has gone has nobody to work for.
                                return was_interrupted() || (options.command != "run" && has_lost_reader());
                            }};
@@ -142,11 +143,13 @@ int run_scenario_command(const Options& options, const Registry& registry, Clust
     if (options.command == "size" && options.shard) {
         throw InputError{"size cannot be sharded, since each of its steps depends on the last; run it under mpirun"};
     }
-    if (options.trace) {
-        write_trace(read_scenario(input, registry), *options.trace);
-    } else if (options.command == "run") {
+    if (options.command == "run" || options.trace) {
         // The model is first built while Ctrl-C still ends the program, in case its constructor never returns.
-        read_scenario(input, registry);
+        const Scenario scenario = read_scenario(input, registry);
+        spare_files_of_model(options);
+        if (options.trace) {
+            write_trace(scenario, *options.trace);
+        }
     }
     catch_interrupts();
     PointSpool spool{options};

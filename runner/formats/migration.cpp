@@ -1,5 +1,6 @@
 #include "runner/formats/migration.hpp"
 
+#include "kernel/simulation/engine.hpp"
 #include "kernel/values/text.hpp"
 #include "runner/formats/each_part.hpp"
 #include "runner/formats/missing_products.hpp"
@@ -8,6 +9,7 @@
 #include "runner/io/files.hpp"
 #include "runner/io/json.hpp"
 #include "runner/io/seal.hpp"
+#include "runner/scenario/assignment.hpp"
 
 #include <ramify/errors.hpp>
 
@@ -58,6 +60,21 @@ void migrate_side_routes(Value& findings, const Value& plan) {
     }
 }
 
+/// Format 1 has a key for each sum of products, wherever scores are kept.
+void turn_sums_into_rows(Value& part) {
+    if (part.find("xxxx") == nullptr) {
+        for (std::size_t index = 0; index < part.items().size(); ++index) {
+            turn_sums_into_rows(part.at(index));
+        }
+        return;
+    }
+    Value row = Value::list();
+    for (const char* const key : {"x", "xx", "xy", "xxx", "xxy", "xyy", "xxxx", "xxxy", "xxyy", "xyyy", "nonzero"}) {
+        row.push_back(is_null(at(part, key)) ? 0 : at(part, key));
+    }
+    part = std::move(row);
+}
+
 /// The parts of one checkpoint or shard.
 struct FromFormat1 {
     RisingObservables rising;
@@ -72,6 +89,7 @@ struct FromFormat1 {
 
     void migrate_run(Value& run, Value* calibration) const {
         each_part(run, "plan", migrate_plan);
+        each_part(run, "ledger", turn_sums_into_rows);
         migrate_side_routes(run, Value{at(run, "plan")});
         each_part(run, "ledger.blocks.*.summary.scores", estimate_missing_products);
         each_part(run, "ledger.blocks.*.summary.measures.*", estimate_missing_products);
@@ -83,6 +101,7 @@ struct FromFormat1 {
             state["fingerprint"] = Value::object({{"revision", 1}});
         }
         Value calibration = at(state, "calibration");
+        turn_sums_into_rows(calibration);
         migrate_run(state["run"], &calibration);
         migrate_side_routes(calibration, at(at(state, "run"), "plan"));
         each_part(calibration, "learning.learner", [&](Value& learner) { migrate_learner(learner); });
@@ -105,7 +124,12 @@ void migrate_shards(Value& result, const Registry& registry) {
 
 void migrate_checkpoint(Value& checkpoint, const Registry& registry) {
     const FromFormat1 steps{{checkpoint, at(at(checkpoint, "identity"), "scenario"), registry}};
-    each_part(checkpoint, "under_way.*", [&](Value& state) { steps.migrate_state(state); });
+    each_part(checkpoint, "under_way.*", [&](Value& state) {
+        steps.migrate_state(state);
+        const std::unique_ptr<const Engine> model = model_of(at(at(checkpoint, "identity"), "scenario"), registry);
+        state["parts_were_corrected"] = model && !model->catalog().flows.empty();
+    });
+    each_part(checkpoint, "finished.*.precedent", turn_sums_into_rows);
     each_part(checkpoint, "finished.*.precedent.learner", [&](Value& learner) { steps.migrate_learner(learner); });
     each_part(checkpoint, "finished.*.result", [&](Value& result) { migrate_shards(result, registry); });
     // A finished result is a record, and keeps its names.

@@ -5,7 +5,9 @@
 #include <ramify/errors.hpp>
 
 #include <fcntl.h>
+#include <linux/limits.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -21,6 +23,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* draft_suffix = ".part";
+constexpr const char* access_list = "system.posix_acl_access";
 
 std::string last_error() {
     return std::generic_category().message(errno);
@@ -89,6 +92,20 @@ std::string draft_beside(const std::string& target) {
     return target + draft_suffix + std::to_string(getpid());
 }
 
+/// The access control list, as the kernel keeps it. Empty if the mode says all.
+std::string access_list_of(const std::string& path) {
+    std::string list(XATTR_SIZE_MAX, '\0');
+    const ssize_t size = getxattr(path.c_str(), access_list, list.data(), list.size());
+    return list.substr(0, size > 0 ? static_cast<std::size_t>(size) : 0);
+}
+
+/// A new file may have a list from its folder, which the old one has not.
+bool copy_access_list(const std::string& old, const Descriptor& draft) {
+    const std::string list = access_list_of(old);
+    return list.empty() ? fremovexattr(draft.number(), access_list) == 0 || errno == ENODATA || errno == EOPNOTSUPP
+                        : fsetxattr(draft.number(), access_list, list.data(), list.size(), 0) == 0;
+}
+
 /// False if a new file cannot stand in for the old: that has other names too, or an owner whom we may not give it.
 bool take_place_of(const struct stat& old, const Descriptor& draft) {
     return old.st_nlink == 1 && fchown(draft.number(), old.st_uid, old.st_gid) == 0 &&
@@ -96,8 +113,7 @@ bool take_place_of(const struct stat& old, const Descriptor& draft) {
 }
 
 /// The room is taken first, so that a full disk leaves the old content.
-bool overwrite(const std::string& target, const std::string& draft) {
-    const std::string content = read_file(draft, SIZE_MAX >> 20U);
+bool overwrite(const std::string& target, std::string_view content) {
     const auto size = static_cast<off_t>(content.size());
     const Descriptor file{target, O_WRONLY};
     const bool has_room =
@@ -137,8 +153,8 @@ void require_writable(const std::string& path) {
         throw InputError{"cannot write \"" + path + "\": give the name of a file"};
     }
     const std::string draft = draft_beside(resolved(path));
-    if ((fs::exists(path, ignored) && access(path.c_str(), W_OK) != 0) ||
-        Descriptor{draft, O_WRONLY | O_CREAT}.number() < 0) {
+    if (fs::exists(path, ignored) ? access(path.c_str(), W_OK) != 0
+                                  : Descriptor{draft, O_WRONLY | O_CREAT}.number() < 0) {
         throw InputError{"cannot write " + path + ": " + last_error()};
     }
     fs::remove(draft, ignored);
@@ -169,15 +185,24 @@ void write_file(const std::string& path, const std::function<void(const Sink&)>&
     bool is_in_place = false;
     try {
         const Descriptor file{draft, O_WRONLY | O_CREAT | O_TRUNC, replaces ? 0600U : 0666U};
+        if (file.number() < 0 && replaces && (errno == EACCES || errno == EROFS)) { // only the file is ours to write
+            std::string content;
+            produce([&](std::string_view piece) { content += piece; });
+            return require(overwrite(target, content));
+        }
         write_to(file);
-        is_in_place = replaces && !take_place_of(old, file);
-        require(fsync(file.number()) == 0 && (is_in_place || rename(draft.c_str(), target.c_str()) == 0));
+        is_in_place = replaces && !(take_place_of(old, file) && copy_access_list(target, file));
+        require(fsync(file.number()) == 0);
+        if (!is_in_place && rename(draft.c_str(), target.c_str()) != 0) {
+            require(errno == EBUSY); // the file is a mount point
+            is_in_place = true;
+        }
     } catch (...) {
         unlink(draft.c_str());
         throw;
     }
     if (is_in_place) {
-        if (!overwrite(target, draft)) {
+        if (!overwrite(target, read_file(draft, SIZE_MAX >> 20U))) {
             throw std::runtime_error{"cannot write " + path + ": " + last_error() + "; its content is in " + draft};
         }
         unlink(draft.c_str());

@@ -26,7 +26,8 @@ inline std::string input_name(const std::string& path) {
 void require_writable(const std::string& path);
 
 /// Replaces the file in one step, so that a failure leaves the earlier one whole. "-" is standard output. The file
-/// keeps its mode and its owner. Where that or a hard link rules out one step, a whole draft is copied over it.
+/// keeps its mode, its owner and its access control list. Where that, a hard link, a mount or a folder that cannot be
+/// written rules out one step, the whole new content is copied over it.
 void write_file(const std::string& path, std::string_view content);
 
 /// The same for content that `produce` gives piece by piece.

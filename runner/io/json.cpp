@@ -217,7 +217,7 @@ Value parse_json(std::string_view bytes, std::size_t most_values) {
 }
 
 Value parse_as_typed(std::string_view bytes) {
-    return parse_text(bytes, {.values = 2'000'000, .depth = 64, .doubts_commas = true},
+    return parse_text(bytes, {.values = 2'000'000, .depth = deepest_scenario, .doubts_commas = true},
                       R"(is empty; a scenario is at least {"model": "NAME"})");
 }
 

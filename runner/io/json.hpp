@@ -9,6 +9,8 @@
 
 namespace ramify::detail {
 
+inline constexpr int deepest_scenario = 64;
+
 /// For what a program has written. Throws InputError, with the line where there is one; a key given twice is refused.
 /// Comments and trailing commas are allowed.
 Value parse_json(std::string_view bytes, std::size_t most_values = 2'000'000);

@@ -11,6 +11,7 @@ namespace ramify::detail {
 
 // It is inline so that the serialiser finds these functions through their first arguments.
 inline namespace result_keys {
+// NOLINTBEGIN(misc-use-internal-linkage): that search passes over static functions
 
 Value spellings(Form /*form*/, StopReason /*any*/) {
     return Value::list(
@@ -229,6 +230,7 @@ void fields(auto& io, RunResult& result) {
     io.if_any("why_this_plan", result.why_this_plan);
     io("levels", result.levels);
     io.if_any("unforced_sites", result.unforced_sites);
+    io.if_any("notes", result.notes);
     io.if_any("restart_analysis", result.restart_analysis);
     io("convergence", result.convergence);
     io.if_any("time_unit", result.time_unit);
@@ -299,6 +301,7 @@ void fields(auto& io, SizingResult& sizing) {
     io("points", sizing.points);
 }
 
+// NOLINTEND(misc-use-internal-linkage)
 } // namespace result_keys
 
 Value document_of(const RunResult& result) {

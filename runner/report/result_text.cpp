@@ -80,6 +80,9 @@ std::string plan_text(const RunResult& result) {
     for (std::size_t index = 0; index < std::min(result.unforced_sites.size(), most_rows); ++index) {
         text += line(index == 0 ? "not forced" : "", result.unforced_sites[index]);
     }
+    for (std::size_t index = 0; index < std::min(result.notes.size(), most_rows); ++index) {
+        text += line(index == 0 ? "note" : "", result.notes[index]);
+    }
     const std::vector<results::Route>& routes = result.plan->routes;
     for (std::size_t index = 0; index < std::min(routes.size(), most_rows); ++index) {
         text += route_text(routes.size() == 1 ? "learned" : fmt::format("route {}", index + 1), routes[index]);

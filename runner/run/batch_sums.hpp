@@ -21,6 +21,9 @@ public:
     /// Adds batches that all come after these.
     void append(const BatchSums& later);
 
+    /// Keeps the total alone, where no batches will be added that are these ones' neighbours.
+    void join_blocks();
+
     [[nodiscard]] Summary total() const;
     [[nodiscard]] const Cost& cost() const { return cost_; }
 

@@ -93,6 +93,11 @@ void Checkpoint::flush() {
     }
 }
 
+void Checkpoint::warn(std::string warning) {
+    const std::scoped_lock lock{warning_mutex_};
+    warning_ = std::move(warning);
+}
+
 std::optional<std::string> Checkpoint::take_warning() {
     const std::scoped_lock lock{warning_mutex_};
     return std::exchange(warning_, std::nullopt);
@@ -109,8 +114,7 @@ void Checkpoint::save() {
     } catch (const std::runtime_error& error) {
         // The run is worth more than its insurance.
         if (!std::exchange(has_warned_, true)) {
-            const std::scoped_lock lock{warning_mutex_};
-            warning_ = std::string{error.what()} + "; the run goes on, and the checkpoint stays as it was";
+            warn(std::string{error.what()} + "; the run goes on, and the checkpoint stays as it was");
         }
     }
     is_saved_ = true;

@@ -47,7 +47,8 @@ public:
     /// Saves what is not saved yet.
     void flush();
 
-    /// Says once that the file could not be written. This alone may be called while another thread saves.
+    /// A warning is given out once. Only these may be called while another thread saves.
+    void warn(std::string warning);
     std::optional<std::string> take_warning();
 
 private:

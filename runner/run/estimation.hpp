@@ -3,6 +3,7 @@
 // What a run found, as checkpoints and shards hold it.
 
 #include "runner/run/batch_sums.hpp"
+#include "runner/run/replay_check.hpp"
 #include "runner/scenario/scenario.hpp"
 #include "splitting/pilot/way.hpp"
 
@@ -27,7 +28,8 @@ struct Estimation {
     double plain_trial_events = 0;          // for a method that runs no plain trial itself
     std::vector<std::string> drift_signals; // in words, as in Summary::drifts; empty for one that may drift
     WayFindings found;
-    std::string unsettled; // what still moved in the pilot, if there is no plan
+    std::optional<ReplayCheck> replay; // none until it is made
+    std::string unsettled;             // what still moved in the pilot, if there is no plan
     double cpu_seconds = 0, wall_seconds = 0;
 
     std::optional<Refinement> refinement;
@@ -48,10 +50,13 @@ struct Estimation {
             "plain_trial_events", plain_trial_events)("drift_signals", drift_signals)("unsettled", unsettled)(
             "cpu_seconds", cpu_seconds)("wall_seconds", wall_seconds);
         io("refinement", refinement)("search_failure", search_failure);
-        io("arithmetic", arithmetic)("first_replication", first_replication);
+        io("arithmetic", arithmetic)("first_replication", first_replication)("replay", replay);
         found.fields(io);
     }
 };
+
+/// The problem that the replications of `run` were of.
+Problem calibrated_problem(const Scenario& scenario, const Estimation& run);
 
 /// What still moved in the window, if anything did. The pilot's runs are short beside the one that `summary` is of,
 /// which can therefore show a slower change than they could.

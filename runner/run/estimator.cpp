@@ -1,8 +1,10 @@
 #include "runner/run/estimator.hpp"
 
 #include "kernel/values/text.hpp"
+#include "runner/io/documents.hpp"
 #include "runner/run/answer.hpp"
 #include "runner/run/arithmetic.hpp"
+#include "runner/run/fingerprint.hpp"
 #include "splitting/methods/list.hpp"
 #include "splitting/methods/saved_format.hpp"
 #include "splitting/paths/clone_check.hpp"
@@ -20,9 +22,6 @@ constexpr double seconds_if_unlimited = 600;
 
 /// A larger budget is a way to say that there is none. The pilot is sized as for this, which is about a day.
 constexpr double most_work = 3e12;
-
-// Large enough that handing a batch over costs nothing, and small enough that a run stops soon after it could.
-constexpr double batch_work = 1e5;
 
 /// What the pilot is sized for if only an absolute half-width is asked, whose share of the estimate it cannot know.
 constexpr double usual_precision = 0.05;
@@ -47,18 +46,6 @@ RunBudget budget_of(const Scenario& scenario) {
             work_in_time};
 }
 
-/// What a short run of the plan took. A resumed run that finds another amount of work has another model.
-struct Fingerprint {
-    /// Raise it whenever copies or built-in models come to draw or cost otherwise.
-    static constexpr int present_revision = 8;
-
-    double work = 0;
-    int revision = present_revision;
-    std::uint64_t arithmetic = 0;
-
-    void fields(auto& io) { io("work", work)("revision", revision)("arithmetic", arithmetic); }
-};
-
 class Estimator {
 public:
     Estimator(const Scenario& scenario, WorkerPool& pool, Monitor& monitor, const Step& step,
@@ -68,7 +55,8 @@ public:
           method_(scenario.method->clone()) {}
 
     Estimation run() {
-        if (const Value* const state = step_.checkpoint.state_of(step_.name)) {
+        if (const Value* const state = step_.checkpoint.state_of(step_.name);
+            state != nullptr && !is_outdated(*state)) {
             resume(*state);
         } else {
             calibrate();
@@ -112,6 +100,7 @@ private:
         step_.checkpoint.begin_pilot();
         monitor_.begin_phase("checking the model");
         run_.overhead.events += check_cloneable(pool_);
+        check_recordings();
         if (!method_->calibrate(pilot_, warm_start_)) {
             return;
         }
@@ -120,6 +109,26 @@ private:
             run_.overhead.events += check_repeatable(pool_, plan_->paths());
         }
         begin_attempt();
+    }
+
+    void check_recordings() {
+        double cpu_seconds = 0;
+        run_.replay = check_replay(scenario_, pool_, run_.overhead, cpu_seconds);
+        monitor_.count_earlier_job(0, cpu_seconds);
+    }
+
+    /// True if the replications so far are of parts that were corrected since, so that none of them can be used.
+    bool is_outdated(const Value& state) {
+        if (at(state, "parts_were_corrected") != true) {
+            return false;
+        }
+        const Fingerprint present = Fingerprint::of(scenario_, restored<Estimation>(at(state, "run")), monitor_);
+        const bool differs = present.differs_from(restored<Fingerprint>(at(state, "fingerprint")));
+        if (differs) {
+            step_.checkpoint.warn("the network's parts were corrected since the checkpoint was saved, so the run that "
+                                  "was under way starts again");
+        }
+        return differs;
     }
 
     void take_plan() {
@@ -140,10 +149,11 @@ private:
         run_.summary = {};
         batches_ = next_review_ = 0;
         precision_ = PrecisionRule{stop_.precision};
-        replication_work_ = measure_replication(*plan_, run_.overhead);
-        fingerprint_ = fingerprint_of(replication_work_);
+        const Summary sample = counted_short_run(*plan_);
+        replication_work_ = replication_work(sample, stop_);
+        fingerprint_ = journal_ ? Fingerprint::of(sample, stop_) : Fingerprint{};
         if (pool_.problem().hit && !plan_->traits().runs_plain_trials) {
-            run_.plain_trial_events = measure_replication(*new_method("mc"), run_.overhead);
+            run_.plain_trial_events = replication_work(counted_short_run(*new_method("mc")), stop_);
         }
         run_.drift_signals = {"the measure", "the importance"};
         // With a given warm-up, nobody has found out which observables are running totals.
@@ -168,21 +178,17 @@ private:
         if (plan_) {
             compare_fingerprints(*plan_);
         }
-    }
-
-    [[nodiscard]] Fingerprint fingerprint_of(double work) const {
-        return {.work = work, .arithmetic = journal_ ? arithmetic_digest() : 0};
+        if (!run_.replay) {
+            check_recordings();
+        }
     }
 
     void compare_fingerprints(const Method& plan) {
-        Cost uncounted;
-        const Fingerprint present = fingerprint_of(measure_replication(plan, uncounted));
-        if (monitor_.time_spent() >= 1) {
-            return; // the short run may have been cut short
+        const Fingerprint present = Fingerprint::of(short_run(pool_, plan, stop_), stop_);
+        if (monitor_.time_spent() < 1) { // else the short run may have been cut short
+            run_.model_changed = present.shows_other_model_than(fingerprint_) || run_.model_changed;
+            fingerprint_ = present;
         }
-        const Fingerprint before = std::exchange(fingerprint_, present);
-        const bool comparable = before.revision == present.revision && before.arithmetic == present.arithmetic;
-        run_.model_changed = run_.model_changed || (comparable && before.work != present.work);
     }
 
     void note_circumstances() {
@@ -214,26 +220,10 @@ private:
         run_.found = method_->findings();
     }
 
-    /// The work of one of the first batches.
-    [[nodiscard]] double first_work() const {
-        return std::min(batch_work, static_cast<double>(stop_.events.value_or(UINT64_MAX)) / 50 + 1);
-    }
-
-    /// The work of one replication, from a short run with draws of its own.
-    double measure_replication(const Method& plan, Cost& spent) {
-        const double work = first_work();
-        Cost cost;
-        const auto measure = [&](Worker& worker, std::uint64_t /*index*/) {
-            Cost sum;
-            const std::uint64_t seed = seed_for(worker.problem(), Draws::cost);
-            for (std::uint64_t count = 1; sum.work() < work / 4 && !worker.cancelled(); count *= 2) {
-                sum += plan.run_batch(worker, {seed, count, count, static_cast<std::uint64_t>(work)}).cost;
-            }
-            return sum;
-        };
-        pool_.run(1, 1, measure, [&](const Cost& sum) { return (cost = sum).events != 0; });
-        spent += cost;
-        return cost.replications == 0 ? work : std::max(1.0, cost.work() / static_cast<double>(cost.replications));
+    Summary counted_short_run(const Method& plan) {
+        Summary summary = short_run(pool_, plan, stop_);
+        run_.overhead += summary.cost;
+        return summary;
     }
 
     [[nodiscard]] std::uint64_t events_left() const {
@@ -247,14 +237,14 @@ private:
 
     void replicate() {
         monitor_.begin_phase(scenario_.is_rough() ? "looking for the percentile" : "estimating");
-        const Schedule schedule{static_cast<std::uint64_t>(first_work() / replication_work_), stop_.replications,
-                                step_.shard.value_or(Shard{})};
+        const Schedule schedule{static_cast<std::uint64_t>(first_batch_work(stop_) / replication_work_),
+                                stop_.replications, step_.shard.value_or(Shard{})};
         const std::uint64_t seed = seed_for(pool_.problem(), Draws::estimate, schedule.offset() + attempt_);
         const std::uint64_t begin = schedule.begin() + batches_;
         run_.first_replication = schedule.first_of(schedule.begin());
         std::atomic<std::uint64_t> left = events_left();
         const auto allowed = [&](std::uint64_t batch) {
-            return left + static_cast<std::uint64_t>(3 * first_work()) * Schedule::growth_of(batch);
+            return left + static_cast<std::uint64_t>(3 * first_batch_work(stop_)) * Schedule::growth_of(batch);
         };
         const auto work = [&](std::size_t lane, std::uint64_t index) {
             const Batch batch{seed, schedule.first_of(begin + index), schedule.size_of(begin + index),

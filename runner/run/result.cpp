@@ -112,8 +112,18 @@ void put_tail(results::Measure& into, const std::vector<TailEstimate>& tail, con
     }
 }
 
-std::vector<results::Measure> measures_of(const Scenario& scenario, const Summary& summary, const Catalog& catalog,
+void distrust(results::Measure& measure) {
+    measure.trusted = false;
+    measure.trusted_up_to.reset();
+    measure.percentiles.clear();
+    for (results::TailPoint& point : measure.tail) {
+        point.trusted = false;
+    }
+}
+
+std::vector<results::Measure> measures_of(const Scenario& scenario, const Estimation& run, const Catalog& catalog,
                                           const results::Estimate& headline, const Intervals& intervals) {
+    const Summary& summary = run.summary;
     std::vector<results::Measure> measures;
     for (std::size_t index = 0; index < catalog.measures.size(); ++index) {
         const MeasureEntry& measure = catalog.measures[index];
@@ -138,6 +148,9 @@ std::vector<results::Measure> measures_of(const Scenario& scenario, const Summar
             const TailGrid& grid = measure.quantity->grid;
             put_tail(entry, aimed ? aimed_tail(scenario, summary) : summary.measures[index].tail_estimates(grid), grid,
                      intervals);
+        }
+        if (run.replay && run.replay->contradiction(index, entry.interval)) {
+            distrust(entry);
         }
     }
     return measures;
@@ -264,6 +277,11 @@ void put_explanation(RunResult& result, const Scenario& scenario, const Estimati
     result.explanation = explain({*plan, run.summary, run.summary.cost.work() + run.overhead.work(), scenario.histories,
                                   scenario.stop.confidence},
                                  pool);
+    if (pool.supervisor().time_spent() == HUGE_VAL) {
+        result.explanation.reset();
+        result.stopped_by = StopReason::interrupt;
+        result.warnings.emplace_back("The run was interrupted after its estimate, so that is not explained.");
+    }
     result.cpu_seconds += pool.cpu_seconds() + thread_cpu_seconds() - cpu_seconds;
     result.wall_seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
@@ -307,9 +325,10 @@ RunResult result_of(const Scenario& scenario, const Estimation& run, WorkerPool&
     result.scenario = recorded_scenario(filled);
     put_method(result, scenario, run);
     result.convergence = convergence_of(scenario, run);
-    result.measures = measures_of(scenario, run.summary, catalog, result, intervals);
+    result.measures = measures_of(scenario, run, catalog, result, intervals);
     result.logs = logs_of(run.summary, catalog);
     result.time_unit = catalog.time_unit;
+    result.notes = catalog.notes;
     if (!run.is_shard) {
         put_explanation(result, scenario, run, pool);
     }
@@ -318,12 +337,26 @@ RunResult result_of(const Scenario& scenario, const Estimation& run, WorkerPool&
     return result;
 }
 
-results::Shard shard_of(Shard shard, const Scenario& scenario, const Estimation& run) {
+results::Shard shard_of(Shard shard, const Scenario& scenario, Estimation run) {
+    if (!scenario.stop.replications) {
+        run.batch_sums.join_blocks();
+    }
     Value value = saved(shard);
     value["scenario"] = scenario.filled;
     value["run"] = saved(run);
     seal(value);
     return recorded_shard(value);
+}
+
+void note_changed_model(RunResult& result) {
+    result.trusted = result.converged = false;
+    result.warnings.emplace_back(changed_model_warning);
+    result.explanation.reset();
+    std::ranges::for_each(result.measures, distrust);
+    if (result.shard) {
+        result.shard->as_value["run"]["model_changed"] = true;
+        seal(result.shard->as_value);
+    }
 }
 
 bool falls_short(const RunResult& result) {

@@ -14,7 +14,10 @@ namespace ramify::detail {
 RunResult result_of(const Scenario& scenario, const Estimation& run, WorkerPool& pool);
 
 /// The part of a shard's result from which it is merged.
-results::Shard shard_of(Shard shard, const Scenario& scenario, const Estimation& run);
+results::Shard shard_of(Shard shard, const Scenario& scenario, Estimation run);
+
+/// Takes the trust from a result that a checkpoint kept, as `judge` does for a run that goes on.
+void note_changed_model(RunResult& result);
 
 /// True if the run did not give what was asked of it: it missed its precision, or was cut short.
 bool falls_short(const RunResult& result);

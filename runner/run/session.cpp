@@ -3,6 +3,7 @@
 #include "kernel/values/units.hpp"
 #include "runner/io/documents.hpp"
 #include "runner/io/files.hpp"
+#include "runner/run/fingerprint.hpp"
 #include "runner/run/result.hpp"
 #include "runner/run/stages.hpp"
 #include "runner/scenario/variation.hpp"
@@ -41,11 +42,38 @@ struct Session::Job {
 
     RunResult run() {
         const SignalStack signal_stack;
+        const Value* const outcome = checkpoint->outcome_of(step);
+        return outcome != nullptr ? recall(*outcome) : estimate();
+    }
+
+    RunResult recall(const Value& outcome) {
+        warm_start = restored<WarmStart>(at(outcome, "precedent"));
+        RunResult result = run_result_from(at(outcome, "result"));
+        if (const Value& before = at(outcome, "fingerprint"); !is_null(before)) {
+            const Fingerprint present = Fingerprint::of(scenario, restored<Estimation>(at(outcome, "run")), monitor);
+            if (present.shows_other_model_than(restored<Fingerprint>(before))) {
+                note_changed_model(result);
+            }
+        }
+        return result;
+    }
+
+    RunResult estimate() {
         Stages stages{threads, monitor, {machines.shard, machines.cluster, *checkpoint, step}, warm_start};
         const Estimation estimation = stages.estimate(scenario);
         RunResult result = result_of(refined(scenario, estimation.refinement), estimation, stages.pool());
         if (machines.shard) {
             result.shard = shard_of(*machines.shard, scenario, estimation);
+        }
+        if (result.stopped_by != StopReason::interrupt && checkpoint->journal() != nullptr) {
+            const Value run = FieldSaver{}("plan", estimation.plan)("importance", estimation.importance)(
+                                  "refinement", estimation.refinement)
+                                  .object;
+            checkpoint->finish(step,
+                               Value::object({{"result", document_of(result)},
+                                              {"precedent", saved(warm_start)},
+                                              {"run", run},
+                                              {"fingerprint", saved(Fingerprint::of(scenario, estimation, monitor))}}));
         }
         return result;
     }
@@ -131,16 +159,9 @@ WarmStart Session::warm_start_for(const Value& values) const {
 RunResult Session::run(const Scenario& scenario, const Value& values, std::string label) {
     const std::string step = std::to_string(steps_++);
     checkpoint_->require_same_files(scenario.file_digests);
-    if (const Value* const outcome = checkpoint_->outcome_of(step)) {
-        warm_starts_.emplace_back(values, restored<WarmStart>(at(*outcome, "precedent")));
-        return run_result_from(at(*outcome, "result"));
-    }
     const auto job = std::make_shared<Job>(*this, scenario, step, warm_start_for(values), std::move(label));
     RunResult result = supervise(job);
-    if (result.stopped_by != StopReason::interrupt && !options_.checkpoint.empty()) {
-        checkpoint_->finish(step,
-                            Value::object({{"result", document_of(result)}, {"precedent", saved(job->warm_start)}}));
-    }
+    pass_on_checkpoint_warning();
     // As a resumed study would have it.
     warm_starts_.emplace_back(values, restored<WarmStart>(saved(job->warm_start)));
     return result;

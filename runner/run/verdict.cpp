@@ -160,6 +160,26 @@ std::string drift_text(const Scenario& scenario, const Estimation& run) {
            ", and check that the model is stable.";
 }
 
+std::string replay_text(const Scenario& scenario, const Estimation& run) {
+    const Scores& scores = run.summary.scores;
+    if (!run.replay || scores.exposure() == 0) {
+        return {};
+    }
+    if (!run.replay->is_finished) {
+        return "Half of the budget was too little to play the recordings once as they are, so nothing shows that "
+               "resampling keeps what matters in them. Try a larger budget, or cut them with from and to.";
+    }
+    const Interval interval = interval_of(scores.statistics(), quantile(0.95, scores.count()));
+    const std::optional<double> replayed = run.replay->contradiction({}, {{interval.low, interval.high}});
+    if (!replayed) {
+        return {};
+    }
+    return fmt::format("Played as they are, the recordings give {:.3g}{}, where their resampled blocks give {:.3g}. "
+                       "So the blocks lose what matters here. Try a longer block, or leave it to be chosen.",
+                       *replayed, scenario.tail_probability ? " for the chance of a value near the percentile" : "",
+                       interval.estimate);
+}
+
 /// As in "Shards 0, 2 to 9".
 std::string shards_text(const std::vector<std::uint64_t>& shards) {
     std::string list;
@@ -221,8 +241,9 @@ Verdict judge(const Scenario& scenario, const Estimation& run, const Answer& ans
                                    advice(scenario, run, answer.failed));
     }
     verdict.unbiased = !run.model_changed;
-    for (const std::string& bias : {drop_text(scenario, run, *plan), neglect_text(scenario, run, *plan),
-                                    slow_timer_text(scenario, run), drift_text(scenario, run)}) {
+    for (const std::string& bias :
+         {drop_text(scenario, run, *plan), neglect_text(scenario, run, *plan), slow_timer_text(scenario, run),
+          drift_text(scenario, run), replay_text(scenario, run)}) {
         if (!bias.empty()) {
             verdict.warnings.push_back(bias);
             verdict.unbiased = false;
@@ -232,9 +253,7 @@ Verdict judge(const Scenario& scenario, const Estimation& run, const Answer& ans
         verdict.warnings.emplace_back(traits.shortfall);
     }
     if (run.model_changed) {
-        verdict.warnings.emplace_back(
-            "The program does not simulate as it did when the checkpoint was saved, so the estimate may mix two "
-            "models. If the model was changed, delete the checkpoint and run again.");
+        verdict.warnings.emplace_back(changed_model_warning);
     }
     if (!run.missing_shards.empty()) {
         verdict.warnings.push_back(missing_text(run.missing_shards));

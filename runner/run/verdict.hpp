@@ -10,6 +10,10 @@
 
 namespace ramify::detail {
 
+inline constexpr const char* changed_model_warning =
+    "The program does not simulate as it did when the checkpoint was saved, so the estimate may mix two models, or be "
+    "of the old one. If the model was changed, delete the checkpoint and run again.";
+
 struct Verdict {
     bool unbiased = false;  // nothing was found that would bias every measure
     bool trusted = false;   // the interval passed every check

@@ -12,6 +12,13 @@
 namespace ramify::detail {
 namespace {
 
+void require_shallow(std::string_view path) {
+    if (std::ranges::count(path, '.') >= deepest_scenario) {
+        throw InputError{"cannot set " + in_quotes(path) + ": a scenario is at most " +
+                         std::to_string(deepest_scenario) + " steps deep"};
+    }
+}
+
 /// The first step of `path`, which is then left with the others.
 std::string_view take_step(std::string_view& path) {
     const std::string_view step = path.substr(0, path.find('.'));
@@ -38,6 +45,7 @@ std::unique_ptr<const Engine> model_of(const Value& input, const Registry& regis
         try {
             ModelSetup setup{find_model(registry, at(input, "model").text()).factory, {}, {}, {}};
             setup.options.parameters = is_null(parameters) ? Value::object() : parameters;
+            setup.file_cache = registry.file_cache;
             setup.folder = std::filesystem::path{registry.folder} / at(input, "folder").text();
             return std::make_unique<const Engine>(std::move(setup));
         } catch (const InputError&) { // NOLINT(bugprone-empty-catch): it is told when the whole scenario is read
@@ -47,6 +55,7 @@ std::unique_ptr<const Engine> model_of(const Value& input, const Registry& regis
 }
 
 void set_path(Value& input, std::string_view path, Value value) {
+    require_shallow(path);
     Value* place = &input;
     for (std::size_t start = 0; start <= path.size();) {
         const std::size_t end = std::min(path.find('.', start), path.size());
@@ -73,6 +82,7 @@ void set_path(Value& input, std::string_view path, Value value) {
 }
 
 const Value& value_at_path(const Value& input, std::string_view path) {
+    require_shallow(path);
     const std::size_t dot = path.find('.');
     const std::string_view step = path.substr(0, dot);
     std::size_t index = SIZE_MAX;
@@ -82,6 +92,7 @@ const Value& value_at_path(const Value& input, std::string_view path) {
 }
 
 void assign(Value& input, std::string_view path, Value value, const Registry& registry) {
+    require_shallow(path);
     constexpr std::string_view top = "parameters.";
     std::unique_ptr<const Engine> model;
     for (std::size_t end = path.find('.', top.size()); path.starts_with(top) && end != std::string_view::npos;

@@ -175,6 +175,10 @@ Value in_order(const Value& filled) {
 
 } // namespace
 
+std::shared_ptr<FileCache> new_file_cache() {
+    return std::make_shared<FileCache>();
+}
+
 const ModelEntry& find_model(const Registry& registry, std::string_view name) {
     const auto found = std::ranges::find_if(
         registry.models, [&](const ModelEntry& model) { return same_ignoring_case(model.name, name); });
@@ -235,6 +239,7 @@ Scenario read_scenario(const Value& input, const Registry& registry) {
     const Value given = at(scenario.filled, "method");
     const ModelEntry& model = find_model(registry, at(scenario.filled, "model").text());
     problem.model.factory = model.factory;
+    problem.model.file_cache = registry.file_cache;
     problem.is_built_in = model.is_built_in;
     problem.model.folder = std::filesystem::path{registry.folder} / problem.model.folder;
     const bool is_name = given.kind() == Value::Kind::text;

@@ -2,6 +2,8 @@
 
 #include "splitting/saving/fields.hpp"
 
+#include <ranges>
+
 namespace ramify::detail {
 namespace {
 
@@ -29,9 +31,9 @@ public:
         const std::size_t common = node.entries.size();
         make_();
         const Value filled = node.filled();
-        for (std::size_t index = common; index < node.entries.size(); ++index) {
-            if (const Value* value = filled.find(node.entries[index].name)) {
-                rule_settings_[node.entries[index].name] = *value;
+        for (const ParameterEntry& entry : node.entries | std::views::drop(common)) {
+            if (const Value* value = filled.find(entry.name)) {
+                rule_settings_[entry.name] = *value;
             }
         }
     }

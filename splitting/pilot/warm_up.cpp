@@ -1,10 +1,12 @@
 #include "splitting/pilot/warm_up.hpp"
 
+#include "kernel/processes/rounding.hpp"
 #include "kernel/values/text.hpp"
 #include "splitting/pilot/slow_timers.hpp"
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <numeric>
 #include <span>
 
@@ -34,6 +36,33 @@ struct Chain {
     }
 };
 
+/// In a network, how many events an instant takes depends on whether rounding splits it, and that changes each time the
+/// clock doubles. Sums over equal numbers of events would show this as a slow drift of the model.
+class InstantCounts {
+public:
+    void note_step(Time from, Time to) {
+        const bool is_new = to - from > rounding_at(to);
+        instants_ += is_new ? 1 : 0;
+        is_any_split_ = is_any_split_ || (!is_new && to > from);
+    }
+
+    void end_point(std::uint64_t events) {
+        events_each_.push_back(static_cast<float>(events) / std::max(1.0F, std::exchange(instants_, 0)));
+    }
+
+    /// Makes the sums those of equal numbers of instants.
+    void correct(Series& sums) const {
+        if (is_any_split_) {
+            std::ranges::transform(sums, events_each_, sums.begin(), std::multiplies{});
+        }
+    }
+
+private:
+    Series events_each_;
+    float instants_ = 0;
+    bool is_any_split_ = false;
+};
+
 Chain run_chain(Worker& worker, const PathPlan& plan, std::uint64_t seed, std::uint64_t spacing, Time delay) {
     const Engine::Enter inside{worker.engine()};
     worker.reset(seed);
@@ -59,9 +88,11 @@ Chain run_chain(Worker& worker, const PathPlan& plan, std::uint64_t seed, std::u
     const std::unique_ptr<Rule> rule = make_rule(plan, probe);
     Chain chain;
     SlowTimers timers;
+    InstantCounts instants;
     chain.signals.resize(first_observable + probe.observables().size());
     for (std::size_t point = 0; point < points && !worker.cancelled(); ++point) {
         const Time before = clock();
+        const std::uint64_t events_before = kernel.events;
         // A fixed spacing would lock on to a model whose events come in pairs, and show a memory that it has not.
         for (const std::uint64_t end = kernel.events + spacing + scatter(seed + point) % (1 + spacing / 8);
              kernel.events < end && !worker.cancelled().load(std::memory_order_relaxed);) {
@@ -69,8 +100,10 @@ Chain run_chain(Worker& worker, const PathPlan& plan, std::uint64_t seed, std::u
             worker.advance();
             // The state after the instant stands in for the one before; for correlations, that is as good.
             probe.score_time(kernel, kernel.state.now - last);
+            instants.note_step(last, kernel.state.now);
             begin_again_if_over();
         }
+        instants.end_point(kernel.events - events_before);
         auto signal = chain.signals.begin();
         const auto record = [&signal](double value) { signal++->push_back(static_cast<float>(value)); };
         record(clock() - before);
@@ -82,6 +115,10 @@ Chain run_chain(Worker& worker, const PathPlan& plan, std::uint64_t seed, std::u
         chain.factors.push_back(rule ? rule->factor(probe.path()) : 1);
         chain.slotted = chain.slotted && kernel.state.now == std::floor(kernel.state.now);
         timers.observe(kernel.state, clock() - before);
+    }
+    if (!worker.engine().catalog().flows.empty()) {
+        instants.correct(chain.signals[pace]);
+        instants.correct(chain.signals[score]);
     }
     worker.engine().require_cloneable();
     chain.cost.events = kernel.events - first_event;

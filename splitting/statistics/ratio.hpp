@@ -9,6 +9,7 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <tuple>
 
 namespace ramify::detail {
 
@@ -52,9 +53,10 @@ struct NumeratorSums {
         return *this;
     }
 
-    void fields(auto& io) {
-        io("x", x)("xx", xx)("xy", xy)("xxx", xxx)("xxy", xxy)("xyy", xyy);
-        io("xxxx", xxxx)("xxxy", xxxy)("xxyy", xxyy)("xyyy", xyyy)("nonzero", nonzero);
+    /// They are saved as a row, since a tail has hundreds of them.
+    friend auto items_of(auto /*form*/, NumeratorSums& sums) {
+        return std::tie(sums.x, sums.xx, sums.xy, sums.xxx, sums.xxy, sums.xyy, sums.xxxx, sums.xxxy, sums.xxyy,
+                        sums.xyyy, sums.nonzero);
     }
 };
 

@@ -235,6 +235,7 @@ struct RunResult : results::Estimate {
     std::string time_unit{}; ///< Empty unless the model declares it.
     std::optional<results::Explanation> explanation{};
     std::optional<results::Network> network{};
+    std::vector<std::string> notes{}; ///< What the model chose for itself, such as the block of a trace.
 };
 
 /// One run of a sweep or a sizing.

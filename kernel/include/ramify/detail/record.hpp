@@ -132,6 +132,9 @@ struct TimerType {
 
 enum class Ending : std::uint8_t { completed, timed_out, interrupted };
 
+/// The high bits of the `order` of a process with the last priority.
+inline constexpr std::uint64_t last_rank = std::uint64_t{0xffff} << 48U;
+
 /// A place in the calendar.
 struct CalendarEntry {
     Time due = 0;

@@ -13,9 +13,10 @@ namespace ramify::net {
 struct Window {
     int initial = 10; ///< In packets, at the start and after a silence as long as the timeout.
     int most = unbounded;
-    double gain = 1.0 / 16;          ///< Of each round trip in the estimate of the share of marks.
-    Time timeout = 0.2;              ///< For retransmission. It doubles each time that it runs out in a row.
-    std::optional<Time> ack_delay{}; ///< Acknowledgements do not queue. By default, the delays of the route's links.
+    double gain = 1.0 / 16; ///< Of each round trip in the estimate of the share of marks.
+    Time timeout = 0.2;     ///< The least for retransmission, which follows the round trips as in RFC 6298.
+    std::optional<Time>
+        ack_delay{}; ///< Acknowledgements do not queue. By default, the links' delays on the packet's way.
 };
 
 struct FlowOptions {
@@ -42,9 +43,9 @@ public:
     virtual ~Flow();
 
     /// Sends a packet or a message now, from a process of your own.
-    void send(double bytes) { send(bytes, 0, 0); }
+    void send(double bytes);
 
-    [[nodiscard]] std::string_view name() const { return name_; }
+    [[nodiscard]] std::string_view name() const;
 
 protected:
     // Override these to follow single packets. On a fixed route, `step` counts its nodes from 0, and on
@@ -56,54 +57,9 @@ protected:
     virtual void on_left(const Packet& /*packet*/, std::size_t /*step*/) {}
 
 private:
-    friend Node;
-    friend class Source;
-    friend detail::Connection;
-    friend detail::FlowForecast;
-    friend detail::Messages;
-    friend detail::Port;
-    struct Statistics;
+    friend detail::PartAccess;
 
-    /// Gives the number of the first.
-    std::uint32_t add_senders(int count);
-    /// Throws an InputError if packets of this size could never get past a node.
-    void declare_links() const;
-    void require_sendable(double bytes) const;
-    void send(double bytes, std::uint32_t sender, std::uint32_t in_burst);
-    void send_packet(double bytes, std::uint32_t sender, std::uint32_t in_burst, std::uint32_t message);
-    void police_and_copy(const Packet& packet);
-    void entered(const Packet& packet);
-    void dropped(const Packet& packet);
-    void marked();
-    void failed(const Packet& packet);
-    void end_at_node(const Packet& packet);
-    void lose(const Packet& packet);
-    void transmitted(const Packet& packet);
-    void left(const Packet& packet);
-    bool is_first_to_arrive(const Packet& packet);
-    void forward(const Packet& from);
-    [[nodiscard]] std::size_t step_of(const Packet& packet) const {
-        return static_cast<std::size_t>(packet.hop - hops_.data()) - 1;
-    }
-
-    /// The places in `hops_` of one of the routes that copies take, or of all if there are no copies.
-    struct Places {
-        std::size_t first, end;
-    };
-    [[nodiscard]] std::size_t routes() const { return copies_ ? hops_.front().stop->next.size() : 1; }
-    [[nodiscard]] Places places_of(std::size_t route) const;
-    [[nodiscard]] std::size_t route_at(std::size_t step) const;
-
-    const FlowOptions& options_;
-    std::string_view name_;
-    Vector<detail::Hop> hops_;
-    Owned<Statistics> statistics_;
-    Owned<detail::Bucket> policer_;
-    Owned<detail::Copies> copies_;
-    Owned<detail::Messages> messages_;
-    double bytes_to_come_ = 0; // the backlog that its traces are about to build
-    std::uint32_t sent_ = 0, senders_ = 0;
-    float largest_checked_ = HUGE_VALF; // larger packets need `require_sendable`
+    Owned<detail::FlowState> state_;
 };
 
 } // namespace ramify::net

@@ -37,6 +37,8 @@ struct NodeOptions {
     Gates gates{};
     LinkErrors errors{};
     std::optional<Outages> outages{};
+    double overhead =
+        0; ///< Bytes that each packet takes on the link beside its own, and not in a buffer. It needs a `rate`.
 };
 
 /// A buffer and the link that drains it.
@@ -48,68 +50,19 @@ public:
     Node(std::string_view name, const NodeOptions& options);
     ~Node();
 
-    [[nodiscard]] std::string_view name() const { return name_; }
-    [[nodiscard]] int packets() const { return waiting_ + (busy_ ? 1 : 0); }
-    [[nodiscard]] int waiting() const { return waiting_; }
-    [[nodiscard]] double bytes() const { return bytes_; }
+    [[nodiscard]] std::string_view name() const;
+    [[nodiscard]] int packets() const;
+    [[nodiscard]] int waiting() const;
+    [[nodiscard]] double bytes() const;
     /// The share of the buffer that is taken; 0 if it has no bound.
     [[nodiscard]] double fill() const;
     /// The time that a packet of this priority would wait if it came now, as far as the packets here tell.
     [[nodiscard]] Time backlog(int priority) const;
 
 private:
-    friend Flow;
-    friend class Source;
-    friend detail::FlowForecast;
-    friend detail::Messages;
-    friend detail::Port;
-    struct Line;
-    struct Statistics;
+    friend detail::PartAccess;
 
-    void add_class(int priority);
-    [[nodiscard]] bool is_bounded(int priority) const;
-    [[nodiscard]] double expected_fill() const;
-    /// 1 where a packet of this priority is lost here, for any cause.
-    [[nodiscard]] double nearness_to_loss(int priority) const;
-    [[nodiscard]] Time mean_service(double bytes) const { return bytes * time_per_byte_ + options_.service.mean(); }
-    [[nodiscard]] std::size_t line_of(int priority) const {
-        return has_lines_ ? static_cast<std::size_t>(priority) : 0;
-    }
-
-    /// The mean work that has joined the line of this priority so far.
-    [[nodiscard]] Reading work_joined(int priority) const;
-
-    [[nodiscard]] Time work_in(std::size_t line) const;
-    [[nodiscard]] Time rest_of_sending() const;
-
-    void receive(Packet& packet);
-    void admit(Packet& packet);
-    void admit_slot();
-    void take_from(Line& line);
-    Line& first_line();
-    Time start_sending();
-    void release(bool has_got_through);
-    void finish_sending();
-    Process serve();
-    Process serve_slots();
-    Process carry();
-
-    const NodeOptions& options_;
-    std::string_view name_;
-    double time_per_byte_;
-    int waiting_ = 0;
-    bool busy_ = false;
-    bool has_lines_; // one for each class
-    double bytes_ = 0;
-    Occupancy inbound_;   // the bursts that are known to be coming, of messages and of traces
-    Time busy_until_ = 0; // if the service time is known
-    Packet sending_;
-    Vector<Owned<Line>> lines_;
-    Vector<Packet> arrivals_; // of this slot
-    Owned<Store<Packet>> link_;
-    Owned<Statistics> statistics_;
-    Owned<detail::Port> port_; // null unless the options ask for more than a buffer and priorities
-    ProcessRef server_;
+    Owned<detail::Port> port_;
 };
 
 } // namespace ramify::net

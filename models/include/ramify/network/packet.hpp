@@ -15,18 +15,14 @@ class Node;
 
 namespace detail {
 
-class Bucket;
-class Connection;
-class Copies;
-class FlowForecast;
-class Messages;
-class Outlook;
+class FlowState;
 class Port;
+struct PartAccess;
 
 /// One flow's passage through one node.
 struct Hop {
-    net::Flow* flow;
-    net::Node* node; // null where the flow starts
+    FlowState* flow;
+    Port* port; // null where the flow starts
     const struct Stop* stop;
 };
 

@@ -46,7 +46,7 @@ public:
     static Route replicated(const std::vector<std::vector<Node*>>& routes);
 
 private:
-    friend Flow;
+    friend detail::PartAccess;
     Route() = default;
 
     std::vector<detail::Stop> stops_; // each before those that it leads to, loops apart

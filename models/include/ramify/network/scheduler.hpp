@@ -5,6 +5,7 @@
 #include <ramify/network/packet.hpp>
 
 #include <array>
+#include <optional>
 #include <vector>
 
 namespace ramify::net {
@@ -46,7 +47,8 @@ private:
 };
 
 /// Shares the link's bytes in proportion to the classes' quanta, whatever their packets' sizes (Shreedhar and
-/// Varghese). Each turn adds the quantum to what a class may send, and a class that runs empty loses what it has left.
+/// Varghese). The classes that have packets take turns, and one that wakes goes last. Each turn adds the quantum to
+/// what a class may send, and a class that runs empty loses what it has left.
 class DeficitRoundRobin : public Scheduler {
 public:
     /// In bytes. A class beyond the list has the last.
@@ -55,10 +57,16 @@ public:
     int pick(const ByClass<Candidate>& candidates) override;
     [[nodiscard]] Time work_ahead(int priority, const ByClass<Time>& work) const override;
 
+    [[nodiscard]] double quantum(int priority) const { return quanta_[static_cast<std::size_t>(priority)]; }
+
 private:
+    void list_woken(const ByClass<Candidate>& candidates);
+    std::size_t begin_turn(const ByClass<Candidate>& candidates);
+
     const ByClass<double>& quanta_;
     ByClass<double> deficits_{};
-    std::size_t turn_ = lowest_priority;
+    Vector<std::uint8_t> active_;     // the classes that wait for a turn, in order
+    std::optional<std::size_t> turn_; // of the class that was sent last, if it had more
 };
 
 } // namespace ramify::net

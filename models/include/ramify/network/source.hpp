@@ -7,16 +7,21 @@
 #include <ramify/network/trace.hpp>
 #include <ramify/network/variable.hpp>
 
-#include <optional>
+#include <memory>
 #include <string_view>
 #include <vector>
+
+namespace ramify::detail {
+class Senders;
+struct TraceBlocks;
+} // namespace ramify::detail
 
 namespace ramify::net {
 
 /// One state of a Markov-modulated source. It is silent without an `interval` or a `rate`.
 struct Phase {
     Time stay = HUGE_VAL;            ///< The mean; exponential, or geometric if the source has slots.
-    Time interval = 0;               ///< It sends when the phase begins, and this often after.
+    Time interval = 0;               ///< It sends once for each such time that it spends in the phase.
     double rate = 0;                 ///< Or it sends at the times of a Poisson process.
     std::vector<double> batch{0, 1}; ///< The chances of 0, 1, 2, ... packets each time.
     std::vector<double> next{};      ///< The chances of each phase to follow. By default they take turns.
@@ -49,6 +54,8 @@ struct SourceOptions {
     Variable start{};        ///< When a source of one phase first sends. Others start in their steady state.
     int turn = 0;            ///< Within an instant, as a process's priority.
     std::string_view name{}; ///< By default, the flow's.
+    /// A phase with an interval sends as soon as it begins, and so more than once an interval if its stays are short.
+    bool sends_as_stay_begins = false;
 };
 
 /// Feeds a flow. It sleeps until its next packet or change of phase.
@@ -62,34 +69,16 @@ public:
     /// brings bursts together as the recording never did. Of the options, `bytes`, `slot` and `start` do not apply.
     /// Observable: NAME_to_come, the backlog in bytes that the rest of the pieces under way will build.
     Source(Flow& flow, const Trace& trace, Time block, const SourceOptions& options = {});
+
+    /// The same with a block that is chosen from the trace.
+    Source(Flow& flow, const Trace& trace, const SourceOptions& options = {});
+
+    /// For the built-in models, whose sources share their blocks.
+    Source(Flow& flow, const std::shared_ptr<const detail::TraceBlocks>& blocks, const SourceOptions& options);
     ~Source();
 
-    struct Overload {
-        const Node* node;
-        double load;
-    };
-
-    /// A node without a bound that gets more from these sources than it can send, if there is one.
-    static std::optional<Overload> find_overload(const std::vector<const Source*>& sources);
-
 private:
-    friend detail::FlowForecast;
-    struct Law;
-
-    void start(std::string_view name);
-    Process run(std::uint32_t first_sender);
-    Process run_any_law(std::uint32_t sender);
-    Process send_in(std::size_t phase, std::uint32_t sender);
-    void send_batch(std::size_t phase, std::uint32_t sender, std::uint32_t& in_burst);
-    void announce_burst();
-    Process replay(std::uint32_t sender);
-
-    Flow& flow_;
-    const Law& law_;
-    Vector<int> in_phase_;
-    Owned<detail::Outlook> outlook_; // of a trace
-    Occupancy to_come_;
-    bool meets_gates_ = false;
+    Owned<detail::Senders> senders_;
 };
 
 } // namespace ramify::net

@@ -25,10 +25,14 @@ struct ModelEntry {
     bool is_built_in = false;
 };
 
+class FileCache;
+std::shared_ptr<FileCache> new_file_cache();
+
 struct Registry {
     std::vector<ModelEntry> models;
     std::vector<OwnRule> rules;
     std::string folder{}; // of the scenario's file, in which the paths of other files start
+    std::shared_ptr<FileCache> file_cache = new_file_cache();
 
     template <class M, class... Arguments>
     void add_model(std::string name, std::string about, Arguments... arguments) {

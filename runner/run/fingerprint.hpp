@@ -1,0 +1,46 @@
+#pragma once
+
+// Tells from a short run whether a model is still the one that a checkpoint was made with.
+
+#include "runner/run/estimation.hpp"
+
+#include <cmath>
+
+namespace ramify::detail {
+
+/// The work of one of a run's first batches.
+double first_batch_work(const StopRule& stop);
+
+/// Some replications of `plan` with draws of their own, which take a part of that work.
+Summary short_run(WorkerPool& pool, const Method& plan, const StopRule& stop);
+
+/// The work of one replication of such a run.
+double replication_work(const Summary& short_run, const StopRule& stop);
+
+struct Fingerprint {
+    /// Raise it whenever copies come to draw or cost otherwise.
+    static constexpr int present_revision = 8;
+
+    double work = 0;
+    std::optional<double> scores{}; // of all measures together
+    int revision = present_revision;
+    std::uint64_t arithmetic = 0;
+
+    static Fingerprint of(const Summary& short_run, const StopRule& stop);
+
+    /// Takes the short run anew with the calibration of `run`, whatever is left of the budget.
+    static Fingerprint of(const Scenario& scenario, const Estimation& run, Supervisor& supervisor);
+
+    [[nodiscard]] bool differs_from(const Fingerprint& other) const {
+        return work != other.work || (scores && other.scores && std::abs(*scores - *other.scores) > 1e-8);
+    }
+
+    /// False also if the kernel or the machine may be the cause of a difference.
+    [[nodiscard]] bool shows_other_model_than(const Fingerprint& other) const {
+        return revision == other.revision && arithmetic == other.arithmetic && differs_from(other);
+    }
+
+    void fields(auto& io) { io("work", work)("scores", scores)("revision", revision)("arithmetic", arithmetic); }
+};
+
+} // namespace ramify::detail
