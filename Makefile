@@ -8,7 +8,7 @@ BUILD_PACKAGES := cmake ninja-build g++ libboost-dev libcli11-dev libeigen3-dev 
 MPI_PACKAGES := libopenmpi-dev openmpi-bin
 TEST_PACKAGES := $(BUILD_PACKAGES) doctest-dev librapidcheck-dev python3
 # A test that needs one of these is skipped without it.
-OPTIONAL_TEST_PACKAGES := $(MPI_PACKAGES) mpich bsdutils time chromium python3-jsonschema python3-pandas r-base-core
+OPTIONAL_TEST_PACKAGES := $(MPI_PACKAGES) mpich acl bsdutils time chromium python3-jsonschema python3-pandas r-base-core
 DEB_PACKAGES := $(BUILD_PACKAGES) dpkg-dev file
 BENCH_PACKAGES := $(BUILD_PACKAGES) libbenchmark-dev
 PEER_PACKAGES := libsystemc-dev libns3-dev python3-simpy3

@@ -26,7 +26,7 @@ Link::Link(std::string_view node, const net::NodeOptions& options, const Process
 Time Link::start(const net::Packet& packet) {
     const Time duration = VariableAccess::is_fixed(options_.service) ? mean_time(packet.bytes) : draw(options_.service);
     if (options_.slotted) {
-        return end_ = now() + std::ceil(duration);
+        return end_ = now() + (duration == 1 ? 1 : std::ceil(duration)); // the usual case does not wait for rounding
     }
     // Sendings in a row are added up by Kahan's method, or a long burst would drift out of step with its arrivals.
     const bool is_in_row = std::abs(now() - end_) <= rounding_at(now());

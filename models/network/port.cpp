@@ -120,13 +120,13 @@ void Port::admit_slot() {
 }
 
 /// Takes the packet that is to be sent now, if there is one.
-Selector::Choice Port::choose() {
+[[gnu::always_inline]] inline Selector::Choice Port::choose() {
     if (queues_.waiting() == 0 || link_.holds_packets()) {
         return {};
     }
     const Selector::Choice choice = selector_ ? selector_->choose() : Selector::Choice{queues_.first_waiting()};
-    if (choice.line) {
-        queues_.take_from(*choice.line);
+    if (choice.has_line()) {
+        queues_.take_from(choice.line);
         if (selector_) {
             selector_->on_started(queues_.sending());
         }
@@ -138,11 +138,13 @@ Selector::Choice Port::choose() {
 ///
 /// Copies that are sent in step would all fail in one instant, which splitting cannot divide, so a run could miss that
 /// way. Each route's sending therefore ends a rounding error before that of the route before.
-Time Port::start_attempt() {
+[[gnu::always_inline]] inline Time Port::start_attempt() {
     const net::Packet& packet = queues_.sending();
     const Time end = link_.start(packet);
-    const std::size_t route = options_.errors.states.empty() ? 0 : packet.hop->flow->route_of(packet);
-    return std::max(now(), end - static_cast<double>(route) * rounding_at(end) / 16);
+    if (link_.faults() == nullptr || options_.errors.states.empty()) [[likely]] {
+        return end;
+    }
+    return std::max(now(), end - static_cast<double>(packet.hop->flow->route_of(packet)) * rounding_at(end) / 16);
 }
 
 bool Port::must_repeat() {
@@ -180,7 +182,7 @@ Process Port::serve() {
         if (has_waited) [[unlikely]] {
             ties_.wake_later(server_);
         }
-        if (const Selector::Choice choice = has_waited ? Selector::Choice{} : choose(); !choice.line) {
+        if (const Selector::Choice choice = has_waited ? Selector::Choice{} : choose(); !choice.has_line()) {
             if (choice.again == never) {
                 take_priority(choosing_priority);
                 co_await passivate();

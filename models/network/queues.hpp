@@ -38,8 +38,9 @@ public:
     /// The first packet of a line becomes the one that is being sent. It keeps its room until `release`.
     void take_from(std::size_t index) {
         Line& line = *lines_[index];
-        sending_ = line.packets.pop();
-        line.bytes -= sending_.bytes;
+        line.bytes -= line.packets.front().bytes;
+        sending_ = line.packets.front();
+        line.packets.pop();
         --waiting_;
         is_busy_ = true;
     }

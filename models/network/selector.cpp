@@ -131,7 +131,7 @@ Selector::Choice Selector::choose() {
             choice.again = std::min(choice.again, time);
         }
     }
-    if (choice.line && options_.scheduler != nullptr) {
+    if (choice.has_line() && options_.scheduler != nullptr) {
         const auto picked = static_cast<std::size_t>(options_.scheduler->pick(candidates));
         if (picked >= candidates.size() || candidates[picked].packet == nullptr) {
             throw ModelError{"the scheduler of node " + in_quotes(node_) + " picked a class with no packet to send"};

@@ -24,8 +24,10 @@ public:
 
     /// The line to send from now, or else when to look again.
     struct Choice {
-        std::optional<std::size_t> line;
+        std::size_t line = SIZE_MAX;
         Time again = never;
+
+        [[nodiscard]] bool has_line() const { return line != SIZE_MAX; }
     };
     Choice choose();
 

@@ -119,7 +119,7 @@ Process Senders::follow_markov(std::uint32_t first_sender) {
         } else if (const Time interval = sleep.state->interval; interval > 0) {
             sleep.first_beat = until_beat != 0 ? until_beat : interval - metronome.lag(interval);
         }
-        co_await hold(sleep);
+        co_await hold(SleepRef{&sleep});
         until_beat = 0;
         if (sleep.could_send() && !draw(Bernoulli{sleep.state->change_chance})) {
             const double large = sleep.state->large_chance;

@@ -71,4 +71,13 @@ private:
     }
 };
 
+/// What a source holds for. A wait copies its duration several times, and a whole Sleep is slow to copy.
+struct SleepRef {
+    const Sleep* sleep;
+
+    double operator()(Generator& generator) const { return (*sleep)(generator); }
+    double beyond(Generator& generator, double age) const { return sleep->beyond(generator, age); }
+    [[nodiscard]] LawView law_view() const { return sleep->law_view(); }
+};
+
 } // namespace ramify::detail

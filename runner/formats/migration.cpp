@@ -109,6 +109,21 @@ struct FromFormat1 {
     }
 };
 
+/// A network's parts have another size in format 2, and their draws other lines. But for the papers' models, whose laws
+/// are as they were, they may also behave otherwise.
+void mark_corrected_parts(Value& state, const Value& scenario, const Registry& registry) {
+    const std::unique_ptr<const Engine> model = model_of(scenario, registry);
+    if (!model || model->catalog().flows.empty()) {
+        return;
+    }
+    const bool is_of_paper = at(scenario, "model") == "voice" || at(scenario, "model") == "virtual-connection";
+    if (is_of_paper && is_null(at(at(at(state, "run"), "plan"), "forcing"))) {
+        state["fingerprint"]["revision"] = 1; // so that none is compared with it
+    } else {
+        state["parts_were_corrected"] = true;
+    }
+}
+
 void migrate_shards(Value& result, const Registry& registry) {
     for (const char* const path : {"shard", "points.*.shard"}) {
         each_part(result, path, [&](Value& shard) {
@@ -126,8 +141,7 @@ void migrate_checkpoint(Value& checkpoint, const Registry& registry) {
     const FromFormat1 steps{{checkpoint, at(at(checkpoint, "identity"), "scenario"), registry}};
     each_part(checkpoint, "under_way.*", [&](Value& state) {
         steps.migrate_state(state);
-        const std::unique_ptr<const Engine> model = model_of(at(at(checkpoint, "identity"), "scenario"), registry);
-        state["parts_were_corrected"] = model && !model->catalog().flows.empty();
+        mark_corrected_parts(state, at(at(checkpoint, "identity"), "scenario"), registry);
     });
     each_part(checkpoint, "finished.*.precedent", turn_sums_into_rows);
     each_part(checkpoint, "finished.*.precedent.learner", [&](Value& learner) { steps.migrate_learner(learner); });

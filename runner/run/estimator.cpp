@@ -5,6 +5,7 @@
 #include "runner/run/answer.hpp"
 #include "runner/run/arithmetic.hpp"
 #include "runner/run/fingerprint.hpp"
+#include "runner/run/verdict.hpp"
 #include "splitting/methods/list.hpp"
 #include "splitting/methods/saved_format.hpp"
 #include "splitting/paths/clone_check.hpp"
@@ -326,7 +327,8 @@ private:
             return StopReason::drift;
         }
         if (stops_at_precision && precision_.is_met(answer, scores.count())) {
-            return StopReason::precision;
+            run_.found = method_->findings();
+            return will_soon_have_met_all_ways(scenario_, run_, *plan_) ? spent : StopReason::precision;
         }
         run_.is_off_aim = may_start_again && stops_at_precision && is_off_aim(scenario_, run_.summary);
         if (run_.is_off_aim) {

@@ -328,7 +328,7 @@ RunResult result_of(const Scenario& scenario, const Estimation& run, WorkerPool&
     result.measures = measures_of(scenario, run, catalog, result, intervals);
     result.logs = logs_of(run.summary, catalog);
     result.time_unit = catalog.time_unit;
-    result.notes = catalog.notes;
+    result.notes = scenario.notes;
     if (!run.is_shard) {
         put_explanation(result, scenario, run, pool);
     }

@@ -92,33 +92,44 @@ std::string drop_text(const Scenario& scenario, const Estimation& run, const Met
     return {};
 }
 
-/// A way matters if it could move the estimate by a standard error, and the run cannot have met it often.
-std::string neglect_text(const Scenario& scenario, const Estimation& run, const Method& plan) {
+/// A way matters if it could move the estimate by a standard error, and a run of `times` this length cannot have met it
+/// often.
+std::optional<Way> neglected_way(const Scenario& scenario, const Estimation& run, const Method& plan,
+                                 double times = 1) {
     const Scores& scores = run.summary.scores;
-    const Way way =
-        undersampled(run.found.ways, {std::abs(scores.exposure()), static_cast<double>(run.summary.cost.events),
-                                      static_cast<double>(scores.count())});
+    const Way way = undersampled(run.found.ways, {times * std::abs(scores.exposure()),
+                                                  times * static_cast<double>(run.summary.cost.events),
+                                                  times * static_cast<double>(scores.count())});
     if (way.estimate == HUGE_VAL) {
-        return fmt::format(
-            "After a rare outcome of {}, the event is much likelier, for longer than a run can follow. The "
-            "estimate is likely too {}. Try a larger budget, or estimate the measure in that state on its own.",
-            way.site, side_of_low_scores(scenario));
+        return way;
     }
     if (way.estimate == 0 || scores.exposure() == 0) {
-        return {};
+        return std::nullopt;
     }
     const RatioStatistics statistics = scores.statistics();
     const Interval interval = interval_of(statistics, quantile(0.95, scores.count()));
     // A percentile may lie where the chance is lower than at the run's threshold.
     const double scale = std::min(1.0, scenario.tail_probability.value_or(HUGE_VAL) / std::abs(statistics.ratio));
-    if (way.estimate <=
-        scale * (plan.traits().biases_draws ? 2 * std::abs(statistics.ratio) : (interval.high - interval.low) / 4)) {
+    const double allowed = plan.traits().biases_draws ? 2 * std::abs(statistics.ratio)
+                                                      : (interval.high - interval.low) / 4 / std::sqrt(times);
+    return way.estimate > scale * allowed ? std::optional{way} : std::nullopt;
+}
+
+std::string neglect_text(const Scenario& scenario, const Estimation& run, const Method& plan) {
+    const std::optional<Way> way = neglected_way(scenario, run, plan);
+    if (!way) {
         return {};
+    }
+    if (way->estimate == HUGE_VAL) {
+        return fmt::format(
+            "After a rare outcome of {}, the event is much likelier, for longer than a run can follow. The "
+            "estimate is likely too {}. Try a larger budget, or estimate the measure in that state on its own.",
+            way->site, side_of_low_scores(scenario));
     }
     return fmt::format(
         "A rare outcome of {}, leads to the event, with about {:.1g}, and this run can hardly have met it, so the "
         "estimate is likely too {}. {}",
-        way.site, way.estimate, side_of_low_scores(scenario),
+        way->site, way->estimate, side_of_low_scores(scenario),
         plan.paths().forcing         ? "Try a larger budget."
         : was_left_to_auto(scenario) ? R"(Try a larger budget, or the method {"name": "learned", "forcing": true}.)"
                                      : "The methods auto and learned force such outcomes, in a model with an "
@@ -217,6 +228,11 @@ std::string shortfall_text(const Precision& asked, const Estimation& run, const 
 }
 
 } // namespace
+
+bool will_soon_have_met_all_ways(const Scenario& scenario, const Estimation& run, const Method& plan) {
+    constexpr double affordable_times = 4;
+    return neglected_way(scenario, run, plan) && !neglected_way(scenario, run, plan, affordable_times);
+}
 
 Verdict judge(const Scenario& scenario, const Estimation& run, const Answer& answer) {
     Verdict verdict;

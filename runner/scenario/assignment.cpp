@@ -14,7 +14,7 @@ namespace {
 
 void require_shallow(std::string_view path) {
     if (std::ranges::count(path, '.') >= deepest_scenario) {
-        throw InputError{"cannot set " + in_quotes(path) + ": a scenario is at most " +
+        throw InputError{"cannot set " + value_text(path) + ": a scenario is at most " +
                          std::to_string(deepest_scenario) + " steps deep"};
     }
 }

@@ -143,6 +143,7 @@ void resolve_against_model(Scenario& scenario, std::unique_ptr<Method> method) {
     scenario.method = std::move(method);
     scenario.filled["parameters"] = engine.parameters().filled();
     scenario.file_digests = catalog.file_digests;
+    scenario.notes = catalog.notes;
     if (!scenario.file_digests.empty()) {
         // With the digests, each later construction notices a file that has changed.
         problem.model.options.parameters = scenario.filled["parameters"];

@@ -12,6 +12,7 @@
 #include <memory>
 #include <optional>
 #include <string_view>
+#include <vector>
 
 namespace ramify::detail {
 
@@ -44,6 +45,7 @@ struct Scenario {
     StopRule stop;
     Value filled; // with its defaults
     std::map<std::string, std::string> file_digests;
+    std::vector<std::string> notes; // on the defaults that the model chose
     std::optional<double> tail_probability;
     std::optional<std::size_t> histories;
     std::optional<Refinement> refinement;

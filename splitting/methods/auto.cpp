@@ -102,9 +102,14 @@ private:
         const double margin_by_gain = adaptation.gain() < negligible_gain ? 2 : 1.0 / 3;
         const double margin = declared.plan.forcing ? 1 : margin_by_gain;
         const RunLength short_run{.events = pilot.work_to_finish(learned.work_variance) / least_samples};
-        const bool needs_levels = !declared.plan.forcing && !adaptation.has_searched_last() &&
-                                  adaptation.began_with_declared() &&
-                                  undersampled(findings_.ways, short_run).estimate > notable_share * declared.estimate;
+        const bool may_miss_a_way = !declared.plan.forcing && !adaptation.has_searched_last() &&
+                                    undersampled(findings_.ways, short_run).estimate >
+                                        notable_share * std::max(declared.estimate, learned.estimate);
+        const bool needs_levels = may_miss_a_way && adaptation.began_with_declared();
+        if (may_miss_a_way && !needs_levels) { // the search vouches for no rule that is left, but for its own forcing
+            learned.plan.forcing = adaptation.forcing().plan();
+            findings_.ways = adaptation.forcing().ways(ForcingFit::Sampled::by_forcing);
+        }
         if (!needs_levels && (!declared.is_rated() || declared.work_variance > margin * learned.work_variance ||
                               declared.estimate <= learned.estimate / 2)) {
             const bool has_improved = adaptation.learned().is_rated() &&

@@ -153,11 +153,13 @@ bool ForcingFit::is_one_outcome(const ModeNode& node) const {
     return node.marks.size() == 1 && is_outcome(node.marks[0]);
 }
 
-/// True of the next phase of a mark that still had an effect in the last one.
+/// True of the next phase of a mark that still had an effect in the last one. A phase that would hold a good share of
+/// all steps cannot score much more than the average.
 bool ForcingFit::lingers_with_effect(const ModeNode& node) const {
     const ModeNode& parent = tree_.nodes()[node.parent];
     return node.marks.size() == 1 && node.new_marks == 0 && parent.marks.size() == 1 && parent.marks[0].phase != 0 &&
-           parent.hits >= least_samples && tree_.lift(parent) > notable_lift;
+           parent.hits >= least_samples && tree_.lift(parent) > notable_lift &&
+           notable_lift * node.rates.steps < tree_.rates().steps;
 }
 
 /// True if the mode has not been followed to its end, and the rest of it may hold a way.

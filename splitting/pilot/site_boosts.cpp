@@ -15,6 +15,10 @@ constexpr double most_copies_a_step = 0.5;
 /// What the snapshots before instants may cost for each step. With fewer, the copies of a draw come in bunches.
 constexpr double most_snapshot_work = 0.5;
 
+/// The outcomes that lead to the event seldom begin just where a band does. Their commonest part is then a sliver at
+/// the end of the band before, which a floor would hardly meet. So that band gets this much of the later one's share.
+constexpr double share_for_band_before = 0.25;
+
 } // namespace
 
 double ForcingFit::share_through(int site, int band) const {
@@ -70,8 +74,10 @@ void ForcingFit::fit_bands(int number, double floor, double copies_a_step) {
         }
     }
     for (const int band : bands) {
+        const double beyond = site.is_listed ? 0 : share_through(number, band + (band > 0 ? 1 : -1));
+        const double share = std::max(share_through(number, band), share_for_band_before * beyond);
         (band > 0 ? forced.upper : forced.lower)[static_cast<std::size_t>(std::abs(band) - 1)] =
-            copies_a_step * (share_through(number, band) + floor / static_cast<double>(bands.size()));
+            copies_a_step * (share + floor / static_cast<double>(bands.size()));
     }
     // Outcomes that come every few steps say nothing about a path.
     forced.unmarked = band_of(std::max(0.0, std::log(site.uses / counts_.steps * 100)));

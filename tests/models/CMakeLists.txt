@@ -5,6 +5,7 @@ ramify_add_tests(models
   network_test.cpp
   paths_test.cpp
   ports_test.cpp
+  standards_test.cpp
   switches_test.cpp
   tandem_test.cpp
   timelines_test.cpp

@@ -191,7 +191,8 @@ TEST_CASE("voice written as a network is the same simulation" * slow) {
     const Value as_network = run_network(
         R"({"nodes": [{"name": "a", "rate": "1.92 Mbit/s", "buffer": "128 KiB"}, {"name": "b", "rate": "3.84 Mbit/s", "buffer": "512 KiB"}],
         "flows": [{"name": "voice", "route": ["a", "b"], "deadline": "50 ms",
-                   "source": {"type": "on-off", "count": 70, "on": 0.352, "off": 0.65, "interval": "16 ms", "size": 104}},
+                   "source": {"type": "on-off", "count": 70, "on": 0.352, "off": 0.65, "interval": "16 ms", "size": 104,
+                              "sends_as_stay_begins": true}},
                   {"name": "cross_a", "route": ["a"], "source": {"rate": "192 kbit/s", )" +
             size + R"(}},
                   {"name": "cross_b", "route": ["b"], "source": {"rate": "2304 kbit/s", )" +

@@ -103,10 +103,11 @@ Record play(const Bench::Setup& setup, const std::vector<Sending>& sendings, boo
     record.sent.assign(bench.sent.begin(), bench.sent.end());
     record.dropped.assign(bench.dropped.begin(), bench.dropped.end());
     for (const net::Packet& packet : bench.left) {
-        record.ends.push_back(packet.arrived);
+        const Time end = std::round(packet.arrived * 1e9) / 1e9; // an instant is known only up to rounding
+        record.ends.push_back(end);
         record.priorities.push_back(packet.priority);
         record.sizes.push_back(packet.bytes);
-        record.ends_by_priority[packet.priority].push_back(packet.arrived);
+        record.ends_by_priority[packet.priority].push_back(end);
         if (packet.ecn == net::Ecn::marked) {
             record.marked.push_back(packet.sequence);
         }
@@ -131,7 +132,10 @@ TEST_CASE("a deficit round robin carries over what a class could not use, unless
     const Record record =
         play(setup, {{0, 0, 200}, {0, 0, 750}, {0, 0, 20}, {0, 1, 500, 2}, {0, 2, 100}, {0, 2, 600}, {0, 2, 200}});
     CHECK(record.sizes == Numbers{200, 500, 100, 750, 20, 500, 600, 200});
-    CHECK(play(setup, {{0, 0, 100}, {1000, 0, 300}, {1000, 1, 500}}).sizes == Numbers{100, 500, 300});
+    CHECK(play(setup, {{0, 0, 100}, {1000, 0, 800}, {1000, 1, 500}}).sizes == Numbers{100, 500, 800});
+    // Class 1 wakes during the turn of class 0, and goes behind the two that were waiting.
+    CHECK(play(setup, {{0, 0, 500, 2}, {0, 2, 500, 2}, {0, 3, 500, 2}, {100, 1, 500}}).priorities ==
+          Numbers{0, 2, 3, 1, 0, 2, 3});
 }
 
 TEST_CASE("a class gains credit while it is held up, and cannot save any while it is empty") {
@@ -172,6 +176,35 @@ TEST_CASE("credit rests while the gate is closed") {
         options.node.gates.entries = {{50, {0}}, {50, {}}};
     };
     CHECK(play(setup, {{0, 0, 10, 3}}).ends == Numbers{10, 50, 140});
+}
+
+TEST_CASE("a class saves no credit while its packet does not fit before the closing") {
+    const auto setup = [](Bench& /*bench*/, Bench::Options& options) {
+        options.node.priorities = true;
+        options.node.classes = {{.idle_slope = 4}};
+        options.node.gates.entries = {{80, {0}}, {20, {}}};
+    };
+    // With the 19 s from 61 to 80, the second would start at 121 and not at 140.
+    CHECK(play(setup, {{61, 0, 20, 2}}).ends == Numbers{120, 160});
+}
+
+TEST_CASE("an overhead takes time on the link, and no room in the buffer") {
+    const Record record =
+        play([](Bench& /*bench*/, Bench::Options& options) { options.node = {.rate = 8, .bytes = 20, .overhead = 24}; },
+             {{0, 0, 10, 3}});
+    CHECK(record.ends == Numbers{34, 68});
+    CHECK(record.dropped == Numbers{2});
+}
+
+TEST_CASE("within an instant a sending ends, then packets are admitted by priority, and then the link chooses") {
+    const auto setup = [](Bench& /*bench*/, Bench::Options& options) {
+        options.node = {.rate = 8, .packets = 2, .priorities = true};
+    };
+    for (const Time time : {10.0, std::nextafter(10.0, 0.0), std::nextafter(10.0, 11.0)}) {
+        const Record record = play(setup, {{0, 2, 10, 2}, {time, 0, 1}});
+        CHECK(record.dropped.empty());
+        CHECK(record.priorities == Numbers{2, 0, 2});
+    }
 }
 
 TEST_CASE("a token bucket delays as a shaper, and drops as a policer") {
@@ -273,6 +306,12 @@ TEST_CASE("a lost packet is sent again after three later ones, or at the timeout
     // The timer starts anew at the first packet's acknowledgement, and doubles when the repeat is lost too.
     CHECK(send_message(2, window, {1}).completion == doctest::Approx(1 + 10 + 0.5).epsilon(0.001));
     CHECK(send_message(2, window, {1, 2}).completion == doctest::Approx(1 + 10 + 20 + 0.5).epsilon(0.001));
+}
+
+TEST_CASE("a fast retransmission goes at the third acknowledgement, whatever the halved window allows") {
+    // Packet 3 is the third to get through, and ends after three sendings.
+    const Record record = send_message(16, {.initial = 16, .timeout = 10}, {0});
+    CHECK(record.sent.at(16) == doctest::Approx(1 + 3 / 4096.0).epsilon(1e-9));
 }
 
 TEST_CASE("a message is cut into packets, and is complete with its last") {

@@ -92,6 +92,34 @@ TEST_CASE_FIXTURE(WithFile, "a bad row of a trace is refused with its line") {
                    "save it as CSV in UTF-8");
 }
 
+TEST_CASE_FIXTURE(WithFile, "no row of a trace is dropped, overlaid or taken in another unit") {
+    for (const char* const content : {
+             "Time,Note,Length\n0.5,a 19\" rack,60\n1.25,plain,1500\n",
+             "Time,Note,Length\n0.5,\"says \\\"a\",60\n1.25,\"plain\",1500\n",
+             "Time (ms),Length [bits]\n500,480\n1250,12000\n",
+             "size_bytes,time_us\n60,500000\n1500,1250000\n",
+             "Time,Length\n1700000000.5,60\n1700000001.25,1500\n",
+             "No.,Time,Length\n1,0.5,60\n2,1.25,1500\n3,,\n4,,\n",
+         }) {
+        CAPTURE(std::string{content});
+        CHECK(trace(content) == two_packets);
+    }
+    CHECK(trace("1700000000.000000001,1\n1700000000.000000004,1\n") == Numbers{1e-9, 1, 4e-9, 1});
+    expect_refusal("Time,Length\n0.5,60\n#N/A,60\n1.25,1500\n", R"(line 3: column 1 holds "#N/A")");
+    expect_refusal("0.1,60\nTime,Length\n0.5,60\n", "line 1: this row of numbers stands above the header");
+    expect_refusal("No.,Length\n1,60\n2,60\n", "numbers the packets");
+    expect_refusal("1,60\n2,60\n4,60\n", "as those of frames are");
+    expect_refusal("1700000000500,60\n1700000001250,60\n", "give its time_unit");
+    expect_refusal("Time (ms),Length\n500,60\n", "another unit than time_unit", {.time_unit = 1e-6});
+
+    std::string recording;
+    for (int row = 0; row < 20; ++row) {
+        recording += std::to_string(0.1 * row) + ",60\n";
+    }
+    expect_refusal(recording + recording, "line 21: the time steps back by 1.9 s");
+    CHECK(trace(recording + recording, {.sort = true}).size() == 80);
+}
+
 std::string words(std::initializer_list<std::uint32_t> values) {
     std::string bytes;
     for (const std::uint32_t value : values) {
@@ -109,6 +137,16 @@ TEST_CASE_FIXTURE(WithFile, "a capture gives the times and the sizes on the wire
                                words({6, 36, 0, 0, 500'000, 4, 60, 0, 36}) +
                                words({6, 36, 0, 0, 1'250'000, 4, 1500, 0, 36});
     CHECK(trace(pcapng, {}, "t.dump") == two_packets);
+    // The second interface is Linux's cooked one.
+    const std::string mixed = words({0x0a0d0d0a, 28, 0x1a2b3c4d, 1, ~0U, ~0U, 28}) + words({1, 20, 1, 4, 20}) +
+                              words({1, 20, 113, 4, 20}) + words({6, 36, 0, 0, 500'000, 4, 60, 0, 36}) +
+                              words({6, 36, 1, 0, 1'250'000, 4, 1500, 0, 36});
+    CHECK(trace(mixed, {}, "t.pcapng") == two_packets);
+    REQUIRE(run("gzip t.pcap").status == 0);
+    const std::string zipped = read("t.pcap.gz");
+    CHECK(trace(zipped, {}, "t.pcap.gz") == two_packets);
+    expect_refusal(zipped.substr(0, zipped.size() - 12), "is damaged or cut short");
+    expect_refusal(pcap, "has units of its own", {.time_unit = 1e-3});
     expect_refusal(pcap.substr(0, pcap.size() - 2), "packet 2: truncated");
     expect_text(message_of<InputError>([&] { net::read_trace(file("1,2", "t.pcap")); }), "cannot be read as a capture");
 }
@@ -119,6 +157,12 @@ TEST_CASE_FIXTURE(WithFile, "a distribution is read from values, or from cumulat
     CHECK(net::read_values(file("id,rtt\n1,4\n2,6\n"), 1, {{"RTT"}}).mean() == 5);
     CHECK(net::read_cumulative(file("10 0.5\n20 0.75\n20 1\n")).mean() == 5 + 15 / 4.0 + 5);
     CHECK(net::read_cumulative(file("bytes,percent\n0,0\n10,100\n")).mean() == 5);
+    for (const char* const content :
+         {"0 1 0\n10 1 1\n", "5\n0 0\n10 1\n", "0,0%\n10,100%\n", "0 0\n10 0.9999999999999999\n"}) {
+        CAPTURE(std::string{content});
+        CHECK(net::read_cumulative(file(content)).mean() == 5);
+    }
+    CHECK(net::read_cumulative(file("15\n10 0.5\n20 1\n")).mean() == 15);
     const auto refusal = [&](const char* content) {
         return message_of<InputError>([&] { net::read_cumulative(file(content)); });
     };
@@ -154,6 +198,38 @@ TEST_CASE_FIXTURE(WithFile, "service times and gaps from a file of values give t
     expect_value(
         delay(R"({"type": "renewal", "interval": )" + times + "}", R"({"distribution": "exponential", "mean": 0.5})"),
         0.5 / (1 - ratio));
+}
+
+/// A packet of 100 B each second, and every 500 s a burst of 20 s in which they come at twice the link's rate.
+std::string with_long_bursts() {
+    std::string rows;
+    for (int tick = 0; tick < 40'000; ++tick) {
+        rows += tick % 20 == 0 || tick % 10'000 < 400 ? std::to_string(tick * 0.05) + ",100\n" : "";
+    }
+    return rows;
+}
+
+TEST_CASE_FIXTURE(WithFile, "blocks that lose what a replay shows are not trusted, and the chosen ones keep it") {
+    write("t.csv", with_long_bursts());
+    const std::string source = R"({"type": "trace", "file": "t.csv"})";
+    const std::vector<std::string> plain{"parameters.nodes.0.buffer=10 kB", "method=mc", "stop.events=1e7"};
+    const Value chosen = run_source(source, plain);
+    CHECK(is_true(chosen, "converged"));
+    expect_text(member(chosen, "notes.0").text(), "as chosen from its recording");
+
+    std::vector<std::string> changes = plain;
+    changes.insert(changes.end(), {"parameters.flows.0.source.block=0.2", "measure=f_delay"});
+    const Value cut = run_source(source, changes);
+    CHECK_FALSE(is_true(cut, "trusted"));
+    expect_text(warnings_of(cut), "Played as they are");
+}
+
+TEST_CASE_FIXTURE(WithFile, "a trace can be cut to a span") {
+    write("t.csv", with_long_bursts());
+    // Between the bursts a packet comes each second, and waits for none.
+    expect_value(run_source(R"({"type": "trace", "file": "t.csv", "from": "100 s", "to": "400 s", "block": 50})",
+                            {"parameters.nodes.0.rate=8 Mbit/s", "measure=n_occupancy", "stop.precision=0.02"}),
+                 1e-4);
 }
 
 TEST_CASE_FIXTURE(WithFile, "blocks of a trace bring together what the recording kept apart" * slow) {

@@ -158,14 +158,20 @@ TEST_CASE_FIXTURE(WithSamples, "a run of format 1 that forces goes on from its c
     CHECK(run("test -e in-pilot.json.pilot").status == 1);
 }
 
-TEST_CASE_FIXTURE(WithSamples, "networks of format 1 go on from their checkpoints to what a new run gives" * slow) {
-    for (const std::string name : {"network-checkpoint.json", "rising-checkpoint.json"}) {
-        CAPTURE(name);
+TEST_CASE_FIXTURE(WithSamples, "a network of format 1 goes on, or starts again if its parts were corrected" * slow) {
+    // The second forces draws that have moved, and the third has an on-off source, which sent above its rate.
+    for (const auto& [name, goes_on] : {std::pair{"poisson-checkpoint.json", true},
+                                        {"network-checkpoint.json", false},
+                                        {"rising-checkpoint.json", false}}) {
+        CAPTURE(std::string{name});
         const Value saved = json(name);
         write("network.json", detail::json_text(member(saved, "identity.scenario")));
-        const Value resumed = result_of("ramify run network.json --checkpoint " + name);
-        expect_agreement(resumed, result_of("ramify run network.json --seed 2"));
-        CHECK(member(resumed, "plan.warm_up") == member(saved, "under_way.0.run.plan.window.warm_up"));
+        const Outcome outcome = run("ramify run network.json --json out.json --checkpoint " + std::string{name});
+        CHECK((outcome.err.find("starts again") == std::string::npos) == goes_on);
+        expect_agreement(json("out.json"), result_of("ramify run network.json --seed 2"));
+        if (goes_on) {
+            CHECK(number(json("out.json"), "cpu_seconds") > number(saved, "under_way.0.run.cpu_seconds"));
+        }
     }
 }
 

@@ -53,4 +53,26 @@ TEST_CASE_FIXTURE(WithSizes, "shards merge if they read the same content, wherev
     expect_refusal("ramify merge a.json b.json", "file_digest");
 }
 
+TEST_CASE_FIXTURE(WithSizes, "no output replaces a file that the model reads, under any of its names") {
+    REQUIRE(run("ln study/sizes.csv twin.csv").status == 0);
+    for (const std::string flag : {"--json", "--csv", "--report", "--trace"}) {
+        expect_refusal("ramify run study/net.json " + flag + " twin.csv", "the model reads twin.csv");
+    }
+    write("study/other.csv", "100\n");
+    const Outcome sweep = run(
+        "ramify sweep study/net.json --vary parameters.flows.0.source.size.file=other.csv,sizes.csv --csv twin.csv");
+    CHECK(sweep.status == 2);
+    expect_text(sweep.err, "the model reads twin.csv");
+    CHECK(read("study/sizes.csv") == "500\n1500\n");
+}
+
+TEST_CASE_FIXTURE(WithSizes, "check shows what it understood") {
+    write("study/t.csv", "Time (ms),Length\n0,100\n500,150\n");
+    const std::string text =
+        run(R"(ramify check study/net.json --set 'parameters.flows.0.source={"type": "trace", "file": "t.csv"}')").out;
+    expect_text(text, "t.csv: 2 packets in 1 s, at a mean of 2 kbit/s");
+    expect_text(text, "n  25%");
+    expect_text(run("ramify check study/net.json").out, "sizes.csv: 2 rows, with a mean of 1000 B");
+}
+
 } // namespace

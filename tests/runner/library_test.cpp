@@ -219,6 +219,31 @@ TEST_CASE_FIXTURE(Shell, "a call goes on from its checkpoint to the same bits") 
     CHECK(saved_form(queue.run(scenario, {.checkpoint = path("c.json")})) == saved_form(queue.run(scenario)));
 }
 
+TEST_CASE_FIXTURE(Shell, "a finished checkpoint is not trusted for a model with other arguments") {
+    const RunOptions options{.checkpoint = path("c.json")};
+    const RunResult first = queue.run(rough, options);
+    REQUIRE(first.converged);
+    const RunResult changed = Experiment::of<Queue>(0.45).run(rough, options);
+    CHECK_FALSE(changed.trusted);
+    CHECK_FALSE(changed.measures.at(0).trusted);
+    expect_text(changed.warnings.at(0), "delete the checkpoint");
+    CHECK(to_json(queue.run(rough, options)) == to_json(first));
+}
+
+TEST_CASE_FIXTURE(Shell, "an interruption during the explanation is one, and the checkpoint keeps none of that") {
+    const char* const scenario = R"({"method": "mc", "histories": 500, "stop": {"events": 1e7}})";
+    bool is_explaining = false;
+    const RunOptions options{
+        .threads = 1,
+        .checkpoint = path("c.json"),
+        .on_progress = [&](const Progress& progress) { is_explaining = progress.phase == "explaining"; },
+        .should_stop = [&] { return is_explaining; }};
+    const RunResult cut = queue.run(scenario, options);
+    CHECK(cut.stopped_by == StopReason::interrupt);
+    CHECK_FALSE(cut.explanation.has_value());
+    CHECK(saved_form(queue.run(scenario, {.checkpoint = path("c.json")})) == saved_form(queue.run(scenario)));
+}
+
 TEST_CASE_FIXTURE(Shell, "a call prints nothing, even when it has warnings, and leaves signals alone") {
     std::filesystem::create_directory(path("gone"));
     const Shell::Outcome outcome = in_child(*this, [&] {

@@ -155,6 +155,17 @@ TEST_CASE_FIXTURE(WithScenario, "a file that is replaced keeps its mode, its own
     CHECK(run("test -L link && test -s new && ! ls *.part*").status == 0);
 }
 
+TEST_CASE_FIXTURE(WithScenario, "a file that is replaced keeps its access control list") {
+    if (!find_or_skip(*this, "setfacl, and a file system with access control lists", {"touch a && setfacl"},
+                      "-m u:1:rw a")) {
+        return;
+    }
+    const std::string before = run("getfacl -n a").out;
+    REQUIRE(run("ramify run s.json --json a").status == 0);
+    CHECK(run("getfacl -n a").out == before);
+    CHECK(is_true(json("a"), "converged"));
+}
+
 TEST_CASE_FIXTURE(WithScenario, "a sweep stops when its output is closed, and writes its points so far") {
     const Outcome outcome =
         run("{ ramify sweep s.json --vary stop.precision=0.3,1e-6 --json r.json; echo $? >status; } | head -n 1");

@@ -133,6 +133,7 @@ TEST_CASE_FIXTURE(WithScenario, "a part of a default can be set, and the rest of
     CHECK(member(result_of("ramify run network --set 'parameters.nodes.0.buffer=3 packets'" + brief),
                  "scenario.parameters") == network);
     expect_refusal("ramify run s.json --set parameters.service_rates.18446744073709551616=7", "has no part");
+    expect_refusal("ramify run s.json --set $(printf 'a.%.0s' $(seq 60000))a=1", "is at most 64 steps deep");
 }
 
 TEST_CASE_FIXTURE(WithScenario, "the settings that are given are those of the plan") {

@@ -203,12 +203,8 @@ Scores without_products(const Pairs& pairs) {
             largest.push_back(std::abs(pair.x));
         }
     }
-    const Value top = Value::object({{"x", sum(1, 0)},
-                                     {"xx", sum(2, 0)},
-                                     {"xxx", sum(3, 0)},
-                                     {"xxxx", sum(4, 0)},
-                                     {"xy", sum(1, 1)},
-                                     {"nonzero", static_cast<double>(largest.items().size())}});
+    const Value top = Value::list({sum(1, 0), sum(2, 0), sum(1, 1), sum(3, 0), 0, 0, sum(4, 0), 0, 0, 0,
+                                   static_cast<double>(largest.items().size())});
     const Value bottom = Value::object({{"count", sum(0, 0)}, {"y", sum(0, 1)}, {"yy", sum(0, 2)}});
     Value scores = Value::object({{"top", top}, {"bottom", bottom}, {"largest", largest}});
     detail::estimate_missing_products(scores);

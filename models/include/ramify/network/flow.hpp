@@ -15,8 +15,9 @@ struct Window {
     int most = unbounded;
     double gain = 1.0 / 16; ///< Of each round trip in the estimate of the share of marks.
     Time timeout = 0.2;     ///< The least for retransmission, which follows the round trips as in RFC 6298.
-    std::optional<Time>
-        ack_delay{}; ///< Acknowledgements do not queue. By default, the links' delays on the packet's way.
+
+    /// Acknowledgements do not queue. By default, the links' delays on the packet's way.
+    std::optional<Time> ack_delay{};
 };
 
 struct FlowOptions {

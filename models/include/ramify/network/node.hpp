@@ -37,8 +37,7 @@ struct NodeOptions {
     Gates gates{};
     LinkErrors errors{};
     std::optional<Outages> outages{};
-    double overhead =
-        0; ///< Bytes that each packet takes on the link beside its own, and not in a buffer. It needs a `rate`.
+    double overhead = 0; ///< Bytes that each packet adds on a link with a `rate`, and not in a buffer.
 };
 
 /// A buffer and the link that drains it.
