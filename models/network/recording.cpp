@@ -77,7 +77,8 @@ std::size_t Recording::place_at(Time time) const {
 }
 
 Time fitting_block(const Recording& recording) {
-    constexpr std::size_t packets_in_a_bin = 2, most_bins = 1 << 14;
+    constexpr std::size_t packets_in_a_bin = 2;
+    constexpr std::size_t most_bins = 1 << 14;
     constexpr double fewest_bins = 8; // so that a burst within one is seldom cut
     const std::size_t bins = std::clamp<std::size_t>(recording.packets.size() / packets_in_a_bin, 2, most_bins);
     const double length = std::max(fewest_bins, optimal_length(deviations_of(recording, bins)));

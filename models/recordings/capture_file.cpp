@@ -13,9 +13,14 @@ namespace {
 /// libpcap refuses a pcapng whose interfaces differ in their link types or in how much they kept of a packet. Neither
 /// matters here, so all are made alike. Gives the interface of each packet, which libpcap does not tell.
 std::vector<std::uint32_t> unify_interfaces(std::string& bytes) {
-    constexpr std::uint32_t section = 0x0a0d0d0a, byte_order = 0x1a2b3c4d;
-    constexpr std::uint32_t interface = 1, simple_packet = 3, old_packet = 2, packet = 6;
-    constexpr std::size_t least_block = 12, least_interface = 20;
+    constexpr std::uint32_t section = 0x0a0d0d0a;
+    constexpr std::uint32_t byte_order = 0x1a2b3c4d;
+    constexpr std::uint32_t interface = 1;
+    constexpr std::uint32_t simple_packet = 3;
+    constexpr std::uint32_t old_packet = 2;
+    constexpr std::uint32_t packet = 6;
+    constexpr std::size_t least_block = 12;
+    constexpr std::size_t least_interface = 20;
     bool is_little = true;
     const auto word_at = [&](std::size_t place) {
         const auto* const first = reinterpret_cast<const unsigned char*>(bytes.data() + place);

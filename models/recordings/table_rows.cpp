@@ -12,7 +12,7 @@ namespace ramify::detail {
 
 std::optional<std::string_view> Lines::next() {
     while (!rest_.empty()) {
-        const std::size_t end = static_cast<std::size_t>(
+        const auto end = static_cast<std::size_t>(
             std::ranges::find_if(rest_, [](char letter) { return letter == '\n' || letter == '\r'; }) - rest_.begin());
         const std::string_view line = rest_.substr(0, end);
         rest_.remove_prefix(std::min(rest_.size(), end + (rest_.substr(end).starts_with("\r\n") ? 2 : 1)));

@@ -113,7 +113,8 @@ private:
 
     /// Times since 1970 are counted from the first, so that their decimals are kept.
     void take_origin(double first, bool has_unit) {
-        constexpr double beyond_any_date = 1e11, beyond_any_duration = 1e6;
+        constexpr double beyond_any_date = 1e11;
+        constexpr double beyond_any_duration = 1e6;
         if (first >= beyond_any_date && !has_unit) {
             throw InputError{"the time " + number_text(first) +
                              " is too large for seconds since 1970; give its time_unit, such as ms, us or ns"};

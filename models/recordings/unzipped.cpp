@@ -18,15 +18,15 @@ std::string read_unzipped(const std::string& path) {
                                                           gzclose};
     std::string content;
     std::array<char, 65536> buffer{};
-    for (int count = 0; (count = gzread(file.get(), buffer.data(), buffer.size())) > 0;) {
+    for (int count = 1, status = Z_ERRNO; count > 0;) {
+        count = gzread(file.get(), buffer.data(), buffer.size());
+        gzerror(file.get(), &status); // at once, since a later read may clear it
+        if (status != Z_OK) {
+            throw InputError{path + " is damaged or cut short, and cannot be unpacked"};
+        }
         if (content.append(buffer.data(), static_cast<std::size_t>(count)).size() > most_input_mib << 20U) {
             throw InputError{path + " holds more than the limit of " + std::to_string(most_input_mib) + " MiB"};
         }
-    }
-    int status = Z_ERRNO;
-    gzerror(file.get(), &status);
-    if (status != Z_OK) {
-        throw InputError{path + " is damaged or cut short, and cannot be unpacked"};
     }
     return content;
 }

@@ -109,18 +109,13 @@ struct FromFormat1 {
     }
 };
 
-/// A network's parts have another size in format 2, and their draws other lines. But for the papers' models, whose laws
-/// are as they were, they may also behave otherwise.
+/// In format 2, the draws of a network's parts stand on other lines. Outside the papers' models, the parts may also
+/// behave otherwise.
 void mark_corrected_parts(Value& state, const Value& scenario, const Registry& registry) {
-    const std::unique_ptr<const Engine> model = model_of(scenario, registry);
-    if (!model || model->catalog().flows.empty()) {
-        return;
-    }
     const bool is_of_paper = at(scenario, "model") == "voice" || at(scenario, "model") == "virtual-connection";
-    if (is_of_paper && is_null(at(at(at(state, "run"), "plan"), "forcing"))) {
-        state["fingerprint"]["revision"] = 1; // so that none is compared with it
-    } else {
-        state["parts_were_corrected"] = true;
+    if (!is_of_paper || !is_null(at(at(at(state, "run"), "plan"), "forcing"))) {
+        const std::unique_ptr<const Engine> model = model_of(scenario, registry);
+        state["parts_were_corrected"] = model && !model->catalog().flows.empty();
     }
 }
 

@@ -124,7 +124,7 @@ private:
             return false;
         }
         const Fingerprint present = Fingerprint::of(scenario_, restored<Estimation>(at(state, "run")), monitor_);
-        const bool differs = present.differs_from(restored<Fingerprint>(at(state, "fingerprint")));
+        const bool differs = present.work != restored<Fingerprint>(at(state, "fingerprint")).work;
         if (differs) {
             step_.checkpoint.warn("the network's parts were corrected since the checkpoint was saved, so the run that "
                                   "was under way starts again");

@@ -18,11 +18,11 @@ Summary short_run(WorkerPool& pool, const Method& plan, const StopRule& stop);
 double replication_work(const Summary& short_run, const StopRule& stop);
 
 struct Fingerprint {
-    /// Raise it whenever copies come to draw or cost otherwise.
-    static constexpr int present_revision = 8;
+    /// Raise it whenever copies or built-in models come to draw otherwise.
+    static constexpr int present_revision = 9;
 
-    double work = 0;
-    std::optional<double> scores{}; // of all measures together
+    double work = 0;   // it depends on the size of the state, and so on the compiler
+    double scores = 0; // of all measures, with the events and the time
     int revision = present_revision;
     std::uint64_t arithmetic = 0;
 
@@ -31,13 +31,9 @@ struct Fingerprint {
     /// Takes the short run anew with the calibration of `run`, whatever is left of the budget.
     static Fingerprint of(const Scenario& scenario, const Estimation& run, Supervisor& supervisor);
 
-    [[nodiscard]] bool differs_from(const Fingerprint& other) const {
-        return work != other.work || (scores && other.scores && std::abs(*scores - *other.scores) > 1e-8);
-    }
-
     /// False also if the kernel or the machine may be the cause of a difference.
     [[nodiscard]] bool shows_other_model_than(const Fingerprint& other) const {
-        return revision == other.revision && arithmetic == other.arithmetic && differs_from(other);
+        return revision == other.revision && arithmetic == other.arithmetic && std::abs(scores - other.scores) > 1e-8;
     }
 
     void fields(auto& io) { io("work", work)("scores", scores)("revision", revision)("arithmetic", arithmetic); }

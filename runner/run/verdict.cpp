@@ -97,9 +97,9 @@ std::string drop_text(const Scenario& scenario, const Estimation& run, const Met
 std::optional<Way> neglected_way(const Scenario& scenario, const Estimation& run, const Method& plan,
                                  double times = 1) {
     const Scores& scores = run.summary.scores;
-    const Way way = undersampled(run.found.ways, {times * std::abs(scores.exposure()),
-                                                  times * static_cast<double>(run.summary.cost.events),
-                                                  times * static_cast<double>(scores.count())});
+    Way way = undersampled(run.found.ways,
+                           {times * std::abs(scores.exposure()), times * static_cast<double>(run.summary.cost.events),
+                            times * static_cast<double>(scores.count())});
     if (way.estimate == HUGE_VAL) {
         return way;
     }

@@ -78,7 +78,7 @@ public:
         }
         require_same(first_name_, name, first_difference(command_, at(file.document, "command")),
                      "is from another sweep than");
-        SweepResult& outline = std::get<SweepResult>(file.result);
+        auto& outline = std::get<SweepResult>(file.result);
         const std::vector<StudyPoint> points = std::exchange(outline.points, {});
         points_.resize(std::max(points_.size(), points.size()));
         for (std::size_t index = 0; index < points.size(); ++index) {

@@ -145,9 +145,12 @@ auto items_of(Form /*form*/, std::pair<First, Second>& pair) {
     return std::tie(pair.first, pair.second);
 }
 
+/// A map's pair is not, though it can be copied as bytes, since the pair into which it is restored cannot.
 template <class T>
-concept PlainList =
-    is_vector<T> && std::ranges::contiguous_range<T> && std::is_trivially_copyable_v<typename T::value_type>;
+concept Plain = std::is_trivially_copyable_v<T> && std::is_copy_assignable_v<T>;
+
+template <class T>
+concept PlainList = is_vector<T> && std::ranges::contiguous_range<T> && Plain<typename T::value_type>;
 
 void list_fields(auto& io, auto& object) {
     if constexpr (requires { object.fields(io); }) {
@@ -162,7 +165,7 @@ Value saved(const T& object) {
     T& listed = const_cast<T&>(object); // whose members are only read
     if constexpr (std::is_same_v<T, Value> || std::is_same_v<T, std::string> || std::is_same_v<T, bool>) {
         return object;
-    } else if constexpr (F == Form::message && std::is_trivially_copyable_v<T>) {
+    } else if constexpr (F == Form::message && Plain<T>) {
         return std::string_view{reinterpret_cast<const char*>(&object), sizeof object};
     } else if constexpr (F == Form::message && PlainList<T>) {
         return std::string_view{reinterpret_cast<const char*>(object.data()), std::span{object}.size_bytes()};
@@ -208,7 +211,7 @@ void restore(T& object, const Value& value) {
         object = value.text();
     } else if constexpr (std::is_same_v<T, bool>) {
         object = value.number() != 0;
-    } else if constexpr (F == Form::message && std::is_trivially_copyable_v<T>) {
+    } else if constexpr (F == Form::message && Plain<T>) {
         copy_from_message(std::as_writable_bytes(std::span{&object, 1}), value.text());
     } else if constexpr (F == Form::message && PlainList<T>) {
         object.resize(value.text().size() / sizeof(typename T::value_type));

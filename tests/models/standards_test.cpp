@@ -66,7 +66,8 @@ TEST_CASE("the order of the flows decides no tie") {
     const std::string source = R"("interval": "0.7 ms", "size": "100 B")";
     const std::string first = periodic("a", R"("route": ["p"])", source);
     const std::string second = periodic("b", R"("route": ["p"])", source);
-    for (const std::string& flows : {first + ", " + second, second + ", " + first}) {
+    const std::vector<std::string> orders{first + ", " + second, second + ", " + first};
+    for (const std::string& flows : orders) {
         expect_exactly(run_parts(R"({"name": "p", "rate": "8 Mbit/s"})", flows, "b_delay"), 200e-6);
     }
 }

@@ -33,7 +33,7 @@ namespace net {
 inline constexpr int lowest_priority = 7;
 
 /// Explicit congestion notification (RFC 3168): whether a node may mark the packet, and whether one has.
-// NOLINTNEXTLINE(performance-enum-size): it fills a packet to its end, so that a copy takes whole words
+/// It fills a packet to its end, so that a copy takes whole words.
 enum class Ecn : std::uint16_t { not_capable, capable, marked };
 
 struct Packet {
