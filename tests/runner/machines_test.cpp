@@ -153,8 +153,10 @@ TEST_CASE_FIXTURE(Sharing, "ranks with a shard each write them all" * slow) {
 }
 
 TEST_CASE_FIXTURE(Sharing, "under the launcher of another MPI the tasks refuse, unless each has a shard" * slow) {
-    const auto hydra = find_or_skip(
-        *this, "MPICH's mpiexec", {"mpiexec.mpich -launcher fork -localhost 127.0.0.1 -hosts 127.0.0.1 -n 2"}, "true");
+    // The launcher may die of SIGPIPE if its tasks end at once.
+    const auto hydra =
+        find_or_skip(*this, "MPICH's mpiexec",
+                     {"mpiexec.mpich -launcher fork -localhost 127.0.0.1 -hosts 127.0.0.1 -n 2"}, "sleep 0.3");
     if (!hydra || !can_start_ranks(*this)) {
         return;
     }
