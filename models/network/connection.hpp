@@ -21,6 +21,8 @@ public:
     /// At the receiver. False if an earlier sending of the same data has arrived.
     bool arrive(const net::Packet& packet, Time ack_delay);
 
+    [[nodiscard]] double window() const { return window_; }
+
 private:
     /// The place of a packet's worth of data: its message, and its number in that.
     using Place = std::pair<std::uint32_t, std::uint32_t>;

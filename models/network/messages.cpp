@@ -21,6 +21,17 @@ Messages::Messages(FlowState& flow) : flow_(flow) {
         check(ack_delay >= 0 && window->timeout > 0 && std::isfinite(window->timeout + ack_delay),
               "needs a finite timeout above 0, and a finite delay of 0 or more for its acknowledgements");
         declare::observable(name_in(flow.name(), "unsent"), unsent_);
+        // Windows settle far more slowly than queues, and the warm-up waits only for what it can see.
+        declare::observable(
+            name_in(flow.name(), "window"),
+            [this] {
+                double sum = 0;
+                for (const auto& [sender, connection] : connections_) {
+                    sum += connection.window();
+                }
+                return sum;
+            },
+            Learn::no);
     }
 }
 

@@ -6,7 +6,8 @@
 
 namespace ramify::detail {
 
-/// Observables: NAME_messages, those on their way; and with a window NAME_unsent, their packets that wait for it.
+/// Observables: NAME_messages, those on their way; and with windows NAME_unsent, their packets that wait,
+/// and NAME_window, the sum of the windows.
 class Messages {
 public:
     struct Message {
