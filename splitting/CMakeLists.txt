@@ -12,11 +12,11 @@ ramify_add_library(splitting
   batches/summary.cpp
   importance/expression.cpp
   importance/proposal.cpp
-  methods/ams.cpp
+  methods/adaptive_method.cpp
   methods/auto.cpp
+  methods/calibrator.cpp
   methods/cycle_method.cpp
   methods/dpr.cpp
-  methods/fixed_effort.cpp
   methods/importance_sampling.cpp
   methods/learned.cpp
   methods/level_method.cpp
@@ -27,10 +27,11 @@ ramify_add_library(splitting
   methods/multilevel.cpp
   methods/own_rule.cpp
   methods/placement.cpp
-  methods/population_method.cpp
+  methods/population_methods.cpp
   methods/restart.cpp
   methods/saved_format.cpp
-  paths/clone_check.cpp
+  paths/channel.cpp
+  paths/channel_table.cpp
   paths/forcer.cpp
   paths/forcing_counts.cpp
   paths/history_recorder.cpp
@@ -39,23 +40,30 @@ ramify_add_library(splitting
   paths/population.cpp
   paths/rules.cpp
   paths/sampler.cpp
-  paths/site_table.cpp
   paths/worker_pool.cpp
   pilot/adaptation.cpp
+  pilot/audit.cpp
   pilot/bias_tuning.cpp
+  pilot/channel_boosts.cpp
+  pilot/climb.cpp
+  pilot/exploration.cpp
+  pilot/forcing_evidence.cpp
   pilot/forcing_fit.cpp
   pilot/found_ways.cpp
   pilot/learner.cpp
-  pilot/mode_factors.cpp
+  pilot/learning.cpp
   pilot/mode_tree.cpp
   pilot/pilot.cpp
   pilot/pilot_recorder.cpp
   pilot/profile.cpp
+  pilot/rating.cpp
   pilot/regression.cpp
-  pilot/site_boosts.cpp
   pilot/slow_timers.cpp
   pilot/warm_up.cpp
   pilot/way.cpp
+  plans/clone_check.cpp
+  plans/plan.cpp
+  plans/populations.cpp
   saving/fields.cpp
   statistics/extremes.cpp
   statistics/interval.cpp

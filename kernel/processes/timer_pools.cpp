@@ -238,7 +238,7 @@ void TimerPools::sweep(std::size_t pool) {
         }
         kernel_.state.calendar.remove(process);
         process.status = Status::dormant;
-        process.site = 0;
+        process.channel = 0;
     }
     unlist_dormant(kernel_.state);
     counts.dormant += returned.size();

@@ -10,6 +10,7 @@
 #include <boost/random/uniform_int_distribution.hpp>
 
 #include <algorithm>
+#include <bit>
 #include <mutex>
 #include <numeric>
 #include <set>
@@ -108,8 +109,9 @@ int Poisson::operator()(Generator& generator) const {
     return invert_from_zero(generator, none_, [&](int k) { return mean_ / (k + 1); });
 }
 
-Discrete::Discrete(std::span<const double> weights) {
-    const detail::KernelHeap unwatched;
+namespace {
+
+std::span<const double> shared_table(std::span<const double> weights) {
     std::vector<double> cumulative;
     double total = 0;
     for (const double weight : weights) {
@@ -138,7 +140,29 @@ Discrete::Discrete(std::span<const double> weights) {
         stored += cumulative.size();
         table = tables.insert(std::move(cumulative)).first;
     }
-    cumulative_ = std::span{*table}.first(weights.size());
+    return std::span{*table}.first(weights.size());
+}
+
+} // namespace
+
+// A Markov chain's model makes one at every jump, mostly with weights that it has had before.
+Discrete::Discrete(std::span<const double> weights) {
+    struct Recent {
+        std::vector<double> weights;
+        std::span<const double> table;
+    };
+    const detail::KernelHeap unwatched;
+    thread_local std::vector<Recent> recents(4096);
+    std::uint64_t hash = 0;
+    for (const double weight : weights) {
+        hash = detail::scatter(hash + std::bit_cast<std::uint64_t>(weight));
+    }
+    Recent& recent = recents[hash % recents.size()];
+    if (recent.table.empty() || !std::ranges::equal(recent.weights, weights)) {
+        recent.table = shared_table(weights);
+        recent.weights.assign(weights.begin(), weights.end());
+    }
+    cumulative_ = recent.table;
 }
 
 int Discrete::operator()(Generator& generator) const {

@@ -2,6 +2,7 @@
 
 #include "kernel/random/empirical.hpp"
 
+#include <boost/math/special_functions/erf.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 
 #include <algorithm>
@@ -36,7 +37,19 @@ std::int64_t bisect(std::int64_t low, std::int64_t high, auto holds) {
 
 } // namespace
 
+double Quantiles::of(const Normal& law, double log_chance) {
+    using InDoubles = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+    const bool is_upper = log_chance < -std::numbers::ln2;
+    const double tail = is_upper ? std::exp(log_chance) : -std::expm1(log_chance);
+    const double distance = std::numbers::sqrt2 * boost::math::erfc_inv(2 * tail, InDoubles{});
+    return law.mean_ + law.deviation_ * (is_upper ? distance : -distance);
+}
+
 double quantile(LawView distribution, double log_chance) {
+    // A chance that a double cannot hold is known only by its logarithm.
+    if (distribution.law->quantile != nullptr && std::isnormal(log_chance) && std::isnormal(std::exp(log_chance))) {
+        return distribution.law->quantile(distribution.object, log_chance);
+    }
     if (distribution.law->kind == Law::Kind::exponential) {
         return -log_chance * distribution.law->mean(distribution.object);
     }

@@ -1,3 +1,4 @@
+#include "models/network/channels.hpp"
 #include "models/network/parts.hpp"
 
 #include <ramify/network/admission.hpp>
@@ -58,7 +59,7 @@ Admission::Verdict Red::judge(const Packet& packet, const Occupancy& held) {
                           (options_.max_threshold - options_.min_threshold);
     // The chance rises with each packet that is spared, which spreads the picked ones evenly.
     const double rest = 1 - ++count_ * chance;
-    if (chance < rest && !draw(Bernoulli{chance / rest})) {
+    if (chance < rest && !draw(Bernoulli{chance / rest}, detail::channel_of_early_drops())) {
         return Verdict::accept;
     }
     count_ = 0;

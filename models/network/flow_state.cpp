@@ -3,6 +3,7 @@
 #include "kernel/simulation/engine.hpp"
 #include "kernel/values/text.hpp"
 #include "models/network/bursts.hpp"
+#include "models/network/channels.hpp"
 #include "models/network/copies.hpp"
 #include "models/network/flow_importance.hpp"
 #include "models/network/flow_statistics.hpp"
@@ -239,7 +240,8 @@ void FlowState::left(const net::Packet& packet) {
 
 void FlowState::forward(const net::Packet& from) {
     const Stop& stop = *from.hop->stop;
-    const std::size_t next = stop.next[stop.choice ? static_cast<std::size_t>(draw(*stop.choice)) : 0];
+    const std::size_t next =
+        stop.next[stop.choice ? static_cast<std::size_t>(draw(*stop.choice, channel_of_routes())) : 0];
     net::Packet packet = from;
     packet.arrived = now();
     if (next != 0) {

@@ -1,5 +1,6 @@
 #include "models/network/link.hpp"
 
+#include "models/network/channels.hpp"
 #include "models/network/flow_state.hpp"
 
 namespace ramify::detail {
@@ -24,7 +25,9 @@ Link::Link(std::string_view node, const net::NodeOptions& options, const Process
 }
 
 Time Link::start(const net::Packet& packet) {
-    const Time duration = VariableAccess::is_fixed(options_.service) ? mean_time(packet.bytes) : draw(options_.service);
+    const Time duration = VariableAccess::is_fixed(options_.service)
+                              ? mean_time(packet.bytes)
+                              : draw(options_.service, channel_of_service_times());
     if (options_.slotted) {
         return end_ = now() + (duration == 1 ? 1 : std::ceil(duration)); // the usual case does not wait for rounding
     }

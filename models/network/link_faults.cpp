@@ -1,5 +1,6 @@
 #include "models/network/link_faults.hpp"
 
+#include "models/network/channels.hpp"
 #include "models/network/parts.hpp"
 #include "models/network/stays.hpp"
 
@@ -70,7 +71,8 @@ LinkFaults::Outcome LinkFaults::end_sending(const net::Packet& packet) {
     const std::vector<net::LinkState>& states = options_.errors.states;
     const double chance =
         states.empty() ? 0 : chance_of_failure(states[static_cast<std::size_t>(state_)], packet.bytes);
-    const bool has_failed = (is_down_ != 0 && loses_when_down()) || (chance > 0 && draw(Bernoulli{chance}));
+    const bool has_failed =
+        (is_down_ != 0 && loses_when_down()) || (chance > 0 && draw(Bernoulli{chance}, channel_of_errors()));
     failures_ = has_failed ? (failures_ + 1) % options_.errors.attempts : 0;
     return !has_failed ? Outcome::got_through : (failures_ != 0 ? Outcome::repeated : Outcome::lost);
 }

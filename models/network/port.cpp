@@ -1,5 +1,6 @@
 #include "models/network/port.hpp"
 
+#include "models/network/channels.hpp"
 #include "models/network/flow_state.hpp"
 #include "models/network/node_statistics.hpp"
 
@@ -99,7 +100,9 @@ void Port::admit_slot() {
         // Whichever packet is drawn, its flow sends the earliest that it has left, so that a flow stays in order.
         for (auto first = arrivals_.begin(); first + 1 != arrivals_.end(); ++first) {
             const Hop* const drawn =
-                first[static_cast<int>(draw(Uniform{0, static_cast<double>(arrivals_.end() - first)}))].hop;
+                first[static_cast<int>(draw(Uniform{0, static_cast<double>(arrivals_.end() - first)},
+                                            channel_of_order_of_arrivals()))]
+                    .hop;
             const auto chosen = std::ranges::find(first, arrivals_.end(), drawn, &net::Packet::hop);
             std::rotate(first, chosen, chosen + 1);
         }
@@ -194,7 +197,7 @@ Process Port::serve() {
         }
         do {
             if (link_.has_timer()) {
-                co_await hold(link_.timer());
+                co_await hold(link_.timer(), channel_of_service_times());
                 continue;
             }
             for (const Time end = start_attempt();; admit_slot()) {

@@ -1,5 +1,6 @@
 #include "models/network/senders.hpp"
 
+#include "models/network/channels.hpp"
 #include "models/network/network_parts.hpp"
 #include "models/network/outlook.hpp"
 #include "models/network/parts.hpp"
@@ -10,7 +11,8 @@ namespace {
 
 /// The packets that a source sends on a beat that it does not wait for.
 int batch_at_once(const SourceLaw::State& state) {
-    return draw(Bernoulli{state.send_chance}) ? 1 + draw(state.batch) : 0;
+    return draw(Bernoulli{state.send_chance}, channel_of_sending()) ? 1 + draw(state.batch, channel_of_batch_sizes())
+                                                                    : 0;
 }
 
 /// Keeps a source's beats. A sum of many intervals would drift against gates, links and other sources, and at last
@@ -80,8 +82,6 @@ Senders::Senders(FlowState& flow, const SourceLaw& law, std::string_view name)
 
 Senders::~Senders() = default;
 
-// A saved plan knows a draw or a timer by its file and line. So to move one, here or in any other part, takes a new
-// revision of the checkpoints and a step in their migration.
 Process Senders::follow_markov(std::uint32_t first_sender) {
     Sleep sleep{law_.states.data(), law_.options.slot};
     Metronome metronome;
@@ -89,15 +89,16 @@ Process Senders::follow_markov(std::uint32_t first_sender) {
     if (law_.states.size() == 1) {
         // The warm-up must wait for a start that is more than a place in the period.
         core().running->in_equilibrium = law_.options.start.mean() <= sleep.state->interval;
-        co_await hold(draw(law_.options.start));
+        co_await hold(draw(law_.options.start, channel_of_start()));
         core().running->in_equilibrium = true;
         metronome.start();
     } else {
-        sleep.state += draw(law_.first);
+        sleep.state += draw(law_.first, channel_of_first_phase());
         // Looking back, the age of a stay has the law of a whole one.
         const Time stay = sleep.state->stay;
-        const Time age =
-            sleep.slot > 0 ? sleep.slot * (draw(Geometric{sleep.slot / stay}) - 1) : draw(Exponential::with_mean(stay));
+        const Time age = sleep.slot > 0
+                             ? sleep.slot * (draw(Geometric{sleep.slot / stay}, channel_of_time_in_phase()) - 1)
+                             : draw(Exponential::with_mean(stay), channel_of_time_in_phase());
         if (!law_.options.sends_as_stay_begins && std::ranges::any_of(law_.states, &SourceLaw::State::has_beats)) {
             metronome.start_anywhere();
         }
@@ -110,7 +111,8 @@ Process Senders::follow_markov(std::uint32_t first_sender) {
         // Not a `draw`, since no sender is rarer than another and there is nothing to force.
         const int other = law_.merged > 1 ? UniformInteger{0, law_.merged - 1}(core().generator) : 0;
         for (; packets != 0; --packets) {
-            flow_.send(draw(law_.options.bytes), first_sender + static_cast<std::uint32_t>(other), in_burst++);
+            flow_.send(draw(law_.options.bytes, channel_of_sizes()), first_sender + static_cast<std::uint32_t>(other),
+                       in_burst++);
         }
         sleep.start = now();
         if (sleep.slot > 0) {
@@ -119,18 +121,20 @@ Process Senders::follow_markov(std::uint32_t first_sender) {
         } else if (const Time interval = sleep.state->interval; interval > 0) {
             sleep.first_beat = until_beat != 0 ? until_beat : interval - metronome.lag(interval);
         }
-        co_await hold(SleepRef{&sleep});
+        co_await hold(SleepRef{&sleep}, channel_of_messages());
         until_beat = 0;
-        if (sleep.could_send() && !draw(Bernoulli{sleep.state->change_chance})) {
+        if (sleep.could_send() && !draw(Bernoulli{sleep.state->change_chance}, channel_of_changes_of_phase())) {
             const double large = sleep.state->large_chance;
-            packets = large > 0 && draw(Bernoulli{large}) ? 2 + draw(sleep.state->large_batch) : 1;
+            packets = large > 0 && draw(Bernoulli{large}, channel_of_large_batches())
+                          ? 2 + draw(sleep.state->large_batch, channel_of_large_batch_sizes())
+                          : 1;
             continue;
         }
         if (sleep.state->has_beats) {
             metronome.leave(sleep.state->interval);
         }
         --in_phase_[sleep.state->index];
-        sleep.state = &law_.states[static_cast<std::size_t>(draw(sleep.state->next))];
+        sleep.state = &law_.states[static_cast<std::size_t>(draw(sleep.state->next, channel_of_next_phases()))];
         ++in_phase_[sleep.state->index];
         until_beat = sleep.state->has_beats ? metronome.enter(sleep, law_.options.sends_as_stay_begins) : 0;
         packets = until_beat == 0 ? batch_at_once(*sleep.state) : 0;

@@ -1,5 +1,6 @@
 // The processes of a source whose stays or gaps have laws of their own. One follows its phases, and another sends.
 
+#include "models/network/channels.hpp"
 #include "models/network/parts.hpp"
 #include "models/network/senders.hpp"
 
@@ -8,8 +9,10 @@ namespace ramify::detail {
 void Senders::send_batch(std::size_t phase, std::uint32_t sender, std::uint32_t& in_burst) {
     const SourceLaw::State& state = law_.states[phase];
     in_burst = state.is_one_burst ? in_burst : 0;
-    for (int packets = draw(Bernoulli{state.filled}) ? 1 + draw(state.batch) : 0; packets != 0; --packets) {
-        flow_.send(draw(law_.options.bytes), sender, in_burst++);
+    for (int packets =
+             draw(Bernoulli{state.filled}, channel_of_sending()) ? 1 + draw(state.batch, channel_of_batch_sizes()) : 0;
+         packets != 0; --packets) {
+        flow_.send(draw(law_.options.bytes, channel_of_sizes()), sender, in_burst++);
     }
 }
 
@@ -17,7 +20,7 @@ void Senders::send_batch(std::size_t phase, std::uint32_t sender, std::uint32_t&
 Process Senders::send_in(std::size_t phase, std::uint32_t sender, Time* gap_left) {
     if (law_.states.size() == 1) {
         core().running->in_equilibrium = false;
-        co_await hold(draw(law_.options.start));
+        co_await hold(draw(law_.options.start, channel_of_start()));
     }
     const SourceLaw::Sending& sending = law_.sendings[phase];
     const Time first_beat = now() + (gap_left != nullptr ? *gap_left : 0);
@@ -31,13 +34,13 @@ Process Senders::send_in(std::size_t phase, std::uint32_t sender, Time* gap_left
             send_batch(phase, sender, in_burst);
         }
         if (VariableAccess::is_timer(sending.gap)) {
-            gap = co_await hold(VariableAccess::Timer{&sending.gap}).interruptible();
+            gap = co_await hold(VariableAccess::Timer{&sending.gap}, channel_of_gaps()).interruptible();
         } else if (VariableAccess::is_fixed(sending.gap)) {
             // A beat that falls on the end of the phase comes just after it, and not on either side by rounding.
             const Time time = first_beat + beat * sending.gap.mean();
             gap = co_await hold_until(time + rounding_at(time) / 16).interruptible();
         } else {
-            gap = co_await hold(draw(sending.gap)).interruptible();
+            gap = co_await hold(draw(sending.gap, channel_of_gaps())).interruptible();
         }
     }
     if (gap_left != nullptr) {

@@ -1,5 +1,7 @@
 #include "models/network/stays.hpp"
 
+#include "models/network/channels.hpp"
+
 #include "kernel/random/empirical.hpp"
 #include "kernel/random/tails.hpp"
 
@@ -78,20 +80,22 @@ Stays::Stays(const std::vector<net::Variable>& durations, const Discrete& shares
 }
 
 Walk::Walk(const Stays& stays)
-    : stays_(stays), state_(static_cast<std::size_t>(draw(stays.first))), stay_(&stays.remaining[state_]) {
+    : stays_(stays), state_(static_cast<std::size_t>(draw(stays.first, channel_of_first_phase()))),
+      stay_(&stays.remaining[state_]) {
     core().running->in_equilibrium = stays.starts_in_equilibrium;
 }
 
 Task<> Walk::move_on() {
     const bool is_timer = VariableAccess::is_timer(*stay_);
     if (is_timer && (stay_->law_view().law->kind == Law::Kind::exponential || !stay_->law_view().can_be_forced())) {
-        co_await hold(VariableAccess::Timer{stay_});
+        co_await hold(VariableAccess::Timer{stay_}, channel_of_stays());
     } else {
-        const Stay stay{is_timer ? stay_ : nullptr, is_timer ? 0 : draw(*stay_), stays_.whole[state_].mean()};
-        co_await hold(stay);
+        const Stay stay{is_timer ? stay_ : nullptr, is_timer ? 0 : draw(*stay_, channel_of_stays()),
+                        stays_.whole[state_].mean()};
+        co_await hold(stay, channel_of_stays());
     }
-    state_ =
-        stays_.next.empty() ? (state_ + 1) % stays_.whole.size() : static_cast<std::size_t>(draw(stays_.next[state_]));
+    state_ = stays_.next.empty() ? (state_ + 1) % stays_.whole.size()
+                                 : static_cast<std::size_t>(draw(stays_.next[state_], channel_of_next_phases()));
     stay_ = &stays_.whole[state_];
 }
 

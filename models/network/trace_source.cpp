@@ -1,6 +1,7 @@
 // The processes of a source that sends blocks of a trace, or the trace as it was recorded.
 
 #include "kernel/simulation/engine.hpp"
+#include "models/network/channels.hpp"
 #include "models/network/flow_forecast.hpp"
 #include "models/network/outlook.hpp"
 #include "models/network/port.hpp"
@@ -62,7 +63,7 @@ Process Senders::resample(std::uint32_t sender) {
     // Neither the place of time 0 in a block nor that of a block in its step is a `draw`: no value of them is rare.
     Generator& generator = core().generator;
     for (Time begin = now() - trace.duration * generator.uniform();; begin += trace.duration) {
-        const int drawn = draw(UniformInteger{0, static_cast<int>(trace.steps.size()) - 1});
+        const int drawn = draw(UniformInteger{0, static_cast<int>(trace.steps.size()) - 1}, channel_of_blocks());
         const Time start = trace.steps[static_cast<std::size_t>(drawn)] + trace.step * generator.uniform();
         TraceBlocks::Block block = trace.block_at(start);
         for (std::size_t place = block.first; place != block.end; ++place) {

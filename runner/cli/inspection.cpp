@@ -3,8 +3,8 @@
 #include "runner/cli/crashes.hpp"
 #include "runner/cli/terminal.hpp"
 #include "runner/io/files.hpp"
-#include "splitting/paths/clone_check.hpp"
 #include "splitting/paths/rules.hpp"
+#include "splitting/plans/clone_check.hpp"
 
 #include <fmt/format.h>
 
@@ -74,7 +74,7 @@ void write_trace(const Scenario& scenario, const std::string& path) {
 std::string check_scenario(const Scenario& scenario) {
     TimeLimit limit{scenario};
     WorkerPool pool{scenario.problem, 1, limit};
-    make_rule(scenario.method->paths(), pool.first_worker().probe());
+    make_rule(scenario.method->given().paths, pool.first_worker().probe());
     const std::uint64_t events = check_cloneable(pool);
     std::string understood;
     for (const auto& describe : pool.first_worker().engine().catalog().understood) {

@@ -64,7 +64,7 @@ private:
     [[nodiscard]] Replay replay(Worker& worker, std::uint64_t seed, HistoryRecorder::Options options) const {
         const bool plainly = options.score == HUGE_VAL;
         HistoryRecorder recorder{worker, std::move(options)};
-        const Cost cost = run_.plan.replay(worker, seed, plainly, recorder);
+        const Cost cost = detail::replay(run_.plan, worker, seed, plainly, recorder);
         return {std::move(recorder.history()), recorder.has_reached_hit(), cost.work() + recorder.work(), cost.events};
     }
 

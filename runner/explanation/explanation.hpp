@@ -3,14 +3,15 @@
 // Explains how an event happens, by replaying hits that are drawn from a finished run. docs/explanations.md has the
 // method.
 
-#include "splitting/methods/method.hpp"
+#include "splitting/paths/worker_pool.hpp"
+#include "splitting/plans/plan.hpp"
 
 #include <ramify/result.hpp>
 
 namespace ramify::detail {
 
 struct RunToExplain {
-    const Method& plan;
+    const Plan& plan;
     const Summary& summary;
     double work;                          // of the whole run, of which the explanation may take a share
     std::optional<std::size_t> histories; // in place of that share

@@ -96,6 +96,13 @@ void fields(auto& io, results::Level& level) {
     io("share_of_work", level.share_of_work);
 }
 
+void fields(auto& io, results::PilotRound& round) {
+    io("phase", round.phase);
+    io("events", round.events);
+    io("hits", round.hits);
+    io("decision", round.decision);
+}
+
 void fields(auto& io, results::InterimEstimate& interim) {
     io("replications", interim.replications);
     io("estimate", interim.estimate);
@@ -228,6 +235,7 @@ void fields(auto& io, RunResult& result) {
     io.if_any("importance_is_proposed", result.importance_is_proposed);
     io("plan", result.plan);
     io.if_any("why_this_plan", result.why_this_plan);
+    io.if_any("pilot", result.pilot);
     io("levels", result.levels);
     io.if_any("unforced_sites", result.unforced_sites);
     io.if_any("notes", result.notes);

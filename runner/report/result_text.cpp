@@ -173,11 +173,20 @@ std::string analysis_text(const RunResult& result) {
     return text.empty() ? text : "\nAnalysis of the threshold" + text + "\n";
 }
 
+std::string pilot_text(const RunResult& result) {
+    Table table{{"phase", "events", "hits", "decision"}};
+    for (const results::PilotRound& round : result.pilot) {
+        table.rows.push_back({round.phase, std::to_string(round.events), std::to_string(round.hits), round.decision});
+    }
+    return titled("The rounds of the pilot", table);
+}
+
 std::string run_text(const RunResult& result, Detail detail) {
     const std::string gain = gain_text(result);
     return headline(result) + plan_text(result) + line("cost", cost_text(result)) +
            (gain.empty() ? "" : line("gain", gain)) + explanation_text(result, detail) + percentiles_text(result) +
-           other_measures_text(result) + tail_text(result) + levels_text(result) + analysis_text(result);
+           other_measures_text(result) + tail_text(result) + levels_text(result) + analysis_text(result) +
+           (detail == Detail::explained ? pilot_text(result) : "");
 }
 
 } // namespace

@@ -87,7 +87,7 @@ private:
         Scenario scenario = refined(read_scenario(assignment.scenario, registry_), assignment.refinement);
         scenario.problem.importance = assignment.importance;
         scenario.problem.model.bias_parameters = assignment.bias_parameters;
-        plan_ = restored_plan(*scenario.method, assignment.plan);
+        plan_ = restored_plan(*scenario.method, assignment.plan).value_or(Plan{});
         pool_.emplace(scenario.problem, 1, *this);
     }
 
@@ -102,7 +102,7 @@ private:
             std::string report = packed(unstarted);
             const auto work = [&](Worker& worker, std::uint64_t /*index*/) {
                 const double start = thread_cpu_seconds();
-                return Report{plan_->run_batch(worker, batch), thread_cpu_seconds() - start};
+                return Report{run_batch(plan_, worker, batch), thread_cpu_seconds() - start};
             };
             // NOLINTNEXTLINE(bugprone-unchecked-optional-access): prepare() made it
             pool_->run(1, 1, work, [&](const Report& done) { return report = packed(done), false; });
@@ -119,7 +119,7 @@ private:
     const Registry& registry_;
     StuckHandler on_stuck_;
     std::string assignment_;
-    std::unique_ptr<const Method> plan_;
+    Plan plan_;
     std::optional<WorkerPool> pool_;
     bool is_cancelled_ = false;
 };

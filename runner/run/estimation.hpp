@@ -5,6 +5,7 @@
 #include "runner/run/batch_sums.hpp"
 #include "runner/run/replay_check.hpp"
 #include "runner/scenario/scenario.hpp"
+#include "splitting/pilot/pilot_row.hpp"
 #include "splitting/pilot/way.hpp"
 
 #include <ramify/result.hpp>
@@ -28,6 +29,7 @@ struct Estimation {
     double plain_trial_events = 0;          // for a method that runs no plain trial itself
     std::vector<std::string> drift_signals; // in words, as in Summary::drifts; empty for one that may drift
     WayFindings found;
+    std::vector<PilotRow> pilot;
     std::optional<ReplayCheck> replay; // none until it is made
     std::string unsettled;             // what still moved in the pilot, if there is no plan
     double cpu_seconds = 0, wall_seconds = 0;
@@ -50,7 +52,7 @@ struct Estimation {
             "plain_trial_events", plain_trial_events)("drift_signals", drift_signals)("unsettled", unsettled)(
             "cpu_seconds", cpu_seconds)("wall_seconds", wall_seconds);
         io("refinement", refinement)("search_failure", search_failure);
-        io("arithmetic", arithmetic)("first_replication", first_replication)("replay", replay);
+        io("arithmetic", arithmetic)("first_replication", first_replication)("replay", replay)("pilot", pilot);
         found.fields(io);
     }
 };

@@ -6,9 +6,9 @@
 #include "runner/run/arithmetic.hpp"
 #include "runner/run/fingerprint.hpp"
 #include "runner/run/verdict.hpp"
-#include "splitting/methods/list.hpp"
+#include "splitting/methods/calibrator.hpp"
 #include "splitting/methods/saved_format.hpp"
-#include "splitting/paths/clone_check.hpp"
+#include "splitting/plans/clone_check.hpp"
 #include "splitting/saving/fields.hpp"
 
 #include <algorithm>
@@ -52,8 +52,8 @@ public:
     Estimator(const Scenario& scenario, WorkerPool& pool, Monitor& monitor, const Step& step,
               const WarmStart& warm_start)
         : scenario_(scenario), stop_(scenario.stop), pool_(pool), monitor_(monitor), step_(step),
-          warm_start_(warm_start), journal_(open_journal()), pilot_(pool, budget_of(scenario), journal_.get()),
-          method_(scenario.method->clone()) {}
+          journal_(open_journal()), pilot_(pool, budget_of(scenario), journal_.get()),
+          calibrator_(*scenario.method, pilot_, warm_start) {}
 
     Estimation run() {
         if (const Value* const state = step_.checkpoint.state_of(step_.name);
@@ -63,13 +63,13 @@ public:
             calibrate();
         }
         // A run that shows its plan to be wrong is set aside whole, and the next has draws of its own.
-        while (plan_ && (replicate(), run_.ended == StopReason::drift || run_.ended == StopReason::heavy_tail)) {
+        while (has_plan() && (replicate(), run_.ended == StopReason::drift || run_.ended == StopReason::heavy_tail)) {
             run_.overhead += run_.summary.cost;
             step_.checkpoint.begin_pilot();
             if (run_.ended == StopReason::drift) {
-                method_->lengthen_warm_up(pilot_);
+                calibrator_.lengthen_warm_up();
             } else {
-                method_->revise(pilot_, run_.summary);
+                calibrator_.revise(run_.summary);
             }
             take_plan();
             ++attempt_;
@@ -79,7 +79,7 @@ public:
         return std::move(run_);
     }
 
-    [[nodiscard]] WarmStart warm_start() const { return method_->warm_start(); }
+    [[nodiscard]] WarmStart warm_start() const { return calibrator_.handed_on(); }
 
     void fields(auto& io) {
         io("run", run_)("calibration", calibration_)("bias_parameters", bias_parameters_)("attempt", attempt_);
@@ -88,6 +88,9 @@ public:
     }
 
 private:
+    /// False if the model showed no steady state.
+    [[nodiscard]] bool has_plan() const { return !is_null(run_.plan); }
+
     [[nodiscard]] std::unique_ptr<JournalOfRun> open_journal() const {
         PilotJournal* const journal = step_.checkpoint.journal();
         return journal == nullptr
@@ -102,12 +105,12 @@ private:
         monitor_.begin_phase("checking the model");
         run_.overhead.events += check_cloneable(pool_);
         check_recordings();
-        if (!method_->calibrate(pilot_, warm_start_)) {
+        if (!calibrator_.calibrate()) {
             return;
         }
         take_plan();
-        if (plan_->paths().splits()) {
-            run_.overhead.events += check_repeatable(pool_, plan_->paths());
+        if (plan_.paths.splits()) {
+            run_.overhead.events += check_repeatable(pool_, plan_);
         }
         begin_attempt();
     }
@@ -133,16 +136,16 @@ private:
     }
 
     void take_plan() {
-        run_.plan = plan_record(*method_->plan());
-        calibration_ = calibration_record(*method_, pilot_);
+        run_.plan = saved(plan_);
+        calibration_ = saved(calibrator_);
         go_on_from_records();
     }
 
     /// Every run goes on from its records, as a resumed one must. So what they leave out cannot make the two differ.
     void go_on_from_records() {
-        method_ = scenario_.method->clone();
-        restore_calibration(*method_, pilot_, calibration_, run_.plan);
-        plan_ = restored_plan(*method_, run_.plan);
+        calibrator_.findings = {};
+        restore(calibrator_, calibration_);
+        calibrator_.plan = restored_plan(*scenario_.method, run_.plan).value_or(Plan{});
     }
 
     void begin_attempt() {
@@ -150,17 +153,17 @@ private:
         run_.summary = {};
         batches_ = next_review_ = 0;
         precision_ = PrecisionRule{stop_.precision};
-        const Summary sample = counted_short_run(*plan_);
+        const Summary sample = counted_short_run(plan_);
         replication_work_ = replication_work(sample, stop_);
         fingerprint_ = journal_ ? Fingerprint::of(sample, stop_) : Fingerprint{};
-        if (pool_.problem().hit && !plan_->traits().runs_plain_trials) {
-            run_.plain_trial_events = replication_work(counted_short_run(*new_method("mc")), stop_);
+        if (pool_.problem().hit && !plan_.follows_a_rule()) {
+            run_.plain_trial_events = replication_work(counted_short_run({"mc"}), stop_);
         }
         run_.drift_signals = {"the measure", "the importance"};
         // With a given warm-up, nobody has found out which observables are running totals.
         const std::vector<NamedReading>& observables = pool_.first_worker().probe().observables();
-        for (std::size_t index = 0; index < observables.size() && !method_->settings().warm_up; ++index) {
-            run_.drift_signals.push_back(method_->findings().warm_up.drifting[index]
+        for (std::size_t index = 0; index < observables.size() && !scenario_.method->settings().warm_up; ++index) {
+            run_.drift_signals.push_back(calibrator_.findings.warm_up.drifting[index]
                                              ? ""
                                              : "the observable " + in_quotes(observables[index].name));
         }
@@ -176,16 +179,16 @@ private:
         pool_.set_importance(run_.importance);
         pool_.set_bias_parameters(bias_parameters_);
         go_on_from_records();
-        if (plan_) {
-            compare_fingerprints(*plan_);
+        if (has_plan()) {
+            compare_fingerprints();
         }
         if (!run_.replay) {
             check_recordings();
         }
     }
 
-    void compare_fingerprints(const Method& plan) {
-        const Fingerprint present = Fingerprint::of(short_run(pool_, plan, stop_), stop_);
+    void compare_fingerprints() {
+        const Fingerprint present = Fingerprint::of(short_run(pool_, plan_, stop_), stop_);
         if (monitor_.time_spent() < 1) { // else the short run may have been cut short
             run_.model_changed = present.shows_other_model_than(fingerprint_) || run_.model_changed;
             fingerprint_ = present;
@@ -215,13 +218,14 @@ private:
         run_.is_shard = step_.shard.has_value();
         run_.arithmetic = run_.is_shard ? std::to_string(arithmetic_digest()) : "";
         run_.overhead += pilot_.spent();
-        run_.choice = method_->findings().choice;
-        run_.fell_short = method_->findings().fell_short;
-        run_.unsettled = method_->findings().warm_up.unsettled;
-        run_.found = method_->findings();
+        run_.pilot = pilot_.rows();
+        run_.choice = calibrator_.findings.choice;
+        run_.fell_short = calibrator_.findings.fell_short;
+        run_.unsettled = calibrator_.findings.warm_up.unsettled;
+        run_.found = calibrator_.findings;
     }
 
-    Summary counted_short_run(const Method& plan) {
+    Summary counted_short_run(const Plan& plan) {
         Summary summary = short_run(pool_, plan, stop_);
         run_.overhead += summary.cost;
         return summary;
@@ -251,7 +255,7 @@ private:
             const Batch batch{seed, schedule.first_of(begin + index), schedule.size_of(begin + index),
                               allowed(begin + index)};
             return lane < pool_.size()
-                       ? plan_->run_batch(pool_.worker(lane), batch)
+                       ? run_batch(plan_, pool_.worker(lane), batch)
                        : step_.cluster->run(lane - pool_.size(), batch, pool_.first_worker().cancelled());
         };
         std::optional<StopReason> ended;
@@ -323,19 +327,20 @@ private:
         // Shards cannot agree to start again, and a fixed number of replications must give what they give.
         const bool may_start_again =
             !spent && !step_.shard && (stops_at_precision || !stop_.replications) && !run_.model_changed;
-        if (may_start_again && !method_->settings().warm_up && !find_drift(run_.summary, run_.drift_signals).empty()) {
+        if (may_start_again && !scenario_.method->settings().warm_up &&
+            !find_drift(run_.summary, run_.drift_signals).empty()) {
             return StopReason::drift;
         }
         if (stops_at_precision && precision_.is_met(answer, scores.count())) {
-            run_.found = method_->findings();
-            return will_soon_have_met_all_ways(scenario_, run_, *plan_) ? spent : StopReason::precision;
+            run_.found = calibrator_.findings;
+            return will_soon_have_met_all_ways(scenario_, run_, plan_) ? spent : StopReason::precision;
         }
         run_.is_off_aim = may_start_again && stops_at_precision && is_off_aim(scenario_, run_.summary);
         if (run_.is_off_aim) {
             return StopReason::precision;
         }
         if (may_start_again && failed_check_of(scores) != FailedCheck::none &&
-            method_->should_revise(pilot_, run_.summary)) {
+            scenario_.method->should_revise(calibrator_, run_.summary)) {
             return StopReason::heavy_tail;
         }
         return spent;
@@ -363,12 +368,11 @@ private:
     const Step& step_;
     double far_seconds_before_ = far_seconds();
 
-    const WarmStart& warm_start_;
     std::unique_ptr<JournalOfRun> journal_; // null without a checkpoint
     Pilot pilot_;
-    std::unique_ptr<Method> method_;
-    std::unique_ptr<const Method> plan_; // null if the model showed no steady state
-    Value calibration_;                  // the record of the pilot and the method, which change only with the plan
+    Calibrator calibrator_;
+    const Plan& plan_ = calibrator_.plan;
+    Value calibration_; // the record of the calibrator, which changes only with the plan
     Estimation run_;
     Value bias_parameters_; // the pool's
     std::uint64_t attempt_ = 0;

@@ -33,13 +33,13 @@ double first_batch_work(const StopRule& stop) {
     return std::min(usual, static_cast<double>(stop.events.value_or(UINT64_MAX)) / 50 + 1);
 }
 
-Summary short_run(WorkerPool& pool, const Method& plan, const StopRule& stop) {
+Summary short_run(WorkerPool& pool, const Plan& plan, const StopRule& stop) {
     const double work = first_batch_work(stop);
     const auto run = [&](Worker& worker, std::uint64_t /*index*/) {
         Summary sum;
         const std::uint64_t seed = seed_for(worker.problem(), Draws::cost);
         for (std::uint64_t count = 1; sum.cost.work() < work / 4 && !worker.cancelled(); count *= 2) {
-            sum += plan.run_batch(worker, {seed, count, count, static_cast<std::uint64_t>(work)});
+            sum += run_batch(plan, worker, {seed, count, count, static_cast<std::uint64_t>(work)});
         }
         return sum;
     };
@@ -69,7 +69,7 @@ Fingerprint Fingerprint::of(const Summary& short_run, const StopRule& stop) {
 
 Fingerprint Fingerprint::of(const Scenario& scenario, const Estimation& run, Supervisor& supervisor) {
     const Scenario last_stage = refined(scenario, run.refinement);
-    const std::unique_ptr<const Method> plan = restored_plan(*last_stage.method, run.plan);
+    const std::optional<Plan> plan = restored_plan(*last_stage.method, run.plan);
     if (!plan) {
         return {};
     }

@@ -12,14 +12,14 @@ namespace ramify::detail {
 double first_batch_work(const StopRule& stop);
 
 /// Some replications of `plan` with draws of their own, which take a part of that work.
-Summary short_run(WorkerPool& pool, const Method& plan, const StopRule& stop);
+Summary short_run(WorkerPool& pool, const Plan& plan, const StopRule& stop);
 
 /// The work of one replication of such a run.
 double replication_work(const Summary& short_run, const StopRule& stop);
 
 struct Fingerprint {
     /// Raise it whenever copies or built-in models come to draw otherwise.
-    static constexpr int present_revision = 9;
+    static constexpr int present_revision = 10;
 
     double work = 0;   // it depends on the size of the state, and so on the compiler
     double scores = 0; // of all measures, with the events and the time

@@ -202,7 +202,7 @@ std::vector<results::Level> levels_of(const PathPlan& plan, const Summary& summa
 
 results::Gain gain_of(const Scenario& scenario, const Estimation& run) {
     const Summary& summary = run.summary;
-    if (const auto plan = restored_plan(*scenario.method, run.plan); plan && plan->traits().is_plain) {
+    if (const auto plan = restored_plan(*scenario.method, run.plan); plan && plan->is_plain()) {
         return {1, "This run was plain Monte Carlo."};
     }
     if (summary.scores.nonzero() < 2 || summary.scores.exposure() == 0) {
@@ -232,11 +232,14 @@ results::Checks checks_of(const Scores& scores) {
 
 void put_method(RunResult& result, const Scenario& scenario, const Estimation& run) {
     result.why_this_plan = run.choice;
-    result.unforced_sites = run.found.unforced_sites;
+    result.unforced_sites = run.found.unforced_channels;
+    for (const PilotRow& row : run.pilot) {
+        result.pilot.push_back({row.phase, row.events, row.hits, row.decision});
+    }
     if (const auto plan = restored_plan(*scenario.method, run.plan)) {
-        result.plan = recorded_plan(plan->plan_value());
-        result.levels = levels_of(plan->paths(), run.summary);
-        result.restart_analysis = plan->analysis(run.summary);
+        result.plan = recorded_plan(stated_plan(*scenario.method, *plan));
+        result.levels = levels_of(plan->paths, run.summary);
+        result.restart_analysis = analysis_of(*plan, run.summary);
     }
 }
 
@@ -265,7 +268,7 @@ std::vector<results::InterimEstimate> convergence_of(const Scenario& scenario, c
 void put_explanation(RunResult& result, const Scenario& scenario, const Estimation& run, WorkerPool& pool) {
     const Scores& scores = run.summary.scores;
     const auto plan = restored_plan(*scenario.method, run.plan);
-    if (!result.trusted || scenario.aims_at_mean() || scores.has_negative() || !plan || !plan->traits().has_histories) {
+    if (!result.trusted || scenario.aims_at_mean() || scores.has_negative() || !plan || plan->is_population()) {
         return;
     }
     if (scenario.histories ? *scenario.histories == 0

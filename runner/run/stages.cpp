@@ -38,6 +38,7 @@ Estimation Stages::run(Scenario stage, const Step& step) {
 Estimation Stages::with_earlier_stages(Estimation last) const {
     last.overhead += spent_.cost;
     last.cpu_seconds += spent_.cpu_seconds;
+    last.pilot.insert(last.pilot.begin(), spent_.pilot.begin(), spent_.pilot.end());
     return last;
 }
 
@@ -57,7 +58,7 @@ bool Stages::trials_end_soon(const Scenario& trials) {
     const Batch batch{seed_for(trials.problem, Draws::cost, 1), 0, trials_in_a_look, most_events};
     Summary look;
     pool.run(
-        1, 1, [&](Worker& worker, std::uint64_t /*index*/) { return trials.method->run_batch(worker, batch); },
+        1, 1, [&](Worker& worker, std::uint64_t /*index*/) { return run_batch(trials.method->given(), worker, batch); },
         [&](Summary summary) { return look = std::move(summary), false; });
     spent_.cost += look.cost;
     spent_.cpu_seconds += pool.cpu_seconds();
@@ -108,6 +109,7 @@ Estimation Stages::estimate_percentile(const Scenario& scenario) {
         }
         ++spent_.stages;
         spent_.cost += cost;
+        spent_.pilot.insert(spent_.pilot.end(), found.pilot.begin(), found.pilot.end());
         spent_.cpu_seconds += pool_->cpu_seconds();
         spent_.wall_seconds = monitor_.wall_seconds();
         step_.checkpoint.finish(search_name, state(FieldSaver{}).object);

@@ -26,9 +26,11 @@ private:
         std::uint64_t stages = 0;
         Cost cost;
         double cpu_seconds = 0, wall_seconds = 0;
+        std::vector<PilotRow> pilot;
 
         void fields(auto& io) {
-            io("stages", stages)("cost", cost)("cpu_seconds", cpu_seconds)("wall_seconds", wall_seconds);
+            io("stages", stages)("cost", cost)("cpu_seconds", cpu_seconds)("wall_seconds", wall_seconds)("pilot",
+                                                                                                         pilot);
         }
     };
 

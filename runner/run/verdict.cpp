@@ -70,14 +70,14 @@ std::string failed_check_text(const Scenario& scenario, const Estimation& run, F
 }
 
 /// A budget always cuts some replication short. That matters only if it was long beside all the others.
-std::string drop_text(const Scenario& scenario, const Estimation& run, const Method& plan) {
+std::string drop_text(const Scenario& scenario, const Estimation& run, const Plan& plan) {
     const Summary& summary = run.summary;
     if (run.ended == StopReason::memory) {
         return fmt::format(
             "A replication needed more than {} MiB for its snapshots and was dropped, which biases the rest "
             "{}, so the run ended there. Raise limits.snapshots_mb{}.",
             scenario.problem.snapshot_bytes >> 20U, side_of_low_scores(scenario),
-            plan.plan_value().find("particles") != nullptr ? ", or lower method.particles" : "");
+            plan.is_population() ? ", or lower method.particles" : "");
     }
     const auto dropped = static_cast<double>(summary.dropped_events);
     const auto others = static_cast<double>(summary.cost.events - summary.dropped_events);
@@ -94,8 +94,7 @@ std::string drop_text(const Scenario& scenario, const Estimation& run, const Met
 
 /// A way matters if it could move the estimate by a standard error, and a run of `times` this length cannot have met it
 /// often.
-std::optional<Way> neglected_way(const Scenario& scenario, const Estimation& run, const Method& plan,
-                                 double times = 1) {
+std::optional<Way> neglected_way(const Scenario& scenario, const Estimation& run, const Plan& plan, double times = 1) {
     const Scores& scores = run.summary.scores;
     Way way = undersampled(run.found.ways,
                            {times * std::abs(scores.exposure()), times * static_cast<double>(run.summary.cost.events),
@@ -110,12 +109,13 @@ std::optional<Way> neglected_way(const Scenario& scenario, const Estimation& run
     const Interval interval = interval_of(statistics, quantile(0.95, scores.count()));
     // A percentile may lie where the chance is lower than at the run's threshold.
     const double scale = std::min(1.0, scenario.tail_probability.value_or(HUGE_VAL) / std::abs(statistics.ratio));
-    const double allowed = plan.traits().biases_draws ? 2 * std::abs(statistics.ratio)
-                                                      : (interval.high - interval.low) / 4 / std::sqrt(times);
+    // A bias may sample a rare outcome often, in a way that the audit does not see.
+    const double allowed =
+        plan.is_biased() ? 2 * std::abs(statistics.ratio) : (interval.high - interval.low) / 4 / std::sqrt(times);
     return way.estimate > scale * allowed ? std::optional{way} : std::nullopt;
 }
 
-std::string neglect_text(const Scenario& scenario, const Estimation& run, const Method& plan) {
+std::string neglect_text(const Scenario& scenario, const Estimation& run, const Plan& plan) {
     const std::optional<Way> way = neglected_way(scenario, run, plan);
     if (!way) {
         return {};
@@ -124,13 +124,13 @@ std::string neglect_text(const Scenario& scenario, const Estimation& run, const 
         return fmt::format(
             "After a rare outcome of {}, the event is much likelier, for longer than a run can follow. The "
             "estimate is likely too {}. Try a larger budget, or estimate the measure in that state on its own.",
-            way->site, side_of_low_scores(scenario));
+            way->channel, side_of_low_scores(scenario));
     }
     return fmt::format(
         "A rare outcome of {}, leads to the event, with about {:.1g}, and this run can hardly have met it, so the "
         "estimate is likely too {}. {}",
-        way->site, way->estimate, side_of_low_scores(scenario),
-        plan.paths().forcing         ? "Try a larger budget."
+        way->channel, way->estimate, side_of_low_scores(scenario),
+        plan.paths.forcing           ? "Try a larger budget."
         : was_left_to_auto(scenario) ? R"(Try a larger budget, or the method {"name": "learned", "forcing": true}.)"
                                      : "The methods auto and learned force such outcomes, in a model with an "
                                        "importance function or an observable.");
@@ -229,7 +229,7 @@ std::string shortfall_text(const Precision& asked, const Estimation& run, const 
 
 } // namespace
 
-bool will_soon_have_met_all_ways(const Scenario& scenario, const Estimation& run, const Method& plan) {
+bool will_soon_have_met_all_ways(const Scenario& scenario, const Estimation& run, const Plan& plan) {
     constexpr double affordable_times = 4;
     return neglected_way(scenario, run, plan) && !neglected_way(scenario, run, plan, affordable_times);
 }
@@ -265,8 +265,11 @@ Verdict judge(const Scenario& scenario, const Estimation& run, const Answer& ans
             verdict.unbiased = false;
         }
     }
-    if (const Traits traits = plan->traits(); run.fell_short && !traits.shortfall.empty() && verdict.warnings.empty()) {
-        verdict.warnings.emplace_back(traits.shortfall);
+    if (run.fell_short && plan->is_biased() && verdict.warnings.empty()) {
+        verdict.warnings.emplace_back(
+            "In the pilot, a part of the bias gave too few hits of like weight, so its share of the "
+            "estimate may be missing. The bias may be too strong or too weak. Try a larger "
+            "budget, or the method learned. If the scenario gives method.parameters, leave them out.");
     }
     if (run.model_changed) {
         verdict.warnings.emplace_back(changed_model_warning);

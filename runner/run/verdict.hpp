@@ -22,7 +22,7 @@ struct Verdict {
 };
 
 /// True if the run would be refused now for a way that it has met too seldom, and not if it went on for a while.
-bool will_soon_have_met_all_ways(const Scenario& scenario, const Estimation& run, const Method& plan);
+bool will_soon_have_met_all_ways(const Scenario& scenario, const Estimation& run, const Plan& plan);
 
 /// Judges a run, and says what to try where it falls short.
 Verdict judge(const Scenario& scenario, const Estimation& run, const Answer& answer);

@@ -92,7 +92,7 @@ bool convert_units(Scenario& scenario) {
 }
 
 void choose_importance(Problem& problem, const Method& method, const Catalog& catalog) {
-    if (problem.importance.empty() && !method.is_tied_to_importance()) {
+    if (problem.importance.empty() && !method.traits().is_tied_to_importance) {
         problem.importance = catalog.preferred_importance;
     }
     if (problem.importance.empty()) {
@@ -133,7 +133,7 @@ void resolve_against_model(Scenario& scenario, std::unique_ptr<Method> method) {
         return resolve_against_model(scenario, std::move(method));
     }
     choose_importance(problem, *method, catalog);
-    if (std::unique_ptr<Method> other = method->replacement(problem, catalog)) {
+    if (std::unique_ptr<Method> other = replacement_of(*method, problem, catalog)) {
         method = std::move(other);
     }
     if (method->adapt_model(problem.model, catalog)) {

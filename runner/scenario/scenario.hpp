@@ -4,6 +4,7 @@
 
 #include "splitting/methods/method.hpp"
 #include "splitting/paths/problem.hpp"
+#include "splitting/paths/worker_pool.hpp"
 
 #include <ramify/detail/registry.hpp>
 
@@ -41,7 +42,7 @@ struct Refinement {
 /// A scenario that has been checked against its model.
 struct Scenario {
     Problem problem;
-    std::shared_ptr<const Method> method; // as it was read; a run calibrates a clone
+    std::shared_ptr<const Method> method;
     StopRule stop;
     Value filled; // with its defaults
     std::map<std::string, std::string> file_digests;

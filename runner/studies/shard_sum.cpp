@@ -86,7 +86,7 @@ private:
 void add_later_shard(Estimation& run, const Estimation& other) {
     // The run must answer to what the pilot of each shard found.
     for (const Way& way : other.found.ways) {
-        if (std::ranges::find(run.found.ways, way.site, &Way::site) == run.found.ways.end()) {
+        if (std::ranges::find(run.found.ways, way.channel, &Way::channel) == run.found.ways.end()) {
             run.found.ways.push_back(way);
         }
     }

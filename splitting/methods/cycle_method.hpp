@@ -2,35 +2,21 @@
 
 // The base of the methods that can measure over a model's regenerative cycles, which need no warm-up.
 
-#include "splitting/methods/method.hpp"
-#include "splitting/paths/sampler.hpp"
+#include "splitting/methods/calibrator.hpp"
 
 namespace ramify::detail {
 
 class CycleMethod : public Method {
 public:
-    using Method::Method;
+    explicit CycleMethod(const CommonSettings& settings) : Method(settings) { traits_.may_regenerate = true; }
 
     void read_settings(ParameterNode& node) override;
+    void write_settings(const Plan& plan, Value& method) const override;
     void check(const Problem& problem, const Catalog& catalog) const override;
-    [[nodiscard]] Value saved_plan() const override;
-    void restore_plan(const Value& record) override;
 
 protected:
-    [[nodiscard]] bool has_window(const WorkerPool& pool) const override;
-    void write_settings(Value& method) const override;
-
-    /// Chooses the number of cycles if it is left open. False if the run does not use regenerative cycles.
-    bool choose_cycles(Pilot& pilot);
-
-    static Summary run_sampler(Worker& worker, const CyclePlan& plan, const Batch& batch);
-    static Cost replay_cycles(Worker& worker, const CyclePlan& plan, std::uint64_t seed, HistoryRecorder& recorder);
-    Cost replay_plainly(Worker& worker, std::uint64_t seed, HistoryRecorder& recorder) const;
-
-    int cycles_ = 0; // in a replication; 0 if it is not made of cycles
-
-private:
-    [[nodiscard]] bool regenerates(const WorkerPool& pool) const;
+    /// Chooses the number of cycles, if the run uses them and it is left open.
+    static void choose_cycles(Calibrator& calibrator);
 };
 
 } // namespace ramify::detail

@@ -27,16 +27,17 @@ double new_rest_factor(const LevelUsage& usage) {
     return rest;
 }
 
-/// Lowers the factors of `plan` until a round of `work` shows little excess.
-Candidate with_fair_share(Pilot& pilot, PathPlan plan, double work) {
+/// Lowers the factors of `paths` until a round of `work` shows little excess.
+Rating lower_to_fair_share(Pilot& pilot, PathPlan& paths, double work) {
     for (;;) {
-        const Round round = pilot.run_round(plan, pilot.can_afford(work) ? work : first_round_work);
-        const double top = plan.levels().greatest_factor();
+        const Round round = pilot.run_round(paths, pilot.can_afford(work) ? work : first_round_work);
+        const double top = paths.levels().greatest_factor();
         const double excess = std::min(excess_work(round, top), top);
+        pilot.decide(excess < 1.5 ? "keep the factors" : "lower the factors");
         if (excess < 1.5) {
-            return rate(plan, round);
+            return rate(paths, round);
         }
-        plan.levels() = lowered(plan.levels(), excess);
+        paths.levels() = lowered(paths.levels(), excess);
     }
 }
 
@@ -46,8 +47,6 @@ class DprMethod final : public LevelMethod {
 public:
     using LevelMethod::LevelMethod;
 
-    [[nodiscard]] std::unique_ptr<Method> clone() const override { return std::make_unique<DprMethod>(*this); }
-
     void read_settings(ParameterNode& node) override {
         const Parameters from{node};
         read_thresholds(from);
@@ -56,47 +55,46 @@ public:
             if (!has_thresholds_) {
                 from.reject("factors", "needs the thresholds at which the subsets begin");
             }
-            require_length(from, "factors", factors->size(), given_.thresholds.size() + 1,
+            require_length(from, "factors", factors->size(), levels_.thresholds.size() + 1,
                            "one more than the thresholds");
             give_factors(*factors);
         }
     }
 
+    void write_settings(const Plan& plan, Value& method) const override {
+        LevelMethod::write_settings(plan, method);
+        method["factors"] = plan.paths.levels().factors;
+    }
+
+    void choose(Calibrator& calibrator) const override {
+        if (is_given()) {
+            return calibrator.take_given_rule(given_.paths);
+        }
+        const Exploration exploration = calibrator.explore(Exploration::Factors::by_subset);
+        PathPlan& paths = calibrator.plan.paths = calibrator.pilot_paths();
+        paths.rule = ByLevels{exploration.chart().levels};
+        if (has_thresholds_) {
+            paths.levels() = exploration.profile().by_subset(levels_.thresholds);
+            paths.levels().hysteresis = levels_.hysteresis;
+            calibrator.findings.rating = lower_to_fair_share(calibrator.pilot, paths, exploration.chart().round_work);
+        }
+    }
+
     // Only the main paths sample what the importance function cannot see, and lower factors give them most of the
     // work. That costs precision, so it is tried once, and only if the run is near the precision that was asked for.
-    [[nodiscard]] bool should_revise(const Pilot& pilot, const Summary& run) const override {
+    [[nodiscard]] bool should_revise(const Calibrator& calibrator, const Summary& run) const override {
+        const Pilot& pilot = calibrator.pilot;
         const double work = run.cost.work();
-        return !is_given() && findings_.set_aside == 0 && pilot.can_afford(work) && work > 10 * typical_pilot_work &&
+        return !is_given() && calibrator.findings.set_aside == 0 && pilot.can_afford(work) && work > least_patience &&
                pilot.work_to_finish(work * run.scores.relative_variance()) < std::min(4 * work, pilot.budget().work);
     }
 
-private:
-    Candidate choose(Pilot& pilot, const WarmStart& warm_start) override {
-        if (is_given()) {
-            return with_given_rule(pilot, paths());
-        }
-        const Exploration exploration =
-            explore_to_target(pilot, pilot_plan(), Exploration::Factors::by_subset, warm_start, findings_);
-        if (!has_thresholds_) {
-            return rated_as(exploration, exploration.levels());
-        }
-        Levels levels = exploration.profile().by_subset(given_.thresholds);
-        levels.hysteresis = given_.hysteresis;
-        return with_fair_share(pilot, plan_with(levels), exploration.round_work());
-    }
-
-    Candidate choose_again(Pilot& /*pilot*/, const Summary& run) override {
-        Candidate lower = chosen_;
-        const Levels levels = lowered(paths().levels(), new_rest_factor(run.usage));
-        lower.plan.levels() = has_thresholds_ ? levels : pruned(levels);
-        lower.amplification = 1 + lowered_share;
-        lower.work_variance /= lowered_share;
-        return lower;
-    }
-
-    void write_settings(Value& method) const override {
-        LevelMethod::write_settings(method);
-        method["factors"] = paths().levels().factors;
+    void revise(Calibrator& calibrator, const Summary& run) const override {
+        Levels& levels = calibrator.plan.paths.levels();
+        levels = lowered(levels, new_rest_factor(run.usage));
+        levels = has_thresholds_ ? levels : pruned(levels);
+        calibrator.findings.rating.amplification = 1 + lowered_share;
+        calibrator.findings.rating.work_variance /= lowered_share;
     }
 };
 

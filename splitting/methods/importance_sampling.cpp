@@ -5,7 +5,6 @@
 #include "splitting/methods/cycle_method.hpp"
 #include "splitting/methods/make_method.hpp"
 #include "splitting/pilot/bias_tuning.hpp"
-#include "splitting/saving/fields.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -16,15 +15,12 @@ class ImportanceSamplingMethod final : public CycleMethod {
 public:
     using CycleMethod::CycleMethod;
 
-    [[nodiscard]] std::unique_ptr<Method> clone() const override {
-        return std::make_unique<ImportanceSamplingMethod>(*this);
-    }
-
     void read_settings(ParameterNode& node) override {
         const Parameters from{node};
-        bias_ = from.optional<std::string>("bias").value_or("");
-        given_parameters_ = from.optional<Value>("parameters").value_or(Value::object());
-        shares_ = from.optional<std::vector<double>>("shares", {.above = 0, .max = 1}).value_or(std::vector<double>{});
+        given_.bias = from.optional<std::string>("bias").value_or("");
+        given_.bias_parameters = from.optional<Value>("parameters").value_or(Value::object());
+        given_.shares =
+            from.optional<std::vector<double>>("shares", {.above = 0, .max = 1}).value_or(std::vector<double>{});
         CycleMethod::read_settings(node);
     }
 
@@ -39,12 +35,13 @@ public:
                              "The method auto needs none."};
         }
         const auto found = std::ranges::find_if(
-            names, [&](std::string_view name) { return bias_.empty() || same_ignoring_case(name, bias_); });
+            names, [&](std::string_view name) { return given_.bias.empty() || same_ignoring_case(name, given_.bias); });
         if (found == names.end()) {
-            throw InputError{"method.bias: " + in_quotes(bias_) + " is unknown. " + suggestion(bias_, names, "biases")};
+            throw InputError{"method.bias: " + in_quotes(given_.bias) + " is unknown. " +
+                             suggestion(given_.bias, names, "biases")};
         }
-        model.bias = bias_ = *found;
-        model.bias_parameters = given_parameters_;
+        model.bias = given_.bias = *found;
+        model.bias_parameters = given_.bias_parameters;
         return true;
     }
 
@@ -53,7 +50,7 @@ public:
         if (problem.mean_time) {
             throw InputError{"method: importance-sampling does not estimate a mean time; use the method auto"};
         }
-        ParameterNode given{given_parameters_, "method.parameters"};
+        ParameterNode given{given_.bias_parameters, "method.parameters"};
         std::size_t parts = 0;
         given.read_with([&] {
             for (const BiasEntry& bias : catalog.biases) {
@@ -71,89 +68,49 @@ public:
                 }
             }
         });
-        if (!shares_.empty() && shares_.size() != parts) {
+        if (!given_.shares.empty() && given_.shares.size() != parts) {
             throw InputError{"method.shares: needs " + std::to_string(parts) +
                              " values, one for each part of the bias"};
         }
     }
 
-    [[nodiscard]] bool should_revise(const Pilot& pilot, const Summary& run) const override {
-        const bool was_tuned = parameters_.keys().size() > given_parameters_.keys().size();
-        const double work = run.cost.work();
-        return was_tuned && work > 2 * std::max(pilot.spent().work(), findings_.set_aside) &&
-               pilot.can_afford(3 * work);
+    void write_settings(const Plan& plan, Value& method) const override {
+        CycleMethod::write_settings(plan, method);
+        method["bias"] = plan.bias;
+        method["parameters"] = plan.bias_parameters;
+        method["shares"] = plan.shares;
     }
 
-    [[nodiscard]] WarmStart warm_start() const override {
-        return findings_.fell_short ? WarmStart{} : WarmStart{.bias_parameters = parameters_};
+    void choose(Calibrator& calibrator) const override {
+        choose_cycles(calibrator);
+        Plan& plan = calibrator.plan;
+        plan.paths.window = calibrator.pilot_paths().window;
+        const Tuning tuning = tune_bias(calibrator.pilot, plan.cycle_plan(), given_.bias_parameters,
+                                        calibrator.warm_start.bias_parameters);
+        plan.bias_parameters = tuning.parameters;
+        plan.shares = tuning.shares;
+        calibrator.findings.fell_short = !tuning.is_sound;
+        calibrator.findings.rating = {.amplification = tuning.amplification};
+    }
+
+    [[nodiscard]] bool should_revise(const Calibrator& calibrator, const Summary& run) const override {
+        const bool was_tuned = calibrator.plan.bias_parameters.keys().size() > given_.bias_parameters.keys().size();
+        const double work = run.cost.work();
+        return was_tuned && work > 2 * std::max(calibrator.pilot.spent().work(), calibrator.findings.set_aside) &&
+               calibrator.pilot.can_afford(3 * work);
+    }
+
+    void revise(Calibrator& calibrator, const Summary& /*run*/) const override {
+        soften_bias(calibrator.pilot.pool(), given_.bias_parameters, calibrator.plan.bias_parameters);
     }
 
     [[nodiscard]] std::string advice(const Problem& /*problem*/, const Scores& scores,
                                      bool /*fell_short*/) const override {
         return "The effective sample size is " + std::to_string(std::llrint(scores.effective_size())) +
                ", so the bias may be too strong or too weak. Try " +
-               (given_parameters_.keys().empty() ? "" : "leaving its parameters to the pilot, ") +
+               (given_.bias_parameters.keys().empty() ? "" : "leaving its parameters to the pilot, ") +
                "a larger budget, or the method learned.";
     }
-
-    [[nodiscard]] Traits traits() const override {
-        return {.runs_plain_trials = false,
-                .biases_draws = true,
-                .shortfall = "In the pilot, a part of the bias gave too few hits of like weight, so its share of the "
-                             "estimate may be missing. The bias may be too strong or too weak. Try a larger "
-                             "budget, or the method learned. If the scenario gives method.parameters, leave them out."};
-    }
-
-    Cost replay(Worker& worker, std::uint64_t seed, bool plainly, HistoryRecorder& recorder) const override {
-        return plainly ? replay_plainly(worker, seed, recorder)
-                       : replay_cycles(worker, cycle_plan(paths().window), seed, recorder);
-    }
-
-    [[nodiscard]] Value saved_plan() const override {
-        FieldSaver keys{CycleMethod::saved_plan()};
-        return keys("bias", bias_)("bias_parameters", parameters_)("shares", shares_).object;
-    }
-
-    void restore_plan(const Value& record) override {
-        CycleMethod::restore_plan(record);
-        FieldRestorer{&record}("bias", bias_)("bias_parameters", parameters_)("shares", shares_);
-    }
-
-private:
-    Candidate choose(Pilot& pilot, const WarmStart& warm_start) override {
-        choose_cycles(pilot);
-        const Tuning tuning =
-            tune_bias(pilot, cycle_plan(pilot_plan().window), given_parameters_, warm_start.bias_parameters);
-        parameters_ = tuning.parameters;
-        shares_ = tuning.shares;
-        findings_.fell_short = !tuning.is_sound;
-        return {.plan = {}, .amplification = tuning.amplification};
-    }
-
-    [[nodiscard]] ForcingFit::Sampled sampling_of_ways() const override { return ForcingFit::Sampled::otherwise; }
-
-    Candidate choose_again(Pilot& pilot, const Summary& /*run*/) override {
-        soften_bias(pilot.pool(), given_parameters_, parameters_);
-        return chosen_;
-    }
-
-    [[nodiscard]] CyclePlan cycle_plan(Window window) const { return {window, cycles_, true, shares_}; }
-
-    Summary run_replications(Worker& worker, const Batch& batch) const override {
-        return run_sampler(worker, cycle_plan(paths().window), batch);
-    }
-
-    void write_settings(Value& method) const override {
-        CycleMethod::write_settings(method);
-        method["bias"] = bias_;
-        method["parameters"] = parameters_;
-        method["shares"] = shares_;
-    }
-
-    std::string bias_;
-    Value given_parameters_ = Value::object();
-    Value parameters_ = Value::object(); // the given ones and the tuned ones
-    std::vector<double> shares_;
 };
 
 template std::unique_ptr<Method> make_method<ImportanceSamplingMethod>(const CommonSettings&);

@@ -8,8 +8,8 @@ namespace ramify::detail {
 
 void LevelMethod::read_thresholds(const Parameters& from) {
     if (const auto thresholds = given_thresholds(from)) {
-        given_.thresholds = *thresholds;
-        has_thresholds_ = true;
+        levels_.thresholds = *thresholds;
+        traits_.is_tied_to_importance = has_thresholds_ = true;
     }
 }
 
@@ -18,39 +18,27 @@ void LevelMethod::read_hysteresis(const Parameters& from) {
     if (!hysteresis) {
         return;
     }
-    require_length(from, "hysteresis", hysteresis->size(), given_.thresholds.size(),
+    require_length(from, "hysteresis", hysteresis->size(), levels_.thresholds.size(),
                    "one for each of the thresholds given");
     if (!std::ranges::is_sorted(*hysteresis) ||
-        !std::ranges::equal(*hysteresis, given_.thresholds, std::less_equal{})) {
+        !std::ranges::equal(*hysteresis, levels_.thresholds, std::less_equal{})) {
         from.reject("hysteresis", "each value must be at most its threshold, and at least the value before");
     }
-    given_.hysteresis = *hysteresis;
+    levels_.hysteresis = *hysteresis;
 }
 
 void LevelMethod::give_factors(Numbers factors) {
-    given_.factors = std::move(factors);
+    levels_.factors = std::move(factors);
     has_factors_ = true;
-    chosen_.plan.levels() = given_;
+    given_.paths.levels() = levels_;
 }
 
-void LevelMethod::write_settings(Value& method) const {
-    const Levels& levels = paths().levels();
+void LevelMethod::write_settings(const Plan& plan, Value& method) const {
+    const Levels& levels = plan.paths.levels();
     method["thresholds"] = levels.thresholds;
     if (!levels.hysteresis.empty()) {
         method["hysteresis"] = levels.hysteresis;
     }
-}
-
-PathPlan LevelMethod::plan_with(Levels levels) const {
-    PathPlan plan = pilot_plan();
-    plan.rule = ByLevels{std::move(levels)};
-    return plan;
-}
-
-Candidate LevelMethod::rated_as(const Exploration& exploration, Levels levels) const {
-    Candidate candidate = exploration.last();
-    candidate.plan = plan_with(std::move(levels));
-    return candidate;
 }
 
 template <class Number>
@@ -59,7 +47,7 @@ void SplitCountMethod::read_splits(const Parameters& from, std::string_view key)
         const auto list = from.required<std::vector<Number>>(key, {.min = 1});
         splits_.assign(list.begin(), list.end());
         if (has_thresholds_) {
-            require_length(from, key, list.size(), given_.thresholds.size(), "one for each threshold");
+            require_length(from, key, list.size(), levels_.thresholds.size(), "one for each threshold");
         } else {
             level_count_ = list.size();
         }
@@ -67,9 +55,9 @@ void SplitCountMethod::read_splits(const Parameters& from, std::string_view key)
         splits_ = {static_cast<double>(*each)};
     }
     if (has_thresholds_ && !splits_.empty()) {
-        give_factors(factors_from(splits_, given_.thresholds.size()));
+        give_factors(factors_from(splits_, levels_.thresholds.size()));
     }
-    if (factors_from(splits_, splits_.size()).back() > largest_factor || given_.factors.back() > largest_factor) {
+    if (factors_from(splits_, splits_.size()).back() > largest_factor || levels_.factors.back() > largest_factor) {
         from.reject(key, "multiply to more than 1e250");
     }
 }
@@ -77,8 +65,8 @@ void SplitCountMethod::read_splits(const Parameters& from, std::string_view key)
 template void SplitCountMethod::read_splits<std::int64_t>(const Parameters&, std::string_view);
 template void SplitCountMethod::read_splits<double>(const Parameters&, std::string_view);
 
-Numbers SplitCountMethod::splits(bool whole) const {
-    const Numbers& factors = paths().levels().factors;
+Numbers SplitCountMethod::splits(const Plan& plan, bool whole) {
+    const Numbers& factors = plan.paths.levels().factors;
     Numbers counts;
     for (std::size_t level = 1; level < factors.size(); ++level) {
         const double ratio = factors[level] / factors[level - 1];
@@ -89,7 +77,7 @@ Numbers SplitCountMethod::splits(bool whole) const {
 
 std::optional<Levels> SplitCountMethod::completed(const Levels& ideal, bool whole) const {
     if (has_thresholds_) {
-        return with_best_splits(given_, ideal, whole);
+        return with_best_splits(levels_, ideal, whole);
     }
     if (splits_.empty()) {
         return std::nullopt;
@@ -98,13 +86,14 @@ std::optional<Levels> SplitCountMethod::completed(const Levels& ideal, bool whol
                              : at_factors(ideal, factors_from(splits_, level_count_));
 }
 
-Candidate SplitCountMethod::rated(Pilot& pilot, const Exploration& exploration, Levels levels) const {
-    if (!has_thresholds_ && level_count_ == 0) {
-        return rated_as(exploration, std::move(levels));
-    }
+void SplitCountMethod::take_placed(Calibrator& calibrator, Levels levels) const {
+    PathPlan& paths = calibrator.plan.paths = calibrator.pilot_paths();
+    paths.rule = ByLevels{std::move(levels)};
     // With thresholds of the user's choosing, the work can be very unlike the exploration's.
-    const PathPlan plan = plan_with(std::move(levels));
-    return rate(plan, pilot.run_round(plan, first_round_work));
+    if (has_thresholds_ || level_count_ != 0) {
+        calibrator.findings.rating = rate(paths, calibrator.pilot.run_round(paths, first_round_work));
+        calibrator.pilot.decide("size the window");
+    }
 }
 
 } // namespace ramify::detail

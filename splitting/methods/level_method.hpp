@@ -2,6 +2,7 @@
 
 // The bases of the methods whose factor steps at thresholds of the importance.
 
+#include "splitting/methods/calibrator.hpp"
 #include "splitting/methods/lists_of_numbers.hpp"
 #include "splitting/methods/placement.hpp"
 
@@ -9,9 +10,9 @@ namespace ramify::detail {
 
 class LevelMethod : public Method {
 public:
-    explicit LevelMethod(const CommonSettings& settings) : Method(settings) { chosen_.plan.rule = ByLevels{}; }
+    explicit LevelMethod(const CommonSettings& settings) : Method(settings) { given_.paths.rule = ByLevels{}; }
 
-    [[nodiscard]] bool is_tied_to_importance() const override { return has_thresholds_; }
+    void write_settings(const Plan& plan, Value& method) const override;
     void check(const Problem& problem, const Catalog& catalog) const override { require_importance(problem, catalog); }
 
 protected:
@@ -21,17 +22,10 @@ protected:
     /// Call once the thresholds and the hysteresis have been read.
     void give_factors(Numbers factors);
 
-    void write_settings(Value& method) const override;
-
     /// True if the settings leave nothing of the rule open.
-    [[nodiscard]] bool is_given() const { return has_thresholds_ && (has_factors_ || given_.thresholds.empty()); }
+    [[nodiscard]] bool is_given() const { return has_thresholds_ && (has_factors_ || levels_.thresholds.empty()); }
 
-    [[nodiscard]] PathPlan plan_with(Levels levels) const;
-
-    /// `levels`, rated by the last round of the exploration that they come from.
-    [[nodiscard]] Candidate rated_as(const Exploration& exploration, Levels levels) const;
-
-    Levels given_;
+    Levels levels_; // as far as they are given
     bool has_thresholds_ = false;
 
 private:
@@ -49,13 +43,13 @@ protected:
     void read_splits(const Parameters& from, std::string_view key);
 
     /// The plan's splits, for `write_settings`.
-    [[nodiscard]] Numbers splits(bool whole) const;
+    static Numbers splits(const Plan& plan, bool whole);
 
     /// Completes the given thresholds, or the given splits. Nothing if there are neither.
     [[nodiscard]] std::optional<Levels> completed(const Levels& ideal, bool whole) const;
 
-    /// Rates the `levels` that were placed after `exploration`.
-    Candidate rated(Pilot& pilot, const Exploration& exploration, Levels levels) const;
+    /// Takes `levels`, which were placed after an exploration.
+    void take_placed(Calibrator& calibrator, Levels levels) const;
 
     Numbers splits_;
     std::size_t level_count_ = 0; // 0 if it is left open

@@ -78,4 +78,14 @@ std::unique_ptr<Method> new_method(std::string_view name, CommonSettings setting
     return entry->make(settings);
 }
 
+std::unique_ptr<Method> replacement_of(const Method& asked, const Problem& problem, const Catalog& catalog) {
+    if (asked.settings().name != "auto" || !problem.importance.empty() || problem.mean_time) {
+        return nullptr;
+    }
+    if (!catalog.biases.empty()) {
+        return new_method("importance-sampling", asked.settings());
+    }
+    return catalog.regeneration && catalog.observables.empty() ? new_method("mc", asked.settings()) : nullptr;
+}
+
 } // namespace ramify::detail

@@ -21,4 +21,8 @@ std::unique_ptr<Method> read_method(ParameterNode& node, const std::vector<OwnRu
 /// InputError if there is no such method.
 std::unique_ptr<Method> new_method(std::string_view name, CommonSettings settings = {});
 
+/// The method that takes the place of `auto` for a model without an importance function, by what else that offers. Null
+/// if `asked` stays.
+std::unique_ptr<Method> replacement_of(const Method& asked, const Problem& problem, const Catalog& catalog);
+
 } // namespace ramify::detail

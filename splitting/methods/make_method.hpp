@@ -3,7 +3,7 @@
 // Lets the list of methods make a type that it cannot see. The file of each method includes this, and instantiates
 // `make_method` for its own type.
 
-#include "splitting/methods/method.hpp"
+#include "splitting/methods/calibrator.hpp"
 
 namespace ramify::detail {
 

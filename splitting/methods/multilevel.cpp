@@ -11,8 +11,6 @@ class MultilevelMethod final : public SplitCountMethod {
 public:
     using SplitCountMethod::SplitCountMethod;
 
-    [[nodiscard]] std::unique_ptr<Method> clone() const override { return std::make_unique<MultilevelMethod>(*this); }
-
     void read_settings(ParameterNode& node) override {
         const Parameters from{node};
         read_thresholds(from);
@@ -23,16 +21,19 @@ public:
         }
     }
 
-private:
-    Candidate choose(Pilot& pilot, const WarmStart& warm_start) override {
-        if (is_given()) {
-            return with_given_rule(pilot, paths());
-        }
-        const Exploration exploration =
-            explore_to_target(pilot, pilot_plan(), Exploration::Factors::by_tail, warm_start, findings_);
-        return rated(pilot, exploration, placed(exploration.profile().by_tail()));
+    void write_settings(const Plan& plan, Value& method) const override {
+        LevelMethod::write_settings(plan, method);
+        method["splits"] = splits(plan, false);
     }
 
+    void choose(Calibrator& calibrator) const override {
+        if (is_given()) {
+            return calibrator.take_given_rule(given_.paths);
+        }
+        take_placed(calibrator, placed(calibrator.explore(Exploration::Factors::by_tail).profile().by_tail()));
+    }
+
+private:
     [[nodiscard]] Levels placed(const Levels& ideal) const {
         if (const std::optional<Levels> levels = completed(ideal, !randomised_)) {
             return *levels;
@@ -40,11 +41,6 @@ private:
         // The best split is e^2 in theory, and 7 is the nearest whole number.
         constexpr double e_squared = std::numbers::e * std::numbers::e;
         return randomised_ ? with_best_splits(in_steps_of(ideal, e_squared), ideal, false) : in_steps_of(ideal, 7);
-    }
-
-    void write_settings(Value& method) const override {
-        LevelMethod::write_settings(method);
-        method["splits"] = splits(false);
     }
 
     bool randomised_ = false;

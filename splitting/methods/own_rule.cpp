@@ -1,6 +1,6 @@
 #include "splitting/methods/own_rule.hpp"
 
-#include "splitting/saving/fields.hpp"
+#include "splitting/methods/calibrator.hpp"
 
 #include <ranges>
 
@@ -9,11 +9,9 @@ namespace {
 
 class OwnRuleMethod final : public Method {
 public:
-    OwnRuleMethod(const CommonSettings& settings, RuleFactory make) : Method(settings), make_(std::move(make)) {}
-
-    [[nodiscard]] std::unique_ptr<Method> clone() const override { return std::make_unique<OwnRuleMethod>(*this); }
-
-    [[nodiscard]] bool is_tied_to_importance() const override { return true; }
+    OwnRuleMethod(const CommonSettings& settings, RuleFactory make) : Method(settings), make_(std::move(make)) {
+        traits_.is_tied_to_importance = true;
+    }
 
     /// The rule's constructor reads its settings. Each thread constructs it again, from the keys that are not common.
     void read_settings(ParameterNode& node) override {
@@ -23,7 +21,7 @@ public:
                 given[key] = *node.given.find(key);
             }
         }
-        chosen_.plan.rule = RuleFactory{[given, make = make_] {
+        given_.paths.rule = RuleFactory{[given, make = make_] {
             std::unique_ptr<Rule> made;
             ParameterNode{given, "method"}.read_with([&] { made = make(); });
             return made;
@@ -33,31 +31,21 @@ public:
         const Value filled = node.filled();
         for (const ParameterEntry& entry : node.entries | std::views::drop(common)) {
             if (const Value* value = filled.find(entry.name)) {
-                rule_settings_[entry.name] = *value;
+                given_.own_settings[entry.name] = *value;
             }
         }
     }
 
-    [[nodiscard]] Value saved_plan() const override {
-        return FieldSaver{Method::saved_plan()}("own_settings", rule_settings_).object;
-    }
-
-    void restore_plan(const Value& record) override {
-        Method::restore_plan(record);
-        FieldRestorer{&record}("own_settings", rule_settings_);
-    }
-
-private:
-    Candidate choose(Pilot& pilot, const WarmStart& /*warm_start*/) override { return with_given_rule(pilot, paths()); }
-
-    void write_settings(Value& method) const override {
-        for (const std::string& key : rule_settings_.keys()) {
-            method[key] = *rule_settings_.find(key);
+    void write_settings(const Plan& plan, Value& method) const override {
+        for (const std::string& key : plan.own_settings.keys()) {
+            method[key] = *plan.own_settings.find(key);
         }
     }
 
+    void choose(Calibrator& calibrator) const override { calibrator.take_given_rule(given_.paths); }
+
+private:
     RuleFactory make_;
-    Value rule_settings_ = Value::object(); // with their defaults
 };
 
 } // namespace

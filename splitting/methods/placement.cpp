@@ -15,33 +15,6 @@ double threshold_near(const Levels& ideal, double factor) {
 
 } // namespace
 
-std::vector<bool> unusable_observables(const Pilot& pilot, const WarmUp& warm_up) {
-    std::vector<bool> flags = warm_up.drifting;
-    for (std::size_t index = 0; index < flags.size(); ++index) {
-        flags[index] = flags[index] || pilot.pool().first_worker().probe().observables()[index].learn == Learn::no;
-    }
-    return flags;
-}
-
-Exploration explore_to_target(Pilot& pilot, const PathPlan& plain, Exploration::Factors factors,
-                              const WarmStart& warm_start, Findings& findings) {
-    Exploration exploration{pilot, plain, factors, pilot.run_round(plain, first_round_work)};
-    exploration.start_from(warm_start.chart);
-    exploration.explore();
-    findings.chart = exploration.chart();
-    findings.fell_short = !exploration.profile().covers_target();
-    if (findings.fell_short) {
-        return exploration;
-    }
-    // One more round sharpens the factors, as far as the run to come is long enough to gain from it.
-    const double worthwhile =
-        std::min(pilot.work_to_finish(exploration.last().work_variance) / 50, 10 * pilot.spent().work());
-    if (const double work = std::max(exploration.round_work(), worthwhile); pilot.can_afford(work)) {
-        exploration.run_round(work);
-    }
-    return exploration;
-}
-
 std::vector<double> factors_from(const std::vector<double>& splits, std::size_t thresholds) {
     std::vector<double> factors{1};
     for (std::size_t level = 0; level < thresholds; ++level) {

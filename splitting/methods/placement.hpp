@@ -1,20 +1,13 @@
 #pragma once
 
-// Finds how often each value of the importance occurs, and places thresholds and splits by that.
+// Places thresholds and splits near the ideal factors, which an exploration has found.
 
-#include "splitting/methods/method.hpp"
-#include "splitting/pilot/profile.hpp"
+#include "splitting/paths/factors.hpp"
 
+#include <cstddef>
 #include <vector>
 
 namespace ramify::detail {
-
-/// For each observable, whether calibration must leave it alone.
-std::vector<bool> unusable_observables(const Pilot& pilot, const WarmUp& warm_up);
-
-/// Explores as far as the target, with the window of `plain`, and notes in `findings` how that went.
-Exploration explore_to_target(Pilot& pilot, const PathPlan& plain, Exploration::Factors factors,
-                              const WarmStart& warm_start, Findings& findings);
 
 /// The factors that whole or fractional `splits` at each threshold multiply to. The last split stands for the rest.
 std::vector<double> factors_from(const std::vector<double>& splits, std::size_t thresholds);

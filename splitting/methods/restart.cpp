@@ -1,6 +1,5 @@
 // The method `restart`: a whole number of retrials at each threshold, after Villén-Altamirano.
 
-#include "splitting/batches/replicate.hpp"
 #include "splitting/methods/level_method.hpp"
 #include "splitting/methods/make_method.hpp"
 
@@ -11,39 +10,6 @@ namespace ramify::detail {
 namespace {
 
 constexpr int most_levels = 10'000;
-
-/// Collects the sums for the analysis of a plan with one threshold.
-class RestartObserver : public DriftObserver {
-public:
-    static constexpr bool follows_instants = true;
-    static constexpr bool needs_independent_copies = true; // as the analysis assumes
-
-    RestartObserver(Worker& worker, double threshold)
-        : DriftObserver(worker), kernel_(worker.engine().core()), threshold_(threshold) {}
-
-    void go_on(double factor, bool /*main_path*/) { above_ = factor > 1 && probe_.path().importance() >= threshold_; }
-    void end_copy() { recorder_.end_retrial(); }
-    void rest() { recorder_.end_entry(); }
-
-    void passed(Time elapsed, double score, double weight) {
-        if (weight < 1) {
-            recorder_.spend(elapsed, score, above_);
-        }
-    }
-
-    void record(const Replication& replication, Summary& summary) {
-        DriftObserver::record(replication, summary);
-        recorder_.end_replication(kernel_.sums[time_slot]);
-        summary.restart += std::exchange(sums_, {});
-    }
-
-private:
-    Core& kernel_;
-    double threshold_;
-    bool above_ = false;
-    RestartSums sums_;
-    RestartRecorder recorder_{sums_};
-};
 
 /// As many thresholds as whole retrial counts allow. Each count makes up for the rounding of those before it.
 Levels densest_whole(const Levels& ideal) {
@@ -63,8 +29,6 @@ class RestartMethod final : public SplitCountMethod {
 public:
     using SplitCountMethod::SplitCountMethod;
 
-    [[nodiscard]] std::unique_ptr<Method> clone() const override { return std::make_unique<RestartMethod>(*this); }
-
     void read_settings(ParameterNode& node) override {
         const Parameters from{node};
         read_thresholds(from);
@@ -78,28 +42,25 @@ public:
             level_count_ = static_cast<std::size_t>(*count);
         }
         prolong_ = static_cast<std::size_t>(from.optional<int>("prolong", {.min = 0, .max = most_levels}).value_or(0));
-        if (prolong_ != 0 && !given_.hysteresis.empty()) {
+        if (prolong_ != 0 && !levels_.hysteresis.empty()) {
             from.reject("prolong", "sets the hysteresis, so give only one of the two");
         }
     }
 
-    [[nodiscard]] std::optional<Value> analysis(const Summary& run) const override {
-        if (!has_analysis()) {
-            return std::nullopt;
+    void write_settings(const Plan& plan, Value& method) const override {
+        LevelMethod::write_settings(plan, method);
+        method["retrials"] = splits(plan, true);
+    }
+
+    void choose(Calibrator& calibrator) const override {
+        if (is_given()) {
+            return calibrator.take_given_rule({.rule = ByLevels{prolonged(levels_)}});
         }
-        return restart_analysis(run.restart, paths().levels().factors[1], run.cost);
+        const Exploration exploration = calibrator.explore(Exploration::Factors::by_tail);
+        take_placed(calibrator, prolonged(placed(exploration.profile().by_tail())));
     }
 
 private:
-    Candidate choose(Pilot& pilot, const WarmStart& warm_start) override {
-        if (is_given()) {
-            return with_given_rule(pilot, plan_with(prolonged(given_)));
-        }
-        const Exploration exploration =
-            explore_to_target(pilot, pilot_plan(), Exploration::Factors::by_tail, warm_start, findings_);
-        return rated(pilot, exploration, prolonged(placed(exploration.profile().by_tail())));
-    }
-
     [[nodiscard]] Levels placed(const Levels& ideal) const {
         if (const std::optional<Levels> levels = completed(ideal, true)) {
             return *levels;
@@ -117,30 +78,6 @@ private:
             levels.hysteresis.push_back(levels.thresholds[level - std::min(level, prolong_)]);
         }
         return levels;
-    }
-
-    [[nodiscard]] bool has_analysis() const {
-        const Levels& levels = paths().levels();
-        return paths().window.length > 0 && levels.thresholds.size() == 1 && levels.factors[1] > 1 &&
-               paths().rest_factor == 1;
-    }
-
-    Cost replay(Worker& worker, std::uint64_t seed, bool plainly, HistoryRecorder& recorder) const override {
-        recorder.needs_independent_copies = has_analysis();
-        return LevelMethod::replay(worker, seed, plainly, recorder);
-    }
-
-    Summary run_replications(Worker& worker, const Batch& batch) const override {
-        if (!has_analysis()) {
-            return run_paths(worker, paths(), batch);
-        }
-        RestartObserver observer{worker, paths().levels().thresholds.front()};
-        return run_controller(worker, paths(), batch, observer);
-    }
-
-    void write_settings(Value& method) const override {
-        LevelMethod::write_settings(method);
-        method["retrials"] = splits(true);
     }
 
     std::size_t prolong_ = 0;

@@ -4,34 +4,43 @@
 #include "splitting/saving/fields.hpp"
 
 namespace ramify::detail {
+namespace {
 
-Value plan_record(const Method& plan) {
-    return FieldSaver{plan.saved_plan()}("method", plan.settings().name).object;
+/// `auto` gives plans of other methods.
+auto with_method(const Method& asked, const std::string& name, auto use) {
+    return name == asked.settings().name ? use(asked) : use(*new_method(name));
 }
 
-std::unique_ptr<const Method> restored_plan(const Method& asked, const Value& record) {
+} // namespace
+
+std::optional<Plan> restored_plan(const Method& asked, const Value& record) {
     if (record.kind() == Value::Kind::null) {
-        return nullptr;
+        return std::nullopt;
     }
     std::string name;
     FieldRestorer{&record}("method", name);
-    std::unique_ptr<Method> plan = name == asked.settings().name ? asked.clone() : new_method(name, asked.settings());
-    plan->restore_plan(record);
+    Plan plan = with_method(asked, name, [](const Method& method) { return method.given(); });
+    restore(plan, record);
     return plan;
 }
 
-Value calibration_record(const Method& method, const Pilot& pilot) {
-    return FieldSaver{method.saved_state()}("pilot", pilot).object;
-}
-
-void restore_calibration(Method& method, Pilot& pilot, const Value& calibration, const Value& plan) {
-    FieldRestorer{&calibration}("pilot", pilot);
-    method.restore_state(pilot, calibration);
-    method.restore_plan(plan);
-    // The plan may be of another method, which has another kind of rule.
-    if (const std::unique_ptr<const Method> running = restored_plan(method, plan)) {
-        method.set_paths(running->paths());
+Value stated_plan(const Method& asked, const Plan& plan) {
+    Value method = Value::object({{"name", plan.method}});
+    const Window& window = plan.paths.window;
+    if (const std::optional<Time> horizon = asked.settings().finite_horizon) {
+        method["finite_horizon"] = *horizon;
+    } else if (window.length > 0) {
+        method["warm_up"] = window.warm_up;
+        method["window"] = window.length;
     }
+    if (window.delay != 0) {
+        method["delay"] = window.delay;
+    }
+    if (plan.paths.rest_factor != 1) {
+        method["rest_factor"] = plan.paths.rest_factor;
+    }
+    with_method(asked, plan.method, [&](const Method& its_own) { its_own.write_settings(plan, method); });
+    return method;
 }
 
 } // namespace ramify::detail

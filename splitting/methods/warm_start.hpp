@@ -12,7 +12,7 @@ namespace ramify::detail {
 /// What a calibration found that may hold for a like problem, such as the next point of a sweep. Each part is tried
 /// there before it is used.
 struct WarmStart {
-    Exploration::Chart chart{};
+    Chart chart{};
     std::optional<Learner> learner{};
     Value bias_parameters = Value::object();
 

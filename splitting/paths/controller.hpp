@@ -5,6 +5,7 @@
 #include "kernel/processes/stratified_redraw.hpp"
 #include "splitting/paths/forcer.hpp"
 #include "splitting/paths/observer.hpp"
+#include "splitting/paths/path_weight.hpp"
 #include "splitting/paths/rules.hpp"
 #include "splitting/paths/snapshot_stack.hpp"
 #include "splitting/paths/worker.hpp"
@@ -19,8 +20,7 @@ namespace ramify::detail {
 
 /// Runs replications under a rule. The estimate is unbiased whatever the rule is.
 ///
-/// A path scores with weight 1/factor, and ends when the factor falls below its ticket. When the factor rises from a
-/// to b, it gets b/a - 1 copies on average, with tickets spread evenly over (a, b]. The main path's ticket is 0.
+/// When a path's factor rises from a to b, it gets b/a - 1 copies on average, with tickets spread evenly over (a, b].
 /// Under forcing, the factor also rises within an instant, at a boosted outcome, and the copies are those in which the
 /// Forcer makes that outcome happen.
 template <class Observer>
@@ -31,12 +31,13 @@ public:
         : worker_(worker), engine_(worker.engine()), kernel_(engine_.core()), probe_(worker.probe()),
           snapshots_(worker.snapshots()), observer_(observer), rule_(make_rule(plan, probe_)),
           levels_(plan.rest_factor == 1 ? dynamic_cast<const LevelRule*>(rule_.get()) : nullptr),
-          forcer_(plan.forcing ? std::make_unique<Forcer>(worker, *plan.forcing, counts) : nullptr),
+          forcer_(plan.forcing ? std::make_unique<Forcer>(worker, *plan.forcing, path_.weight, counts) : nullptr),
           window_(plan.window), rest_factor_(plan.rest_factor), hit_(worker.problem().hit),
           steady_(worker.problem().steady()), mean_time_(worker.problem().mean_time), counts_(counts != nullptr) {}
 
-    /// Gives up once the replication has run `most_events`.
-    Replication run(std::uint64_t seed, std::uint64_t most_events) {
+    /// Gives up once the replication has run `most_events`, or its copies have taken `most_copy_work` to make.
+    Replication run(std::uint64_t seed, std::uint64_t most_events, double most_copy_work = HUGE_VAL) {
+        last_copy_work_ = cost_.copy_work + most_copy_work;
         const Engine::Enter inside{engine_};
         reset(seed);
         const std::uint64_t first_event = kernel_.events;
@@ -44,9 +45,9 @@ public:
         result_ = {};
         Time start = 0;
         for (;; reset(seed)) {
-            path_ = {};
+            path_ = {PathWeight{kernel_}};
             start = steady_ ? window_.draw_start(kernel_.generator) : 0;
-            const bool has_lasted = forcer_ ? warm_up_with_marks(seed, start) : warm_up(start);
+            const bool has_lasted = warm_up(seed, start);
             result_.lead_time += kernel_.state.now;
             if (has_lasted) {
                 break;
@@ -72,13 +73,19 @@ public:
 
 private:
     struct PathState {
-        double factor = 1;
-        double visit_factor = 1; // the same, but for the boosts within an instant
-        double ticket = 0;
+        PathWeight weight;
+        double visit_factor = 1;    // its factor, but for the boosts within an instant
         double excursion_score = 0; // unweighted, since the factor was last 1
-        double rule_factor = 1;     // at the end of the last instant; only forcing keeps it
+        double rule_factor = 1;     // at the end of the last instant
         bool armed = false;
     };
+
+    struct PlainInstant {
+        Time time;
+    };
+
+    template <bool Forced>
+    using Instant = std::conditional_t<Forced, Intervention, PlainInstant>;
 
     /// A path as it was, to which the controller goes back after each of its copies.
     template <bool Forced>
@@ -86,11 +93,8 @@ private:
     public:
         explicit Fork(Controller& owner)
             : owner_(owner), snapshot_(owner.snapshots_, owner.engine_), path_(owner.path_),
-              memory_(owner.probe_.path().memory), weight_(owner.kernel_.weight) {
+              memory_(owner.probe_.path().memory), forcer_(forcer_state(owner)) {
             owner.cost_.copy_work += work_of_copying(snapshot_.bytes(), 0);
-            if constexpr (Forced) {
-                forcer_ = owner.forcer_->state();
-            }
             if (!snapshot_.is_saved()) [[unlikely]] {
                 owner.result_.completion = Completion::out_of_memory;
             }
@@ -102,17 +106,25 @@ private:
             snapshot_.restore(owner_.engine_);
             owner_.path_ = path_;
             owner_.probe_.path().memory = memory_;
-            owner_.kernel_.weight = weight_;
+            owner_.path_.weight.tell_kernel();
             if constexpr (Forced) {
                 owner_.forcer_->set_state(forcer_);
             }
         }
 
     private:
+        static auto forcer_state([[maybe_unused]] const Controller& owner) {
+            if constexpr (Forced) {
+                return owner.forcer_->state();
+            } else {
+                return std::monostate{};
+            }
+        }
+
         Controller& owner_;
         SnapshotStack::Entry snapshot_;
         PathState path_;
-        double memory_, weight_;
+        double memory_;
         [[no_unique_address]] std::conditional_t<Forced, Forcer::State, std::monostate> forcer_;
     };
 
@@ -143,58 +155,37 @@ private:
         return std::max(1.0, rest_factor_ == 1 ? factor : factor / rest_factor_);
     }
 
-    /// Runs one instant or more toward `end`. False if the event of a mean time has come.
-    bool run_toward(Time end) {
-        worker_.run_toward(mean_time_ ? 0 : end);
-        return !probe_.is_at_event();
-    }
-
-    /// Runs plainly until the window opens, which it is due to at `start`. False as above.
+    /// Runs plainly until the window opens, which it is due to at `start`. False if the event of a mean time has come.
     ///
     /// The window opens and closes at the first instant after its due time with a factor of 1. Every excursion is then
     /// counted whole or not at all, which in the steady state is exact; cutting at fixed times would leave the rare
     /// states early in the window to paths that no run ever sees.
-    bool warm_up(Time start) {
-        const Time half_way = (window_.delay + start) / 2;
-        while (steady_ && !out_of_budget()) {
-            if (!run_toward(rule_ ? half_way : start)) {
-                return false;
-            }
-            if (kernel_.state.now >= half_way && read_factor() == 1 && kernel_.state.now >= start) {
-                break;
-            }
-        }
-        return true;
-    }
-
-    /// The same where marks, too, keep the window shut.
-    bool warm_up_with_marks(std::uint64_t seed, Time start) {
-        while (kernel_.state.now < window_.delay && !out_of_budget()) {
-            if (!run_toward(window_.delay)) {
-                return false;
-            }
-        }
-        forcer_->begin(seed);
-        while (steady_ && !out_of_budget()) {
-            const Time next = kernel_.state.calendar.next_time();
-            if (const Time end = forcer_->step_end(next); end < next) {
-                kernel_.state.now = end;
-                forcer_->mark_old_timers();
-            } else if (PathState unused; next != never) {
-                forcer_->run_instant(next, {}, unused.factor, unused.ticket);
-            } else {
-                probe_.fail_out_of_events();
-            }
+    bool warm_up(std::uint64_t seed, Time start) {
+        // Marks, and a rule's memory, have to reach their own steady state.
+        const Time watched_from = forcer_ ? window_.delay : rule_ ? (window_.delay + start) / 2 : start;
+        const Time stride = mean_time_ ? 0 : watched_from;
+        while (kernel_.state.now < watched_from && !out_of_budget()) {
+            worker_.run_toward(stride);
             if (probe_.is_at_event()) {
                 return false;
             }
-            const double factor = std::max(forcer_->end_step(), read_factor());
-            if (factor == 1 && kernel_.state.now >= start && forcer_->is_at_rest()) {
+        }
+        if (forcer_) {
+            forcer_->begin(seed);
+        }
+        for (bool has_run = kernel_.state.now > 0; steady_ && !out_of_budget(); has_run = true) {
+            if (has_run && std::max(forcer_ ? forcer_->end_step() : 1, read_factor()) == 1 &&
+                kernel_.state.now >= start && (!forcer_ || forcer_->is_at_rest())) {
                 break;
             }
+            forcer_ ? forcer_->run_unmeasured_step() : worker_.run_toward(stride);
+            if (probe_.is_at_event()) {
+                return false;
+            }
         }
-        kernel_.weight = 1;
-        forcer_->begin_window();
+        if (forcer_) {
+            forcer_->begin_window();
+        }
         return true;
     }
 
@@ -243,7 +234,7 @@ private:
         Core& kernel = kernel_;
         ModelProbe& probe = probe_;
         for (bool lives = true; lives;) {
-            if (path_.factor <= 1) {
+            if (path_.weight.factor() <= 1) {
                 path_.excursion_score = steady_ ? 0 : path_.excursion_score;
                 if (kernel.state.now >= end && (!Forced || forcer_->is_at_rest())) {
                     return;
@@ -252,11 +243,7 @@ private:
             if (out_of_budget()) [[unlikely]] {
                 return;
             }
-            if constexpr (Forced) {
-                lives = forced_step<Hit>();
-            } else {
-                lives = step<Hit>(kernel, probe);
-            }
+            lives = step<Hit, Forced>(kernel, probe);
         }
     }
 
@@ -274,72 +261,123 @@ private:
         result_.score += probe_.take_score(kernel);
     }
 
-    /// Runs one instant of the present path. False if the path ended.
-    template <bool Hit>
+    /// Runs the present path to its next instant and through it. Under forcing, a step also ends where a timer has
+    /// grown old. This and the functions that it calls give false if the path ended.
+    template <bool Hit, bool Forced>
     bool step(Core& kernel, ModelProbe& probe) {
-        CalendarEntry& cause = kernel.state.calendar.next();
-        if (cause.due > probe.horizon()) [[unlikely]] {
-            end_at_horizon();
-            return false;
+        const Time next = kernel.state.calendar.next().due;
+        Time end = std::min(next, probe.horizon());
+        if constexpr (Forced) {
+            if (!force_timers<Hit>(end)) {
+                return false;
+            }
         }
-        const Time elapsed = cause.due - kernel.state.now;
-        if constexpr (Hit) {
-            kernel.run_instant(cause.due);
-            const Trial trial = probe.judge(path_.armed);
-            add_score(elapsed, trial == Trial::hit ? kernel.weight : 0);
-            if (trial != Trial::going) {
+        Time elapsed = end - kernel.state.now;
+        if constexpr (!Hit) {
+            probe.score_time(kernel, elapsed * kernel.weight);
+        }
+        // A boost changes the weight within the instant, so the time before it is then scored apart.
+        if (Forced || end != next) {
+            add_score<Forced>(std::exchange(elapsed, 0), Hit ? 0 : probe.take_score(kernel));
+        }
+        if (end != next) [[unlikely]] {
+            return end_between_instants<Hit, Forced>(end);
+        }
+        return run_instant<Hit, Forced>(kernel, probe, elapsed, {.time = end});
+    }
+
+    /// `before` is the state in which the instant begins, if that has been saved.
+    template <bool Hit, bool Forced>
+    [[gnu::always_inline]] bool run_instant(Core& kernel, ModelProbe& probe, Time elapsed, Instant<Forced> instant,
+                                            [[maybe_unused]] const Fork<true>* before = nullptr) {
+        ProcessRecord& cause = kernel.state.calendar.next_process();
+        double score = 0;
+        if constexpr (Forced) {
+            if (!force_draws<Hit>(instant, before, score)) {
                 return false;
             }
         } else {
-            probe.score_time(kernel, elapsed * kernel.weight);
-            kernel.run_instant(cause.due);
-            if (probe.is_at_event()) [[unlikely]] {
-                result_.has_ended = kernel.on_main_path;
-                add_score(elapsed, kernel.weight);
-                return false;
-            }
-            add_score(elapsed, probe.take_score(kernel));
+            kernel.run_instant(instant.time);
+            score = Hit ? 0 : probe.take_score(kernel);
         }
-        if (const double factor = read_factor(); factor != path_.factor) {
-            static_cast<ProcessRecord&>(cause).moves_factor = true;
-            if (!move_to<Hit, false>(factor)) {
-                return false;
+        const Trial trial = Hit ? probe.judge(path_.armed) : (probe.is_at_event() ? Trial::hit : Trial::going);
+        add_score<Forced>(elapsed, trial == Trial::hit ? kernel.weight : score);
+        if (trial != Trial::going) [[unlikely]] {
+            result_.has_ended = kernel.on_main_path;
+            count_entry<Forced>(0);
+            return false;
+        }
+        if constexpr (Forced) {
+            if (!instant.draws.empty()) {
+                engine_.redraw_timers(); // or it would share its next events with the path that it replays
             }
         }
-        observer_.go_on(path_.factor, kernel.on_main_path);
+        const double rule_factor = read_factor();
+        if (!Forced && rule_factor == path_.rule_factor) {
+            observer_.go_on(rule_factor, kernel.on_main_path);
+            return true;
+        }
+        cause.moves_factor = cause.moves_factor || rule_factor != path_.rule_factor;
+        return end_step<Hit, Forced>(rule_factor);
+    }
+
+    template <bool Hit, bool Forced>
+    [[gnu::noinline]] bool end_between_instants(Time end) {
+        if (kernel_.state.calendar.next_time() == never) {
+            probe_.fail_out_of_events();
+        }
+        kernel_.state.now = end;
+        if (!Forced || end == probe_.horizon()) {
+            return false;
+        }
+        ++kernel_.events;
+        forcer_->mark_old_timers();
+        return end_step<Hit, Forced>(read_factor());
+    }
+
+    /// Takes the path to the factor that the rule and its marks now give it.
+    template <bool Hit, bool Forced>
+    bool end_step(double rule_factor) {
+        const double factor = Forced ? std::max(rule_factor, forcer_->end_step()) : rule_factor;
+        count_entry<Forced>(factor < path_.weight.ticket ? 0 : 1 / factor);
+        path_.rule_factor = Forced && forcer_->is_between_instants() ? path_.rule_factor : rule_factor;
+        if (factor != path_.weight.factor() && !move_to<Hit, Forced>(factor)) {
+            return false;
+        }
+        observer_.go_on(factor, kernel_.on_main_path);
         return true;
     }
 
-    [[gnu::noinline]] void end_at_horizon() {
-        const Time elapsed = probe_.horizon() - kernel_.state.now;
-        if (!hit_) {
-            probe_.score_time(kernel_, elapsed * kernel_.weight);
+    template <bool Forced>
+    void count_entry(double weight_after) {
+        if (Forced && counts_) {
+            forcer_->modes().count_entry(kernel_.weight, path_.rule_factor, weight_after);
         }
-        worker_.advance(); // fails if no event is pending at all
-        kernel_.state.now = probe_.horizon();
-        add_score(elapsed, hit_ ? 0 : probe_.take_score(kernel_));
     }
 
+    template <bool Forced>
     void add_score(Time elapsed, double weighted) {
-        const double score = weighted * path_.factor;
+        const double score = weighted * path_.weight.factor();
         if (weighted != 0) [[unlikely]] {
             result_.score += weighted;
             result_.plain_square += weighted * (2 * path_.excursion_score + score);
             path_.excursion_score += rule_ ? score : 0;
+            if (Forced && counts_) {
+                forcer_->modes().count_score(weighted, kernel_.weight, path_.rule_factor);
+            }
         }
         observer_.passed(elapsed, score, kernel_.weight);
     }
 
-    /// False if the path ended.
     template <bool Hit, bool Forced>
     bool move_to(double factor) {
-        if (factor < path_.ticket) {
+        if (factor < path_.weight.ticket) {
             return false;
         }
         end_visit();
-        const double before = std::exchange(path_.factor, factor);
+        const double before = path_.weight.factor();
+        path_.weight.set_factor(factor);
         path_.visit_factor = factor;
-        kernel_.weight = 1 / factor;
         if (factor > before) {
             const double first_ticket = (2 - kernel_.generator.uniform()) * before;
             return first_ticket > factor || split<Hit, Forced>(first_ticket, before);
@@ -357,11 +395,11 @@ private:
         StratifiedRedraw timers{kernel_, observer_.needs_independent_copies ? 0 : ticket_step * kernel_.weight,
                                 Forced ? forcer_->aged() : nullptr};
         const double copy_work = work_of_copying(fork.bytes(), timers.size());
-        for (double ticket = first_ticket; ticket <= path_.factor && goes_on(); ticket += ticket_step) {
-            path_.ticket = ticket;
+        for (double ticket = first_ticket; ticket <= path_.weight.factor() && goes_on(); ticket += ticket_step) {
+            path_.weight.ticket = ticket;
             timers.redraw(kernel_);
             run_copy(copy_work, [this] {
-                observer_.go_on(path_.factor, false);
+                observer_.go_on(path_.weight.factor(), false);
                 follow<Hit, Forced>();
             });
             fork.restore();
@@ -376,6 +414,9 @@ private:
         const Time start = kernel_.state.now;
         ++cost_.copies;
         cost_.copy_work += copy_work;
+        if (cost_.copy_work > last_copy_work_ && goes_on()) [[unlikely]] {
+            result_.completion = Completion::out_of_events;
+        }
         observer_.begin_copy();
         run();
         end_visit();
@@ -385,20 +426,13 @@ private:
         kernel_.on_main_path = from_main_path;
     }
 
-    // These are in forced_steps.hpp. Those that give a truth value give false if the path ended.
+    // What forcing adds to a step. These are in forced_copies.hpp.
     template <bool Hit>
-    bool forced_step();
+    bool force_timers(Time& end);
     template <bool Hit>
-    bool force_timers(Time until);
-    template <bool Hit>
-    bool forced_instant(Intervention instant, const Fork<true>* before);
-    template <bool Hit>
-    bool force_draws(const Fork<true>& before);
+    bool force_draws(Intervention& instant, const Fork<true>* before, double& score);
     template <bool Hit>
     void run_forced_copy(const Intervention& instant, const Fork<true>* before);
-    template <bool Hit>
-    bool end_forced_step(double rule_factor);
-    void score_forced(Time elapsed, double weighted);
 
     void end_visit() {
         usage_.add_visit(path_.visit_factor, kernel_.events - std::exchange(visit_start_, kernel_.events));
@@ -412,18 +446,19 @@ private:
     Observer& observer_;
     std::unique_ptr<Rule> rule_;
     const LevelRule* levels_; // the same, if its factors need neither a check nor a virtual call
+    PathState path_{PathWeight{kernel_}};
     std::unique_ptr<Forcer> forcer_;
     Window window_;
     double rest_factor_;
     bool hit_, steady_, mean_time_, counts_;
 
-    PathState path_;
     Replication result_;
     std::uint64_t visit_start_ = 0, events_in_copies_ = 0;
+    double last_copy_work_ = HUGE_VAL; // that the replication may bring the cost to
     Cost cost_;
     LevelUsage usage_;
 };
 
 } // namespace ramify::detail
 
-#include "splitting/paths/forced_steps.hpp" // NOLINT(misc-header-include-cycle): either header brings the whole class
+#include "splitting/paths/forced_copies.hpp" // NOLINT(misc-header-include-cycle): either header brings the whole class

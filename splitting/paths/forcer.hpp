@@ -5,8 +5,9 @@
 // An outcome with a boost of B multiplies the factor of its instant by B. The path itself keeps the real law, and
 // B - 1 forced copies run beside it for each occurrence that it could expect.
 
+#include "splitting/paths/channel_table.hpp"
 #include "splitting/paths/mode_tracker.hpp"
-#include "splitting/paths/site_table.hpp"
+#include "splitting/paths/path_weight.hpp"
 #include "splitting/paths/worker.hpp"
 
 #include <vector>
@@ -25,13 +26,14 @@ struct Intervention {
     Time time = 0;
     std::uint64_t seed = 0;    // if not 0, the instant is seeded with this, so that it can be replayed
     std::vector<Draw> draws{}; // the last one is the copy's own, and the others are its forebears'
+
+    [[nodiscard]] bool is_forced() const { return timer != nullptr || !draws.empty(); }
 };
 
 class Forcer final : ForcingHook {
 public:
-    /// What is saved and restored with a path.
-    struct State {
-        ModeTracker::State marks;
+    /// What a path has, beside its marks, to tell how fast its time passes.
+    struct Clock {
         double timer_pace = 0; // the sum over the pending timers
         double pace = 0;       // about how many events are to be expected in a unit of time
         int timers = 0;
@@ -40,11 +42,21 @@ public:
         Time next_look = never; // at the ages of the timers
     };
 
-    /// `counts` may be null.
-    Forcer(Worker& worker, const ForcingPlan& plan, ForcingCounts* counts);
+    /// What is saved and restored with a path.
+    struct State {
+        ModeTracker::State marks;
+        Clock clock;
+    };
 
-    [[nodiscard]] State state() const;
-    void set_state(const State& state);
+    /// `weight` is that of whichever path is running. `counts` may be null.
+    Forcer(Worker& worker, const ForcingPlan& plan, PathWeight& weight, ForcingCounts* counts);
+
+    [[nodiscard]] State state() const { return {modes_.state, path_}; }
+
+    void set_state(const State& state) {
+        modes_.state = state.marks;
+        path_ = state.clock;
+    }
 
     /// Starts on a new main path, between two instants.
     void begin(std::uint64_t seed);
@@ -70,9 +82,12 @@ public:
     /// Decides whether the coming instant can be replayed. If so it seeds it, and the caller must take a snapshot.
     bool prepare_replay(Intervention& instant);
 
-    /// Runs the instant at `time`, and changes the `factor` and the kernel's weight with each boost. A forced copy
-    /// counts for nothing until its own outcome, which gives it its `ticket`. False if that outcome did not come.
-    bool run_instant(Time time, const Intervention& instant, double& factor, double& ticket);
+    /// Runs an instant, and raises the path's factor with each boost. A forced copy counts for nothing until its own
+    /// outcome, which gives it its ticket and may fail to come.
+    void run_instant(const Intervention& instant);
+
+    /// Runs a step that leaves marks and makes no copies, as a warm-up does.
+    void run_unmeasured_step();
 
     /// The copies in which a draw of the last instant has a rare outcome.
     std::vector<Intervention> take_forced_draws() { return std::exchange(forced_draws_, {}); }
@@ -101,9 +116,10 @@ private:
     void note_timer(ProcessRecord& process);
     void forget_timer(ProcessRecord& process);
     void end_timer(ProcessRecord& process);
-    [[nodiscard]] double timer_boost(const ProcessRecord& process, const ForcedSite& site, Time time) const;
-    void propose_timers(int site, Time time, Time until, std::vector<Intervention>& copies);
-    void propose_draws(LawView distribution, SiteTable::Entry& site);
+    [[nodiscard]] double timer_boost(const ProcessRecord& process, const ForcedChannel& channel, Time time);
+    void propose_timers(int channel, Time time, Time until, std::vector<Intervention>& copies);
+    void propose_draws(LawView distribution, ChannelTable::Entry& channel, double emphasis);
+    void follow_streak(int number, double chance_of_one, double value, bool is_own_outcome);
     void raise_factor(double rise, bool is_own_outcome);
     Time look_before(Time next_event);
     bool look_at_ages(Time time, bool marks_them);
@@ -114,24 +130,25 @@ private:
     ModelProbe& probe_;
     const ForcingPlan& plan_;
     ForcingCounts* counts_;
-    SiteTable sites_;
+    ChannelTable channels_;
     ModeTracker modes_;
     double horizon_pace_;            // the horizon counts as one more timer
-    std::vector<int> forced_timers_; // sites
+    std::vector<int> forced_timers_; // channels
     Generator generator_;            // apart from the model's, which replays set back
-    State path_;                     // but for its marks, which `modes_` keeps
+    PathWeight& weight_;
+    Clock path_;
 
     ProcessRecord* aged_ = nullptr;
 
     // Of the instant that is running.
     const Intervention* instant_ = nullptr;
-    double first_factor_ = 1, factor_ = 1, ticket_ = 0;
+    double first_factor_ = 1;
     double replays_per_proposal_ = 0; // 0 unless it can be replayed
     double proposed_ = 0;             // the sum of the rates of its draws so far
+    std::uint64_t instants_ = 0;      // this one's number
     int draws_ = 0;
-    int home_ = -1; // the site of the drawn timer that has woken the running process, if one has
+    int home_ = -1; // the channel of the drawn timer that has woken the running process, if one has
     std::size_t replaced_ = 0;
-    bool counts_yet_ = true;
     std::vector<Intervention> forced_draws_;
 };
 

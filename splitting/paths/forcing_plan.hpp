@@ -3,14 +3,15 @@
 // Which rare outcomes to force, how often, and how many times to oversample what follows them. docs/forcing.md has
 // the algorithm.
 
+#include "splitting/paths/channel.hpp"
 #include "splitting/paths/factors.hpp"
 
 #include <algorithm>
 #include <climits>
 #include <cmath>
 #include <compare>
+#include <map>
 #include <string>
-#include <tuple>
 #include <vector>
 
 namespace ramify::detail {
@@ -38,57 +39,41 @@ inline double surprise_at(int band) {
     return least_surprise + band_width * (std::abs(band) - 1);
 }
 
-/// A line of the model that draws or starts a timer. One line can serve unlike parts, so the size of the
-/// distribution tells those apart.
-struct Site {
-    std::string file;
-    int line = 0; // 0 for all timers of a fixed duration
-    bool is_timer = false;
-    int octave = 0;      // of the mean, or of the chance of the rarest outcome
-    std::string process; // the first that was seen there
-
-    [[nodiscard]] auto key() const { return std::tie(file, line, is_timer, octave); }
-
-    /// As in `the draw at queue.cpp:31, in process "arrivals"`.
-    [[nodiscard]] std::string text() const {
-        const std::string place =
-            (is_timer ? "the timer at " : "the draw at ") + file + ":" + std::to_string(line) + ",";
-        return (line != 0 ? place : "a fixed wait") + " in process \"" + process + "\"";
-    }
-
-    void fields(auto& io) {
-        io("file", file)("line", line)("is_timer", is_timer)("octave", octave)("process", process);
-    }
-};
-
-struct ForcedSite {
-    Site site;
+struct ForcedChannel {
+    Channel channel;
 
     // For a draw: how often each band is to occur for each draw, and how many of the first bands occur so often that
     // they leave no mark.
     std::vector<double> upper{}, lower{};
     int unmarked = 0;
+    bool by_streaks =
+        false; // its outcomes are all common, and the bands are those of a streak of like ones in an instant
 
     // For a timer: how often one is to end for each event, how many are pending on average, how many must be for a
     // window to open or close, and the spacing of the durations if they are slotted.
     double rate = 0, pending = 1;
     int pending_at_rest = 0;
     double slot = 0;
+    bool marks_ages = true;
+
+    /// By the name of a member: how many times higher than the group's its boosts are, and the factors of its modes.
+    std::map<std::string, double> emphases{};
 
     void fields(auto& io) {
-        io("site", site)("upper", upper)("lower", lower)("unmarked", unmarked);
+        io("site", channel)("upper", upper)("lower", lower)("unmarked", unmarked);
         io("rate", rate)("pending", pending)("pending_at_rest", pending_at_rest)("slot", slot);
+        io("by_streaks", by_streaks)("marks_ages", marks_ages)("emphases", emphases);
     }
 };
 
 /// A rare thing that has happened on a path, and may still have an effect.
 struct Mark {
-    int site = 0;
+    int channel = 0;
     int band = 0;  // of a draw's outcome; for a timer, 0 if it has ended, and else the band that its age has reached
     int phase = 0; // 0 while its effect can be seen; then it lingers through phases, each longer than the last
 
     auto operator<=>(const Mark&) const = default;
-    void fields(auto& io) { io("site", site)("band", band)("phase", phase); }
+    void fields(auto& io) { io("site", channel)("band", band)("phase", phase); }
 };
 
 /// An effect that cannot be seen, as that of a long packet which is still waiting, may come late. So a mark lingers for
@@ -113,13 +98,13 @@ struct Mode {
 };
 
 struct ForcingPlan {
-    std::vector<ForcedSite> sites;
+    std::vector<ForcedChannel> channels;
     std::vector<Mode> modes;        // the path without marks has a factor of 1, and is not among them
     double replayable_share = 0;    // of the instants: these begin with a snapshot, so that their draws can be forced
     double ordinary_importance = 0; // an importance up to this is no effect of a mark
 
     void fields(auto& io) {
-        io("sites", sites)("modes", modes)("replayable_share", replayable_share);
+        io("sites", channels)("modes", modes)("replayable_share", replayable_share);
         io("ordinary_importance", ordinary_importance);
     }
 };

@@ -39,8 +39,8 @@ public:
     }
 
     /// True if the factor has changed.
-    bool follow(const Path& path) {
-        const double value = source_ != nullptr ? (*source_)() : path.importance();
+    bool follow(double importance) {
+        const double value = source_ != nullptr ? (*source_)() : importance;
         if (value >= low_ && value < high_) {
             return false;
         }
@@ -88,10 +88,10 @@ public:
         }
     }
 
-    double follow(const Path& path) {
+    double follow(double importance) {
         bool changed = false;
         for (StepTable& term : terms_) {
-            changed |= term.follow(path);
+            changed |= term.follow(importance);
         }
         if (changed) {
             factor_ = scale_;
@@ -112,16 +112,17 @@ class LearnedRule final : public Rule {
 public:
     LearnedRule(const ByLearnedFactor& rule, const ModelProbe& probe)
         : ceiling_(rule.factor.ceiling), slack_(rule.slack),
-          fading_(static_cast<std::uint64_t>(0x1p64 / rule.half_life)), kernel_(probe.kernel()) {
+          fading_(static_cast<std::uint64_t>(0x1p64 / rule.half_life)), probe_(probe), kernel_(probe.kernel()) {
         for (const LogLinearBranch& branch : rule.factor.branches) {
             branches_.emplace_back(branch, probe);
         }
     }
 
     double factor(Path& path) const override {
+        const double importance = probe_.importance();
         double fitted = 1;
         for (BranchTables& branch : branches_) {
-            fitted = std::max(fitted, branch.follow(path));
+            fitted = std::max(fitted, branch.follow(importance));
         }
         fitted = std::min(fitted, ceiling_);
         // Without fading, a state that lasts would be oversampled by the whole slack for as long as it does.
@@ -134,6 +135,7 @@ private:
     mutable std::vector<BranchTables> branches_; // caches of a function of the present state, so they need no restoring
     double ceiling_, slack_;
     std::uint64_t fading_; // the share of all instants, out of 2^64
+    const ModelProbe& probe_;
     const Core& kernel_;
 };
 

@@ -1,357 +1,275 @@
 #include "splitting/pilot/adaptation.hpp"
 
+#include "splitting/importance/proposal.hpp"
+
 #include <algorithm>
-#include <set>
 
 namespace ramify::detail {
 namespace {
 
-/// A regression needs about this much to say more than the frequencies of the importance do.
-constexpr double least_learning_work = 3e5;
+/// The lag of a learned factor fades with time. Hysteresis stays, so the levels get less of the slack.
+constexpr double slack_of_levels = 0.75;
 
-/// Levels that need rounds of this many times the events of the first are of a poor function, and learning on the way
-/// gets further.
-constexpr double most_growth_of_exploration = 32;
+class Adaptation {
+public:
+    Adaptation(Pilot& pilot, const AdaptationOptions& options)
+        : pilot_(pilot), options_(options), plain_(run_plainly(first_round_work)), unforced_climb_(plain_),
+          forced_climb_(plain_), audit_(pilot, options.slow_from) {}
 
-/// Unless two rounds still raise their reach by this much.
-constexpr double pace_of_good_levels = 100;
+    Adapted run() {
+        if (!options_.must_learn && plain_paths_will_do()) {
+            return adapted(plain_paths(), rate({}, plain_), Sampled::by_rule, "the event is not rare");
+        }
+        propose_importance_if_none();
+        climb();
+        audit(Wait::while_nothing_needs_forcing);
+        if (!has_arrived() && has_importance()) {
+            approach();
+        }
+        if (audit_waits_ || !needs_forcing()) {
+            learn(unforced_rating_, nullptr);
+            // The audit vouches only for the rule that it ran under.
+            if (audit_waits_ || learning_) {
+                audit(Wait::never);
+            }
+        }
+        return needs_forcing() ? with_forcing() : without_forcing();
+    }
 
-/// Levels have stalled if two rounds raise their reach by less than this.
-constexpr double least_pace = 2;
+private:
+    enum class Wait : std::uint8_t { never, while_nothing_needs_forcing };
 
-/// A replication that overruns a round has met a leap, and a goal that stays has met a wall. One may be chance.
-constexpr int most_setbacks = 1;
+    [[nodiscard]] bool has_importance() const { return pilot_.probe().has_importance(); }
 
-/// Of the pilot's budget. The rest is kept for the search for rare outcomes.
-constexpr double share_before_search = 0.8;
+    [[nodiscard]] bool has_arrived() const {
+        return unforced_climb_.has_arrived() || forced_climb_.has_arrived() || has_approached_;
+    }
 
-/// A rule that takes this many times its fair work under forcing has met a way that makes its high values common.
-constexpr double gross_excess = 16;
+    [[nodiscard]] PathPlan plain_paths() const { return {.window = options_.window}; }
 
-/// The search's few hits understate its variance, and a step takes longer under forcing.
-constexpr double least_gain_of_forcing = 4;
+    [[nodiscard]] PathPlan paths_by(Levels levels) const {
+        return {.window = options_.window, .rule = ByLevels{std::move(levels)}};
+    }
 
-constexpr double negligible_correction = tolerable_correction / 2;
+    /// It is not needed if a run without it meets every way at less cost, or in a run that the checks would prolong.
+    [[nodiscard]] bool needs_forcing() const {
+        const double work_variance =
+            std::min(forced_rating_.work_variance, notable_lift * unforced_rating_.work_variance);
+        return options_.forces ? *options_.forces : audit_.needs_forcing(work_variance);
+    }
 
-/// A correction that is still large after this many fits is the noise of the fit, so the round doubles.
-constexpr int fits_of_a_size = 4;
-constexpr int most_fits = 3 * fits_of_a_size;
+    Round run_plainly(double work, bool with_samples = false) {
+        pilot_.begin_phase("plain");
+        return pilot_.run_round(plain_paths(), work, with_samples);
+    }
 
-/// Learning stops when its work is this share of the run that it is for. With the samples and the fit, an event of it
-/// takes about three times as long.
-constexpr double share_worth_learning = 0.1;
+    bool plain_paths_will_do() {
+        const double work_variance = rate({}, plain_).work_variance;
+        const bool nearly_always_hits =
+            plain_.hits() > (1 - scoring_share) * static_cast<double>(plain_.scores.count());
+        if (plain_.hits() < enough_hits ||
+            (!nearly_always_hits && pilot_.work_to_finish(work_variance) >= typical_pilot_work)) {
+            return false;
+        }
+        pilot_.decide("the event is common, so look for rare ways to it");
+        audit_ = audit_under(pilot_, plain_paths(), options_.slow_from);
+        return !audit_.needs_forcing(work_variance);
+    }
 
-std::size_t scoring_stretches(const Round& round) {
-    std::set<std::size_t> stretches;
-    for (const Sample& sample : round.samples) {
-        if (sample.score > 0) {
-            stretches.insert(sample.stretch);
+    void propose_importance_if_none() {
+        const std::vector<NamedReading>& observables = pilot_.probe().observables();
+        if (has_importance() || observables.empty()) {
+            return;
+        }
+        pilot_.decide("there is no importance function");
+        const std::vector<bool> unusable = unusable_observables(pilot_.probe(), options_);
+        std::vector<std::string> columns{""}; // a state begins with the importance
+        for (std::size_t index = 0; index < unusable.size(); ++index) {
+            const std::string& name = observables[index].name;
+            columns.push_back(unusable[index] || name == time_left_name ? "" : name);
+        }
+        const std::string proposal =
+            propose_importance(run_plainly(least_learning_work, true).ordinary_states, columns);
+        if (!proposal.empty()) {
+            pilot_.decide("make one from the observables");
+            pilot_.pool().set_importance(proposal);
+            plain_ = run_plainly(first_round_work);
+            unforced_climb_ = forced_climb_ = Climb{plain_};
+            audit_ = Audit{pilot_, options_.slow_from}; // its counts are by the importance
         }
     }
-    return stretches.size();
-}
 
-/// Under the rule of `plan`, which stays as it is. It ends early after a round that `suits` turns down.
-void search(ForcingFit& forcing, Pilot& pilot, PathPlan plan, double most_work, auto suits) {
-    double round_work = first_round_work;
-    pilot.adapt(round_work, [&](double work) {
-        if (work > most_work) {
-            return Next::stop;
+    /// Forcing is dear, and wasted where the event builds up in common steps. So the levels go as far as they can
+    /// without it. A replication that overruns its round has met a leap, but one may be chance.
+    void climb() {
+        pilot_.decide("place the first levels");
+        pilot_.begin_phase("levels");
+        bool borrows = !options_.chart.levels.thresholds.empty();
+        int leaps = 0;
+        const auto refit = [&](double work) {
+            const bool is_borrowed = std::exchange(borrows, false);
+            const Chart& chart = is_borrowed ? options_.chart : unforced_climb_.chart();
+            const PathPlan paths = paths_by(chart.levels);
+            const Round round = pilot_.run_round(paths, work);
+            if (!pilot_.in_time() || (is_borrowed && !round.complete)) {
+                return Next::again;
+            }
+            unforced_rating_ = rate(paths, round);
+            const Next next = unforced_climb_.take_in(round, work, chart);
+            leaps += round.complete ? 0 : 1;
+            return leaps < 2 && !unforced_climb_.creeps() ? next : Next::stop;
+        };
+        double work = std::max(plain_.cost.work(), options_.chart.round_work / 2);
+        pilot_.adapt(work, refit, share_before_audit);
+        climb_ = has_arrived() ? &unforced_climb_ : &forced_climb_;
+        pilot_.decide(has_arrived() ? "the levels reach the event" : "climb again, with forcing");
+    }
+
+    /// Runs under the best rule so far. If the levels need forcing to get on, they climb in its rounds. Larger rounds
+    /// may `wait` for a better rule than the levels, under which they will be smaller.
+    void audit(Wait wait) {
+        pilot_.begin_phase("audit");
+        audit_waits_ = false;
+        pilot_.adapt(audit_work_, [&](double work) {
+            PathPlan paths = learning_ ? learning_->paths() : paths_by(climb_->chart().levels);
+            paths.forcing = audit_.plan();
+            const Round round = pilot_.run_round(paths, work);
+            if (!pilot_.in_time()) {
+                return Next::stop;
+            }
+            if (const Rating rating = rate(paths, round);
+                rating.effective_hits >= std::min(least_samples / 2, forced_rating_.effective_hits)) {
+                forced_rating_ = rating;
+            }
+            const double reach = std::max(paths.greatest_factor(), climb_->chart().reach());
+            const Next next = audit_.take_in(round, work, reach, has_arrived());
+            if (climb_ == &forced_climb_ && !learning_) {
+                const Next of_levels = forced_climb_.take_in(round, work, forced_climb_.chart());
+                const bool is_stuck = forced_climb_.is_stuck() && (has_importance() || round.hits() == 0);
+                return is_stuck ? next : std::min(next, of_levels);
+            }
+            if (!has_approached_ && excess_work(round, paths.greatest_factor()) > gross_excess) {
+                pilot_.decide("a forced outcome makes high levels common, so climb again");
+                climb_ = &forced_climb_;
+                learning_.reset();
+                return Next::again;
+            }
+            audit_waits_ = wait != Wait::never && next == Next::larger && round.complete &&
+                           (!audit_.has_hits() || !needs_forcing());
+            return audit_waits_ ? Next::stop : next;
+        });
+        pilot_.decide(audit_waits_ ? "leave the rest of the audit for later" : "end the audit");
+    }
+
+    void approach() {
+        const bool forces = forced_climb_.chart().reach() > unforced_climb_.chart().reach();
+        climb_ = forces ? &forced_climb_ : &unforced_climb_;
+        Learning& learning = learning_.emplace(pilot_, options_, *climb_);
+        has_approached_ = learning.approach(climb_->frontier(), forces ? &audit_ : nullptr);
+        (forces ? forced_rating_ : unforced_rating_) = learning.rating();
+        audit_waits_ = has_approached_ && !forces;
+        if (has_approached_ && forces) {
+            audit(Wait::never);
         }
-        plan.forcing = forcing.plan();
-        const Round round = pilot.run_round(plan, work);
-        if (!pilot.in_time()) {
-            return Next::stop;
+    }
+
+    /// Learns as far as that pays, and keeps the factor only if the levels are not as good. Updates `rating`, which is
+    /// that of the rule.
+    void learn(Rating& rating, Audit* audit) {
+        if (audit == nullptr && !learning_ && unforced_climb_.has_arrived()) {
+            climb_ = &unforced_climb_;
         }
-        const Next next = forcing.refit(round, work, plan.greatest_factor());
-        const bool is_too_small = !round.complete || work < forcing.least_round_work();
-        return !suits(round) ? Next::stop : next == Next::again && is_too_small ? Next::larger : next;
-    });
-}
+        Learning& learning = learning_ ? *learning_ : learning_.emplace(pilot_, options_, *climb_);
+        if (!has_arrived() || !has_importance()) {
+            return;
+        }
+        learning.improve(rating, audit == nullptr ? unforced_climb_.chart().round_work : 0, audit);
+        rating = learning.rating();
+        reason_ = "learning improved the importance function";
+        if (const std::optional<Rating> levels = learning.rating_of_levels();
+            !options_.must_learn && levels && levels->work_variance <= rating.work_variance) {
+            reason_ = learning.has_run() ? "learning did not improve the importance function"
+                                         : "the importance function is good enough for this precision";
+            rating = *levels;
+            learning_.reset();
+        }
+    }
+
+    Adapted without_forcing() {
+        Rating plain = rate({}, plain_);
+        plain.work_variance = plain_.hits() >= enough_hits ? plain.work_variance : unforced_rating_.plain_work_variance;
+        if (!options_.must_learn && (!has_importance() || plain.work_variance < unforced_rating_.work_variance)) {
+            return adapted(plain_paths(), plain, Sampled::otherwise, "splitting gained nothing in the pilot");
+        }
+        if (learning_ || options_.must_learn) {
+            return adapted(learned_paths(), unforced_rating_, Sampled::by_rule, reason_);
+        }
+        const Levels levels = with_slack(climb_->chart().levels, std::max(1.0, slack_of_levels * climb_->slack()));
+        return adapted(paths_by(levels), unforced_rating_, Sampled::by_rule, reason_);
+    }
+
+    Adapted with_forcing() {
+        if (!options_.must_learn && !has_importance() && !has_arrived()) {
+            return adapted(plain_paths(), rate({}, plain_), Sampled::otherwise, reason_);
+        }
+        audit_.prepare_run();
+        const double audit_amplification = forced_rating_.amplification;
+        learn(forced_rating_, &audit_);
+        // With fewer modes than the audit's, paths come into others, whose factors may then be far too high.
+        PathPlan paths = learned_paths();
+        paths.forcing = audit_.plan();
+        pilot_.begin_phase("rating");
+        double work = first_round_work;
+        pilot_.adapt(work, [&](double round_work) {
+            const Round round = pilot_.run_round(paths, round_work);
+            if (!pilot_.in_time() ||
+                (round.complete && rate(paths, round).amplification < notable_lift * audit_amplification)) {
+                return Next::stop;
+            }
+            audit_.take_in(round, round_work, paths.greatest_factor(), false);
+            paths.forcing = audit_.plan();
+            return Next::larger;
+        });
+        return adapted(paths, forced_rating_, Sampled::by_forcing, reason_);
+    }
+
+    /// Only a plan of `learned` can force, so the levels too are given that form.
+    [[nodiscard]] PathPlan learned_paths() const {
+        return learning_ ? learning_->paths() : Learning{pilot_, options_, *climb_}.paths();
+    }
+
+    [[nodiscard]] Adapted adapted(PathPlan paths, const Rating& rating, Sampled sampled, const char* reason) const {
+        const bool follows_learner = learning_ && learning_->has_run() && paths.splits();
+        return {.paths = std::move(paths),
+                .rating = rating,
+                .choice = has_importance() || sampled == Sampled::by_rule
+                              ? reason
+                              : "the model has no importance function and no observables",
+                .found = audit_.findings(sampled),
+                .fell_short = !has_arrived() && plain_.hits() < enough_hits,
+                .chart = climb_->chart(),
+                .learner = follows_learner ? std::optional{learning_->learner()} : std::nullopt};
+    }
+
+    Pilot& pilot_;
+    const AdaptationOptions& options_;
+
+    Round plain_;
+    // They are kept apart, since rounds that do not force make what follows a leap look far too rare.
+    Climb unforced_climb_, forced_climb_;
+    Climb* climb_ = &unforced_climb_; // whose levels are in use
+    Audit audit_;
+    double audit_work_ = std::max(first_round_work, options_.least_work / gross_excess);
+    std::optional<Learning> learning_;       // if its factor is the best rule so far
+    Rating unforced_rating_, forced_rating_; // of that rule
+    bool audit_waits_ = false, has_approached_ = false;
+    const char* reason_ = "the pilot did not reach the event";
+};
 
 } // namespace
 
-Adaptation::Adaptation(Pilot& pilot, AdaptationOptions options, const Round& plain)
-    : pilot_(pilot), options_(std::move(options)),
-      exploration_(pilot, {.window = options_.window}, Exploration::Factors::lowered_by_tail, plain),
-      forcing_(pilot, options_.slow_from), search_(options_.searches ? Next::again : Next::stop),
-      is_searching_(options_.searches), work_(exploration_.round_work()) {
-    exploration_.start_from(options_.chart);
-    work_ = exploration_.round_work();
-    plan_ = {.window = options_.window, .rule = ByLevels{exploration_.levels()}};
-    if (options_.searches) {
-        plan_.forcing = ForcingPlan{};
-    }
-}
-
-Next Adaptation::run_round(double work) {
-    if (!options_.searches && (has_given_up() || !pilot_.can_afford(work, share_before_search))) {
-        return Next::stop;
-    }
-    const Round round = pilot_.run_round(plan_, work, learner_.has_value(), learner_ ? goal_ : never);
-    if (!pilot_.in_time()) {
-        return Next::stop;
-    }
-    if (plan_.forcing) {
-        search_ = forcing_.refit(round, work, learner_ ? plan_.learned().factor.ceiling : exploration_.reach());
-        if (forcing_.resume_if_in_doubt()) {
-            is_searching_ = true;
-            search_ = Next::again;
-        }
-        plan_.forcing = forcing_.plan();
-    }
-    const Next next = learner_ ? learn(round) : explore(round);
-    // A round that one replication can overrun is too small for the factors, whatever else it has shown.
-    const bool is_too_small = !round.complete || (plan_.forcing && work_ < forcing_.least_round_work());
-    return next == Next::again && is_too_small ? Next::larger : next;
-}
-
-void Adaptation::run_while(const std::function<bool()>& goes_on) {
-    pilot_.adapt(work_, [&](double work) {
-        if (has_ended_ || !goes_on()) {
-            return Next::stop;
-        }
-        const Next next = run_round(work);
-        has_ended_ = next == Next::stop;
-        return next;
-    });
-}
-
-double Adaptation::run_levels(double most_work) {
-    const double before = pilot_.spent().work();
-    run_while([&] { return !learner_ && pilot_.spent().work() - before < most_work; });
-    return pilot_.spent().work() - before;
-}
-
-void Adaptation::run() {
-    work_before_learning_ = pilot_.spent().work();
-    run_while([] { return true; });
-    if (!options_.searches && has_given_up()) {
-        return;
-    }
-    // The budget may have ended at any stage.
-    if (!learner_) {
-        goal_ = exploration_.profile().covers_target() ? never : goal_;
-        begin_learning();
-        declared_ = exploration_.last();
-        declared_.plan = plan_;
-    }
-    Learner& learner = *learner_; // NOLINT(bugprone-unchecked-optional-access): learning has begun
-    learner.retract();
-    plan_.learned().factor = factor_of(learner);
-    end_search(learned_.work_variance);
-    declared_.plan.forcing = plan_.forcing;
-    learned_.plan = plan_;
-}
-
-bool Adaptation::has_given_up() const {
-    return setbacks_ > most_setbacks && !reached_target();
-}
-
-bool Adaptation::stands_after_search() {
-    if (has_given_up()) {
-        return false;
-    }
-    const double spent = pilot_.spent().work();
-    const double work_variance = learned_.is_rated() ? learned_.work_variance : declared_.work_variance;
-    double forced_work_variance = HUGE_VAL;
-    Round all;
-    bool was_cut = false;
-    search(forcing_, pilot_, plan_, HUGE_VAL, [&](const Round& forced) {
-        if (forced.scores.effective_size() >= enough_hits / 4.0) {
-            forced_work_variance = rate(plan_, forced).work_variance;
-        }
-        was_cut = !forced.complete;
-        all.cost += forced.cost;
-        all.forcing.steps += forced.forcing.steps;
-        all.forcing.steps_by_rule += forced.forcing.steps_by_rule;
-        return rule_suits_ = excess_work(all, plan_.greatest_factor()) < gross_excess;
-    });
-    forcing_.stop_searching();
-    // Replications that run away have met a way, and a search that ends on them has not measured it.
-    rule_suits_ = rule_suits_ && !was_cut;
-    if (!rule_suits_) {
-        return false;
-    }
-    const bool forcing_pays = options_.forces != false && forced_work_variance * least_gain_of_forcing < work_variance;
-    if (!forcing_pays && !is_forcing_needed(work_variance)) {
-        return true;
-    }
-    if (pilot_.can_afford(spent / 2)) {
-        return false;
-    }
-    // With no budget to begin again, the rule stays as it is.
-    if (options_.forces != false && forced_work_variance != HUGE_VAL) {
-        goal_ = never;
-        declared_.work_variance = HUGE_VAL;
-        learned_.work_variance = forced_work_variance;
-        learned_.plan.forcing = forcing_.plan();
-    }
-    return true;
-}
-
-Next Adaptation::explore(const Round& round) {
-    const double earlier_reach = std::exchange(last_reach_, exploration_.reach());
-    const Next next = std::min(search_, exploration_.refit(round));
-    plan_.levels() = exploration_.levels();
-    if (next != Next::stop) {
-        const bool has_stalled =
-            !exploration_.profile().has_hits() && exploration_.reach() <= std::max(1.0, least_pace * earlier_reach);
-        setbacks_ += has_stalled ? most_setbacks + 1 : static_cast<int>(!round.complete);
-    }
-    const bool has_importance = pilot_.pool().first_worker().probe().has_importance();
-    const bool is_stuck = next == Next::larger && search_ == Next::stop &&
-                          exploration_.reach() < pace_of_good_levels * earlier_reach &&
-                          static_cast<double>(round.cost.events) / round.cost.work() * work_ >=
-                              most_growth_of_exploration * first_round_work / 2;
-    if (next != Next::stop && !(is_stuck && (has_importance || round.scores.nonzero() == 0))) {
-        return next;
-    }
-    goal_ = next == Next::stop ? never : exploration_.profile().frontier();
-    if (next == Next::stop) {
-        end_search(rate(plan_, round).work_variance);
-        // Such a search vouches only for the levels, so those must be rated, and an earlier factor would skip that.
-        if (options_.searches && !plan_.forcing) {
-            options_.learner.reset();
-        }
-    }
-    begin_learning();
-    work_ = std::max({next == Next::stop ? work_ : work_ / 8, least_learning_work, options_.least_work});
-    return has_importance || next == Next::stop ? Next::again : Next::stop;
-}
-
-void Adaptation::begin_learning() {
-    pilot_.pool().supervisor().begin_phase("learning");
-    learner_.emplace(pilot_.pool().first_worker().probe(), options_.unusable, exploration_.levels());
-    if (options_.learner && options_.learner->is_like(*learner_) && pilot_.can_afford(work_)) {
-        std::swap(learner_, options_.learner);
-        is_on_trial_ = true;
-        is_declared_ = false;
-    }
-    // A path that hovers at a threshold is split again and again. With slack there are fewer copies, which live longer.
-    // That pays where a copy costs more than an event or two.
-    const double copy_work = exploration_.work_per_copy();
-    plan_.rule = ByLearnedFactor{.factor = factor_of(*learner_),
-                                 .slack = options_.slack.value_or(std::round(std::clamp(0.6 * copy_work, 1.0, 8.0))),
-                                 .half_life = options_.half_life.value_or(std::round(std::max(2.0, 1.5 * copy_work)))};
-    work_before_learning_ = pilot_.spent().work();
-}
-
-LearnedFactor Adaptation::factor_of(const Learner& learner) const {
-    LearnedFactor factor = learner.factor();
-    factor.ceiling = options_.ceiling.value_or(factor.ceiling);
-    return factor;
-}
-
-/// Decides whether the run forces.
-void Adaptation::end_search(double work_variance) {
-    if (std::exchange(is_searching_, false)) {
-        forcing_.stop_searching();
-        plan_.forcing = is_forcing_needed(work_variance) ? std::optional{forcing_.plan()} : std::nullopt;
-    }
-}
-
-bool Adaptation::is_forcing_needed(double work_variance) const {
-    return options_.forces ? *options_.forces : forcing_.is_needed(work_variance);
-}
-
-Next Adaptation::learn(const Round& round) {
-    Learner& learner = *learner_; // NOLINT(bugprone-unchecked-optional-access): learning has begun
-    const std::uint64_t hits = round.scores.nonzero();
-    if (std::exchange(is_on_trial_, false) && (!round.complete || hits < enough_hits)) {
-        options_.learner.reset();
-        is_declared_ = true;
-        begin_learning();
-        return Next::again;
-    }
-    const bool was_declared = std::exchange(is_declared_, false);
-    Candidate& rated = was_declared ? declared_ : learned_;
-    rated = rate(plan_, round);
-    if (goal_ != never && hits < enough_hits) {
-        const Next next = approach(round);
-        plan_.learned().factor = factor_of(learner);
-        return next;
-    }
-    fits_ = std::exchange(goal_, never) != never ? 1 : fits_ + 1;
-    const bool has_paid = pilot_.spent().work() - work_before_learning_ >
-                          share_worth_learning * pilot_.work_to_finish(rated.work_variance);
-    // Where a path scores once in thousands of steps, the samples miss those that do, and there is nothing to fit.
-    const bool can_fit = scoring_stretches(round) >= enough_hits / 2;
-    const double correction = can_fit ? learner.improve(round) : 0;
-    first_correction_ = was_declared ? correction : first_correction_;
-    plan_.learned().factor = factor_of(learner);
-    if (search_ != Next::stop && is_searching_) {
-        return search_;
-    }
-    end_search(rated.work_variance);
-
-    // A fit to few hits is shrunk toward no change, so one small correction may be chance.
-    const bool has_settled = std::max(correction, std::exchange(last_correction_, correction)) < negligible_correction;
-    const bool is_done =
-        has_paid || !can_fit ? correction < tolerable_correction : hits >= 2 * enough_hits && has_settled;
-    if (hits >= enough_hits && (is_done || fits_ >= most_fits)) {
-        return Next::stop;
-    }
-    return hits < 2 * enough_hits || fits_ % fits_of_a_size == 0 ? Next::larger : Next::again;
-}
-
-/// Learns toward the goal, and once that has settled moves the goal up to the round's frontier.
-Next Adaptation::approach(const Round& round) {
-    Learner& learner = *learner_; // NOLINT(bugprone-unchecked-optional-access): learning has begun
-    const double correction = learner.improve_toward_goal(round);
-    if (round.goal_stretches < 2 * enough_hits) {
-        return Next::larger;
-    }
-    if (correction > tolerable_correction && ++fits_ < fits_of_a_size) {
-        return Next::again;
-    }
-    fits_ = 0;
-    if (frontier_of(round) <= goal_) {
-        ++setbacks_;
-        return Next::larger;
-    }
-    learner.extend(round, goal_, frontier_of(round));
-    goal_ = frontier_of(round);
-    return Next::again;
-}
-
-Adaptation adapted(Pilot& pilot, AdaptationOptions options, const Round& plain) {
-    if (options.forces != true) {
-        options.searches = false;
-        Adaptation unforced{pilot, options, plain};
-        const double work = unforced.run_levels(HUGE_VAL);
-        // Levels can be stuck on a poor function or on a rare step. Learning on the way is dear, so forcing is tried
-        // first, with as much work as they had.
-        if (unforced.learner() && !unforced.reached_target() && options.forces != false) {
-            AdaptationOptions searching = options;
-            searching.searches = true;
-            Adaptation forced{pilot, searching, plain};
-            forced.run_levels(work);
-            if (forced.reached_target() && forced.is_forcing()) {
-                forced.run();
-                return forced;
-            }
-        }
-        unforced.run();
-        if (unforced.stands_after_search()) {
-            return unforced;
-        }
-        if (unforced.rule_suits() && unforced.reached_target()) {
-            options.chart = unforced.exploration().chart();
-            options.learner = unforced.learner();
-        }
-    }
-    options.searches = true;
-    Adaptation adaptation{pilot, std::move(options), plain};
-    adaptation.run();
-    return adaptation;
-}
-
-ForcingFit search_ways(Pilot& pilot, PathPlan plan, Time slow_from, double most_work) {
-    ForcingFit forcing{pilot, slow_from};
-    search(forcing, pilot, std::move(plan), most_work, [](const Round& /*round*/) { return true; });
-    forcing.stop_searching();
-    return forcing;
+Adapted adapt(Pilot& pilot, const AdaptationOptions& options) {
+    return Adaptation{pilot, options}.run();
 }
 
 } // namespace ramify::detail

@@ -52,7 +52,8 @@ TrialRun run_trial(Pilot& pilot, const CyclePlan& plan, double work) {
         all.cost += part.cost;
         return true;
     });
-    pilot.charge(all.cost);
+    pilot.charge(all.cost, all.scores.nonzero());
+    pilot.decide(plan.is_biased ? "rate this bias" : "count the events of a cycle");
     return all;
 }
 
@@ -186,6 +187,7 @@ std::vector<double> shares_from(const std::vector<TrialRun>& runs) {
 
 int cycles_for_a_replication(Pilot& pilot) {
     constexpr double wanted_events = 200;
+    pilot.begin_phase("plain");
     CyclePlan plan{.cycles = 4};
     plan.shares.resize(pilot.pool().first_worker().engine().catalog().biases.size());
     const Cost cost = run_trial(pilot, plan, first_trial_work).cost;
@@ -205,6 +207,7 @@ void soften_bias(WorkerPool& pool, const Value& given, Value& values) {
 
 Tuning tune_bias(Pilot& pilot, CyclePlan plan, const Value& given, const Value& starts) {
     const auto parts = open_parameters(pilot.pool().first_worker().engine().catalog(), given);
+    pilot.begin_phase("tuning");
     Value values = given;
     const std::vector<double> given_shares = plan.shares;
     std::vector<TrialRun> runs;

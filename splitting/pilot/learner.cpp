@@ -1,6 +1,7 @@
 #include "splitting/pilot/learner.hpp"
 
-#include "splitting/pilot/pilot.hpp"
+#include "splitting/pilot/constants.hpp"
+#include "splitting/pilot/rating.hpp"
 #include "splitting/pilot/regression.hpp"
 
 #include <algorithm>
@@ -11,13 +12,6 @@
 
 namespace ramify::detail {
 namespace {
-
-/// The share of each fit that is applied: it is noisy, and the next round samples other states.
-constexpr double step = 0.7;
-
-/// No state gets a factor under this share of the guard's. That adds this share to the work at most, and a way that the
-/// full fit has lost still comes often enough for the next fit and the checks to see it.
-constexpr double guard_share = 0.25;
 
 /// A state as numbers: the importance, then the features.
 using Row = std::span<const double>;
@@ -295,6 +289,7 @@ double Learner::refit(const Samples& samples) {
         return HUGE_VAL;
     }
     judged_ = fit_;
+    is_corrected_ = true;
     correct(fit_.full, samples, false);
     correct(fit_.guard, samples, true);
     const double change = deviation_of(samples.size(), [&](std::size_t index) {
@@ -302,7 +297,7 @@ double Learner::refit(const Samples& samples) {
     });
     samples.rescale(fit_);
     samples.rescale(judged_);
-    return change / step;
+    return change / learning_step;
 }
 
 void Learner::correct(LogLinearBranch& branch, const Samples& samples, bool is_guard) const {
@@ -315,10 +310,10 @@ void Learner::correct(LogLinearBranch& branch, const Samples& samples, bool is_g
         }
     }
     const Fit fit = fit_terms(data, used, unused);
-    branch.shift += step * fit.constant;
+    branch.shift += learning_step * fit.constant;
     for (const FittedTerm& fitted : fit.terms) {
         Term& term = branch.terms[fitted.column];
-        add_to(term, fitted.term, step);
+        add_to(term, fitted.term, learning_step);
         const std::vector<double> values = data.column(fitted.column);
         term.influence = deviation_of(values.size(), [&](std::size_t index) { return term.at(values[index]); });
         // Each term starts from 0 at its lowest, which keeps the products of the tables within range.
@@ -355,17 +350,26 @@ void Learner::extend(const Round& round, double from, double to) {
     judged_ = fit_;
 }
 
-bool Learner::is_like(const Learner& other) const {
-    // A learner that was saved without a guard cannot go on.
-    return unusable_ == other.unusable_ && first_.terms.size() == other.first_.terms.size() &&
-           std::ranges::equal(no_terms_, other.no_terms_, {}, &Term::observable, &Term::observable);
+bool Learner::start_from(const Learner& other) {
+    // A learner that was saved without its levels has no guard either.
+    if (unusable_ != other.unusable_ || first_.terms.size() != other.first_.terms.size() ||
+        !std::ranges::equal(no_terms_, other.no_terms_, {}, &Term::observable, &Term::observable)) {
+        return false;
+    }
+    judged_ = fit_ = other.fit_;
+    return is_corrected_ = true;
 }
 
 LearnedFactor Learner::factor() const {
-    LearnedFactor learned{{fit_.full}, std::clamp(std::exp(fit_.log_ceiling), 1.0, largest_factor)};
+    LearnedFactor learned{{fit_.full}, std::exp(fit_.log_ceiling)};
     if (fit_.needs_guard()) {
         learned.branches.push_back({fit_.guard.terms, fit_.guard.shift + std::log(guard_share)});
     }
+    if (const Term& levels = first_.terms.front(); is_corrected_ && !levels.knots.empty()) {
+        learned.branches.push_back({first_.terms, std::log(levels_share)});
+        learned.ceiling = std::max(learned.ceiling, levels_share * std::exp(levels.values.back()));
+    }
+    learned.ceiling = std::clamp(learned.ceiling, 1.0, largest_factor);
     for (LogLinearBranch& branch : learned.branches) {
         std::erase_if(branch.terms, [](const Term& term) { return term.knots.empty(); });
     }

@@ -17,6 +17,7 @@ namespace ramify::detail {
 ///
 /// Where two ways compete, such a fit leans toward one, the next round meets the other less, and the next fit leans
 /// further. So a second fit, the guard, leaves out the model's observables, and the factor never falls far below it.
+/// Both fits can lose a way that a round has missed, so nor does it fall far below the levels that it began with.
 class Learner {
 public:
     Learner() = default;
@@ -43,12 +44,12 @@ public:
     /// each unit of the score. With a gain of g, the levels have about exp(2g) times the variance.
     [[nodiscard]] double gain() const { return gain_; }
 
-    /// True if both are over the same observables.
-    [[nodiscard]] bool is_like(const Learner& other) const;
+    /// Takes over the fit of a like problem, and keeps its own levels. False unless both are over the same observables.
+    bool start_from(const Learner& other);
 
     void fields(auto& io) {
         io("no_terms", no_terms_)("unusable", unusable_)("first", first_);
-        io("fit", fit_)("judged", judged_)("gain", gain_);
+        io("fit", fit_)("judged", judged_)("gain", gain_)("is_corrected", is_corrected_);
     }
 
 private:
@@ -73,6 +74,7 @@ private:
     LogLinearBranch first_;
     Fitted fit_, judged_; // with the last correction and without it
     double gain_ = 0;
+    bool is_corrected_ = false; // else the factor is the levels
 };
 
 } // namespace ramify::detail

@@ -9,12 +9,6 @@ namespace {
 /// What is taken for the length of a mode that has not been tried.
 constexpr double assumed_steps = 10;
 
-/// Early rounds miss the score that only later plans reach, so a round with this many samples halves their weight.
-constexpr double samples_to_forget = 10;
-
-/// Of so many entries, some would be on paths with low factors, if those can enter.
-constexpr double entries_to_trust = 50;
-
 StepCounts sum_of(const std::map<double, StepCounts>& bins) {
     StepCounts sum;
     for (const auto& [bin, counts] : bins) {
@@ -49,18 +43,19 @@ void ModeTree::add(const ForcingCounts& round, bool is_complete) {
         const EntryCounts& entry = found_or_none(round.entries, node.marks);
         const std::map<double, StepCounts>& bins = found_or_none(round.bins, node.marks);
         const ModeNode& parent = nodes_[node.parent];
-        const double kept = node.marks.empty() || entry.survivors + entry.counts.hits >= samples_to_forget ? 0.5 : 1;
+        // Early rounds miss the score that only later plans reach, so a round with samples halves their weight.
+        const double kept = node.marks.empty() || entry.survivors + entry.counts.hits >= least_samples ? 0.5 : 1;
         node.parent_steps =
             kept * node.parent_steps + parent.factor * sum_of(found_or_none(round.bins, parent.marks)).steps;
-        node.parent_steps_by_rule =
-            kept * node.parent_steps_by_rule + parent.factor * found_or_none(round.mode_steps_by_rule, parent.marks);
         node.side_weight = (node.factor != 0 ? kept : 0.5) * node.side_weight + entry.side_weight;
         node.unmarked_steps = kept * node.unmarked_steps + (node.factor != 0 ? unmarked_steps : 0);
-        node.met += entry.met;
+        if (node.factor != 0 && unmarked_steps > 0) {
+            node.steps_last_seen = sum_of(bins).steps / unmarked_steps;
+        }
         node.entries = (node.entries * kept) += entry.counts * parent.factor;
         node.entries_by_rule = kept * node.entries_by_rule + entry.entries_by_rule * parent.factor;
         // What was seen with less patience is only a part of the mode.
-        const bool was_partial = entry.survivors > 0 && node.outlasting > 0 && node.tried_patience != node.patience;
+        const bool was_partial = entry.survivors > 0 && node.tried_patience != node.patience;
         const double kept_inside = was_partial ? kept * (1 - std::sqrt(node.outlasting)) : kept;
         node.survivor_weight = kept_inside * node.survivor_weight + entry.survivor_weight * node.factor;
         if (entry.survivors > 0 && is_complete) {
@@ -100,20 +95,10 @@ void ModeTree::derive(ModeNode& node) const {
     const ModeNode& parent = nodes_[node.parent];
     node.rates = node.entries * (node.parent_steps > 0 ? parent.rates.steps / node.parent_steps : 0);
     node.entry_rate = std::exchange(node.rates.steps, 0);
-    // The first entries that are met are mostly on the rule's copies, whose weights are slight. If the main paths enter
-    // as readily, the rate is far higher than those weights say.
-    node.doubt = parent.doubt;
-    if (node.met < entries_to_trust && node.entry_rate > 0 && node.parent_steps_by_rule > 0) {
-        node.doubt *=
-            std::max(1.0, node.entries_by_rule / node.parent_steps_by_rule * parent.rates.steps / node.entry_rate);
-    }
-    // Marks that have come in one step will also come one after the other, once the plan keeps the first.
-    node.doubt *= node.new_marks > 1 && !node.was_tried ? assumed_steps : 1;
     // By the definition of the bands, this share of the timers lasts into the next.
     const ModeNode* const earlier = earlier_band(node);
     if (earlier != nullptr && node.is_old_timer) {
         node.entry_rate = earlier->entry_rate * std::exp(-band_width);
-        node.doubt = earlier->doubt;
     }
     node.entry_rate += node.side_weight > 0 ? node.side_weight / node.unmarked_steps : 0;
     if (node.survivor_weight > 0 && inside.steps > 0) {
@@ -134,14 +119,37 @@ void ModeTree::derive(ModeNode& node) const {
     node.rates.steps = node.entry_rate * node.length;
 }
 
+void ModeTree::set_patience(ModeNode& node, int patience) {
+    node.length -= unseen_steps(node);
+    node.patience = patience;
+    node.length += unseen_steps(node);
+    node.rates.steps = node.entry_rate * node.length;
+}
+
+void ModeTree::expect(const ForcingPlan& plan) {
+    for (ModeNode& node : nodes_) {
+        node.factor = node.marks.empty() ? 1 : 0;
+    }
+    for (const Mode& mode : plan.modes) {
+        // A mode that has not been met is a later band of an old timer.
+        for (Marks earlier = mode.marks; find(mode.marks) == nullptr; earlier = mode.marks) {
+            while (find(earlier) == nullptr) {
+                --earlier.back().band;
+            }
+            expect_next_band(numbers_.at(earlier));
+        }
+        ModeNode& node = nodes_[numbers_.at(mode.marks)];
+        node.factor = mode.levels.factors.front();
+        set_patience(node, mode.patience);
+    }
+}
+
 void ModeTree::extend(std::size_t index, double most_steps) {
     ModeNode longer = nodes_[index];
-    if (longer.tried_patience != longer.patience || longer.patience > INT_MAX / 8) {
+    if (longer.tried_patience != longer.patience || longer.patience > INT_MAX / patience_growth) {
         return;
     }
-    longer.patience *= 8;
-    longer.length += unseen_steps(longer);
-    longer.rates.steps = longer.entry_rate * longer.length;
+    set_patience(longer, longer.patience * patience_growth);
     if (longer.outlasting == 0 || longer.length <= most_steps) {
         nodes_[index] = std::move(longer);
     }

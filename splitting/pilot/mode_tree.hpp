@@ -4,15 +4,13 @@
 // A mode's parent is the one from which it was first entered.
 
 #include "splitting/paths/forcing_counts.hpp"
+#include "splitting/pilot/constants.hpp"
 
 #include <map>
 #include <span>
 #include <vector>
 
 namespace ramify::detail {
-
-/// The steps for which a new mode is followed. Most modes are over by then, and one that is not does little harm.
-inline constexpr int first_patience = 64;
 
 /// So many jobs of a round must have reached an importance before its frequency counts as known.
 inline constexpr std::size_t enough_peaks = 4;
@@ -24,14 +22,18 @@ struct ModeNode {
     int new_marks = 0;
     bool is_old_timer = false; // the last mark
 
-    double parent_steps = 0, parent_steps_by_rule = 0;
+    double parent_steps = 0;
     StepCounts entries{};
     double entries_by_rule = 0;
     double survivor_weight = 0;
     double side_weight = 0, unmarked_steps = 0; // of the rounds in which the plan had the mode
     std::map<double, StepCounts> bins{};
-    std::vector<double> peaks{};             // the highest few, falling
-    double met = 0, survivors = 0, hits = 0; // as they were met, with no weights
+    std::vector<double> peaks{};    // the highest few, falling
+    double survivors = 0, hits = 0; // as they were met, with no weights
+
+    /// For each plain step, in the last round that had the mode. Its first entries are mostly met on paths of slight
+    /// weight, so the rates below can be far too low, and its factor too high. This shows that at once.
+    double steps_last_seen = 0;
 
     double factor = 0; // the least of the mode's factors in the plan; 0 if it is not in the plan
     bool was_tried = false;
@@ -43,7 +45,6 @@ struct ModeNode {
 
     // These follow from the counts. A rate is for each step of a plain run.
     double entry_rate = 0;
-    double doubt = 1;   // how many times higher the entry rate may well be
     double length = 0;  // in steps
     StepCounts rates{}; // of the steps in the mode, with the score of those that enter it
     double share = 0;   // of the whole score, in the mode and its descendants
@@ -66,7 +67,10 @@ public:
     /// A round that was cut short does not tell how long its modes last.
     void add(const ForcingCounts& round, bool is_complete = true);
 
-    /// Follows the mode of node `index` eight times as long, if it is then expected to last no more than `most_steps`.
+    /// Notes the factors and the patience with which the next round runs.
+    void expect(const ForcingPlan& plan);
+
+    /// Follows the mode of node `index` for longer, if it is then expected to last no more than `most_steps`.
     void extend(std::size_t index, double most_steps);
 
     /// Adds the mode in which the last mark of node `index`, an old timer, has reached its next band.
@@ -90,6 +94,7 @@ public:
 
 private:
     void derive(ModeNode& node) const;
+    static void set_patience(ModeNode& node, int patience);
 
     std::vector<ModeNode> nodes_{{.marks = {}, .factor = 1, .was_tried = true}};
     std::map<Marks, std::size_t> numbers_{{{}, 0}};

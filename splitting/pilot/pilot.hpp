@@ -1,9 +1,11 @@
 #pragma once
 
-// Runs the rounds of a calibration within their share of the budget, and rates plans by them.
+// Runs the rounds of a calibration within their share of the budget, and keeps a row for each.
 
 #include "splitting/paths/worker_pool.hpp"
+#include "splitting/pilot/constants.hpp"
 #include "splitting/pilot/pilot_recorder.hpp"
+#include "splitting/pilot/pilot_row.hpp"
 #include "splitting/saving/fields.hpp"
 
 #include <cstdint>
@@ -50,12 +52,17 @@ public:
     /// Runs `plan` for about `work`, and at least a few replications.
     Round run_round(const PathPlan& plan, double work, bool with_samples = false, double goal = never);
 
-    /// The one loop of all calibration: `refit(work)` runs a round of that size and fits the plan to it, and the rounds
-    /// double whenever one has been too small to get further.
-    void adapt(double& work, auto refit) {
-        for (Next next = Next::again; next != Next::stop && can_afford(work);) {
+    /// The one schedule of all calibration: `refit(work)` runs a round of that size and fits the plan to it, and the
+    /// rounds double whenever one has been too small to get further. They keep within `share` of the pilot's budget.
+    void adapt(double& work, auto refit, double share = 1) {
+        for (Next next = Next::again; next != Next::stop; work *= next == Next::larger ? 2 : 1) {
+            if (!can_afford(work, share)) {
+                return decide("the budget allows no more of these");
+            }
             next = refit(work);
-            work *= next == Next::larger ? 2 : 1;
+            if (next != Next::stop) {
+                decide(next == Next::larger ? "double the round" : "another round");
+            }
         }
     }
 
@@ -82,15 +89,15 @@ public:
             // Even a new result is restored, so that a field which is left out shows without a kill.
             return restored<decltype(work(worker, own_seed)), Form::message>(*result);
         };
-        return in_time_ = in_time_ && pool_.run(count, most_time, seeded, take);
+        return in_time_ = in_time_ && pool_.run(count, pilot_time_share, seeded, take);
     }
 
     /// True if `work` more would keep the pilot within `share` of its budget.
     [[nodiscard]] bool can_afford(double work, double share = 1) const {
         const double events_for_work = spent_.events != 0 ? static_cast<double>(spent_.events) / spent_.work() : 1;
         const double allowed = std::min(budget_.work_in_time, budget_.events / events_for_work);
-        return in_time_ && spent_.work() + work <= share * most_work * allowed &&
-               pool_.supervisor().time_spent() < share * most_time;
+        return in_time_ && spent_.work() + work <= share * pilot_share * allowed &&
+               pool_.supervisor().time_spent() < share * pilot_time_share;
     }
 
     /// The work to reach the precision, for a plan with this work-normalised variance.
@@ -100,68 +107,37 @@ public:
                    : budget_.work;
     }
 
-    void charge(const Cost& cost) { spent_ += cost; }
+    /// Names the rounds from here on.
+    void begin_phase(std::string_view name);
+
+    /// Counts a round that has run.
+    void charge(const Cost& cost, std::uint64_t hits);
+
+    /// Says what follows from the last round, after anything that has been said of it.
+    void decide(std::string_view decision);
+
+    [[nodiscard]] const std::vector<PilotRow>& rows() const { return rows_; }
     [[nodiscard]] const Cost& spent() const { return spent_; }
     [[nodiscard]] double plain_work() const { return plain_work_; }
     [[nodiscard]] const RunBudget& budget() const { return budget_; }
     [[nodiscard]] WorkerPool& pool() const { return pool_; }
+    [[nodiscard]] const ModelProbe& probe() const { return pool_.first_worker().probe(); }
     [[nodiscard]] bool in_time() const { return in_time_; }
 
-    void fields(auto& io) { io("spent", spent_)("plain_work", plain_work_)("batches", batches_)("in_time", in_time_); }
+    void fields(auto& io) {
+        io("spent", spent_)("plain_work", plain_work_)("batches", batches_)("in_time", in_time_)("rows", rows_);
+    }
 
 private:
-    static constexpr double most_work = 0.5; // of the run's
-    static constexpr double most_time = 0.6;
-
     WorkerPool& pool_;
     RunBudget budget_;
     JobMemory* memory_;
     Cost spent_;
+    std::string phase_;
+    std::vector<PilotRow> rows_;
     double plain_work_ = 0; // of one replication without splitting
     std::uint64_t batches_ = 0;
     bool in_time_ = true;
 };
-
-inline constexpr double first_round_work = 5e4;
-
-/// Fewer stretches with a score than this say little about a variance, or about what led to the score.
-inline constexpr std::uint64_t enough_hits = 20;
-
-/// A plan, and how it did in a round.
-struct Candidate {
-    PathPlan plan;
-
-    /// The work-normalised variance: work times relative variance. It does not depend on the length of a run, and
-    /// lower is better. It leaves out the warm-up, which a longer window dilutes.
-    double work_variance = HUGE_VAL;
-
-    /// The same for plain Monte Carlo, from the same round. It takes excursions to be independent, which flatters it.
-    double plain_work_variance = HUGE_VAL;
-
-    double amplification = 1; // work for each event of a main path
-    double estimate = 0;
-
-    [[nodiscard]] bool is_rated() const { return work_variance != HUGE_VAL; }
-
-    /// A run saves its plan apart.
-    void fields(auto& io) {
-        io("figure", work_variance)("plain_figure", plain_work_variance)("amplification", amplification)("estimate",
-                                                                                                         estimate);
-    }
-};
-
-Candidate rate(const PathPlan& plan, const Round& round);
-
-/// The work that the copies may take, beside that of the main paths. It grows with the number of levels.
-inline double fair_amplification(double top_factor) {
-    return std::max(3.0, 0.5 * std::log(top_factor));
-}
-
-/// How many times too high the factors of `round` were, whose greatest is `top_factor`.
-///
-/// A factor that follows the chance of the event can be far too high: where a rare jump leads to a long stay, it puts
-/// nearly all the work into a few jumps. Equal visits to hundreds of subsets starve the main paths too, which alone
-/// sample what changes slowly and unseen. Lowering it until they have a fair share costs little otherwise.
-double excess_work(const Round& round, double top_factor);
 
 } // namespace ramify::detail

@@ -14,7 +14,7 @@ constexpr std::size_t ordinary_states_kept = 128;
 
 /// Rounds down to three digits or so, unless it is a small whole number, which bounds the number of cells.
 double cell_of(double importance) {
-    if (std::abs(importance) < 4096 && importance == std::floor(importance)) {
+    if (std::abs(importance) < whole_cells && importance == std::floor(importance)) {
         return importance + 0.0;
     }
     constexpr std::uint64_t dropped_bits = (std::uint64_t{1} << 43U) - 1;

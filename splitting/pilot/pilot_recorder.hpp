@@ -13,6 +13,9 @@
 
 namespace ramify::detail {
 
+/// Each whole value of the importance below this has a cell of its own. Others are rounded.
+inline constexpr std::size_t whole_cells = 4096;
+
 /// What a pilot round saw at one value of the importance.
 struct Cell {
     double visits = 0;
@@ -54,6 +57,9 @@ struct Round {
     ForcingCounts forcing;
 
     void absorb(const Round& other);
+
+    /// The stretches that scored.
+    [[nodiscard]] double hits() const { return static_cast<double>(scores.nonzero()); }
 
     void fields(auto& io) {
         io("cost", cost)("complete", complete)("scores", scores)("goal_stretches", goal_stretches);

@@ -2,7 +2,7 @@
 
 // Estimates how often each value of the importance occurs, and derives levels from that.
 
-#include "splitting/pilot/pilot.hpp"
+#include "splitting/pilot/pilot_recorder.hpp"
 
 #include <map>
 #include <utility>
@@ -13,13 +13,12 @@ namespace ramify::detail {
 /// How often each value of the importance occurs, pooled over the rounds of an exploration.
 class Profile {
 public:
-    static constexpr double usual_share = 0.9;
+    /// Of the score. Where forcing gives most of it, the factors must still reach a way that gives a little.
+    static constexpr double usual_share = 0.9, share_under_forcing = 0.99;
 
-    /// `round` must have run with the factors of `levels`.
-    void add(const Round& round, const Levels& levels);
-
-    /// Gives the rounds so far `ratio` times less weight.
-    void discount(double ratio);
+    /// The factors of `levels` say how hard `round` looked at each value. The rounds before it get `discount` times
+    /// less weight.
+    void add(const Round& round, const Levels& levels, double discount = 1);
 
     /// Factors that keep the work the same at every height: 1 / P(importance >= threshold), from 1 at the median.
     /// They stop rising where `share` of the score has been reached, and never if that is 1.
@@ -50,11 +49,12 @@ private:
         double importance, frequency, visits, score, hits;
     };
 
-    [[nodiscard]] std::vector<Point> points() const;
+    void find_points();
     [[nodiscard]] double lowest() const;
     [[nodiscard]] Levels capped(Levels levels, double share) const;
 
     Round pooled_;
+    std::vector<Point> points_;                     // by the importance
     std::vector<std::pair<double, Levels>> rounds_; // the instants of the main paths, and the factors
 };
 
@@ -67,57 +67,22 @@ Levels pruned(const Levels& levels);
 /// The highest importance that enough of the round's stretches reached.
 double frontier_of(const Round& round);
 
-/// Iterative subset exploration, as Akyamaç and Townsend describe it: each round splits by the frequencies found so
-/// far, and so sees further.
-class Exploration {
-public:
-    /// `by_subset` and `lowered_by_tail` are less the excess work.
-    enum class Factors : std::uint8_t { by_subset, by_tail, lowered_by_tail };
+/// Levels, and what it took to find them.
+struct Chart {
+    Levels levels;
+    double lowered_by = 1, round_work = 0;
 
-    /// Where an exploration ended.
-    struct Chart {
-        Levels levels;
-        double lowered_by = 1, round_work = 0;
-
-        void fields(auto& io) { io("levels", levels)("lowered_by", lowered_by)("round_work", round_work); }
-    };
-
-    /// `plan` gives the window, and `plain` is a round of it without splitting.
-    Exploration(Pilot& pilot, const PathPlan& plan, Factors factors, const Round& plain);
-
-    /// Goes on until the target is covered, or the budget is gone.
-    void explore();
-
-    /// Takes in a round that ran with `levels()`, and refits them.
-    Next refit(const Round& round);
-
-    void run_round(double work);
-
-    /// Takes the first step with the factors of a like problem.
-    void start_from(const Chart& chart);
-    [[nodiscard]] Chart chart() const { return {plan_.levels(), lowered_by_, round_work_}; }
-
-    [[nodiscard]] const Profile& profile() const { return profile_; }
     /// The greatest factor, before it was lowered.
-    [[nodiscard]] double reach() const { return plan_.levels().greatest_factor() * lowered_by_; }
-    /// Those that the next round would use.
-    [[nodiscard]] const Levels& levels() const { return plan_.levels(); }
-    [[nodiscard]] const Candidate& last() const { return last_; }
-    [[nodiscard]] double round_work() const { return round_work_; }
+    [[nodiscard]] double reach() const { return levels.greatest_factor() * lowered_by; }
 
-    /// What the last round that made copies took for each, in events.
-    [[nodiscard]] double work_per_copy() const { return work_per_copy_; }
-
-private:
-    Pilot& pilot_;
-    bool by_subset_, lowers_;
-    double lowered_by_ = 1;
-    bool is_over_ = false;
-    Profile profile_;
-    PathPlan plan_;
-    Candidate last_;
-    double round_work_;
-    double work_per_copy_ = 0;
+    void fields(auto& io) { io("levels", levels)("lowered_by", lowered_by)("round_work", round_work); }
 };
+
+/// The levels by the tail up to `share` of the score, lowered until their copies take no more than their fair work.
+/// `work_for_a_step` includes that of copying.
+Chart fit_levels(const Profile& profile, double share, double work_for_a_step);
+
+/// Leaves each level only where the factor is more than `slack` times lower. The factors must rise.
+Levels with_slack(Levels levels, double slack);
 
 } // namespace ramify::detail

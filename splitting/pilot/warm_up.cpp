@@ -262,21 +262,24 @@ WarmUp find_warm_up(Pilot& pilot, const PathPlan& plan, bool may_force) {
     Time delay = 0;
     while (!found.unsettled.empty()) {
         std::vector<Chain> runs;
+        Cost cost;
         const auto spacing = static_cast<std::uint64_t>(work / (chains * points));
         const bool finished = pilot.run_jobs(
             chains, plan, Value::list({"chain", spacing, delay}),
             [&](Worker& worker, std::uint64_t seed) { return run_chain(worker, plan, seed, spacing, delay); },
             [&](Chain chain) {
-                pilot.charge(chain.cost);
+                cost += chain.cost;
                 runs.push_back(std::move(chain));
                 return true;
             });
+        pilot.charge(cost, 0);
         if (!finished) {
             break;
         }
         if (delay == 0) {
             delay = affordable_delay(runs, pilot);
             if (delay != 0) {
+                pilot.decide("look again, after the parts that start late");
                 continue;
             }
         }
@@ -295,7 +298,11 @@ WarmUp find_warm_up(Pilot& pilot, const PathPlan& plan, bool may_force) {
         } else {
             break;
         }
+        if (!found.unsettled.empty()) {
+            pilot.decide("look for longer");
+        }
     }
+    pilot.decide(found.unsettled.empty() ? "warm up for " + number_text(found.time, 3) : "no steady state");
     return found;
 }
 

@@ -1,5 +1,7 @@
 #include "splitting/pilot/way.hpp"
 
+#include "splitting/pilot/constants.hpp"
+
 #include <algorithm>
 
 namespace ramify::detail {
@@ -16,7 +18,7 @@ Way undersampled(std::vector<Way> ways, const RunLength& run) {
             break;
         }
         sum.estimate += way.estimate;
-        sum.site = way.estimate > largest ? way.site : sum.site;
+        sum.channel = way.estimate > largest ? way.channel : sum.channel;
         largest = std::max(largest, way.estimate);
     }
     return sum;

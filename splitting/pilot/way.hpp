@@ -16,7 +16,7 @@ struct RunLength {
 
 /// The part of the measure that comes about after certain rare outcomes.
 struct Way {
-    std::string site;         // of the outcome that a run meets least often, in words
+    std::string channel;      // of the outcome that a run meets least often, in words
     double estimate = 0;      // rough; infinite if the pilot could not follow the way to its end
     RunLength samples_each{}; // how often a run meets it, for each unit of its length
 
@@ -25,23 +25,20 @@ struct Way {
                samples_each.replications * run.replications;
     }
 
-    void fields(auto& io) { io("site", site)("estimate", estimate)("samples_each", samples_each); }
+    void fields(auto& io) { io("site", channel)("estimate", estimate)("samples_each", samples_each); }
 };
 
 /// What a pilot has found out about rare outcomes.
 struct WayFindings {
     std::vector<Way> ways;
-    std::vector<std::string> unforced_sites;
+    std::vector<std::string> unforced_channels;
     std::string slow_timer; // one that outlasts the warm-up and that forcing cannot stand in for, in words
 
-    void fields(auto& io) { io("ways", ways)("unforced_sites", unforced_sites)("slow_timer", slow_timer); }
+    void fields(auto& io) { io("ways", ways)("unforced_sites", unforced_channels)("slow_timer", slow_timer); }
 };
 
-/// A run that expects fewer samples of something may well have had too few, and then also looks precise.
-inline constexpr double least_samples = 10;
-
 /// The ways that a run samples worst, as many as together have fewer than `least_samples`. Gives their sum under the
-/// site of the largest; its estimate is 0 if there are none.
+/// channel of the largest; its estimate is 0 if there are none.
 Way undersampled(std::vector<Way> ways, const RunLength& run);
 
 } // namespace ramify::detail

@@ -8,14 +8,18 @@ struct Resuming : WithScenario {
     /// Stops `command` with `signal` each time that it has saved twice, up to three times, and then lets it finish.
     void expect_same_bits(const std::string& command, const std::string& signal) const {
         CAPTURE(command);
+        // Saves come by the clock. The run is suspended for most of the time, so that it meets two on a fast machine
+        // too.
         write("stop.sh", R"sh(
             signal=$1; shift
             "$@" >/dev/null & job=$!
             for save in 1 2; do
                 before=$(cksum c.json)
-                while kill -0 $job && [ "$(cksum c.json)" = "$before" ]; do sleep 0.02; done
+                while kill -STOP $job && [ "$(cksum c.json)" = "$before" ]; do
+                    sleep 0.04; kill -CONT $job; sleep 0.005
+                done
             done
-            kill -$signal $job; wait $job)sh");
+            kill -$signal $job; kill -CONT $job; wait $job)sh");
         const std::string saving = command + " --checkpoint c.json";
         const std::string stopped = "sh stop.sh " + signal + " " + saving + " --threads 1";
         CHECK(run("rm -f c.json; " + stopped).status == (signal == "KILL" ? 137 : 130));

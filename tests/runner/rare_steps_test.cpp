@@ -338,7 +338,7 @@ TEST_CASE_FIXTURE(Shell, "a run that forces goes on from its checkpoint to the s
     bool calibrated_again = false;
     const Value resumed = detail::document_of(
         experiment.run(scenario, {.threads = 2, .checkpoint = path("c.json"), .on_progress = [&](const Progress& now) {
-                                      calibrated_again = calibrated_again || now.phase == "calibrating";
+                                      calibrated_again = calibrated_again || now.phase.starts_with("pilot");
                                   }}));
     CHECK_FALSE(calibrated_again);
     CHECK(is_true(resumed, "plan.forcing"));

@@ -1,7 +1,8 @@
 // How the pilot fits forcing to a round and scales its factors, on counts that are made up.
 #include "runner/scenario/scenario.hpp"
-#include "splitting/pilot/forcing_fit.hpp"
+#include "splitting/pilot/audit.hpp"
 #include "splitting/pilot/profile.hpp"
+#include "splitting/pilot/rating.hpp"
 #include "tests/support/expectations.hpp"
 
 #include <ramify/models/tandem.hpp>
@@ -41,7 +42,6 @@ ForcingCounts counts_of(const std::vector<Excursion>& excursions, double plain_s
                                            .new_marks = 1,
                                            .counts = {entries},
                                            .entries_by_rule = entries,
-                                           .met = 100,
                                            .survivors = 100,
                                            .survivor_weight = entries};
         counts.bins[excursion.marks][0] = steps_with(entries * excursion.length, entries * excursion.score, entries);
@@ -111,14 +111,15 @@ TEST_CASE("paths that come into a mode by losing another mark make it commoner, 
 
 /// A fit for a run to ±10%, of a model with timers on lines 10 to 12 and a continuous draw on line 13.
 struct Fitting : Supervisor {
-    static constexpr int tail_site = 3;
+    static constexpr int tail_channel = 3;
 
     WorkerPool pool{
         read_scenario(testing::scenario_from(R"({"model": "test"})"), testing::registry_of<ramify::models::Tandem>())
             .problem,
         1, *this};
     Pilot pilot{pool, {.precision = 0.1, .work = 1e9}};
-    ForcingFit fit{pilot, never};
+    Audit audit{pilot, never};
+    ForcingPlan plan; // for the run
 
     void begin_phase(std::string_view /*name*/) override {}
     void tick() override {}
@@ -133,28 +134,31 @@ struct Fitting : Supervisor {
             round.scores.add(1, round_steps / 20);
         }
         round.forcing = counts;
-        for (int site = 0; site <= tail_site; ++site) {
-            const bool is_timer = site != tail_site;
-            round.forcing.sites.push_back({.site = {"model.cpp", 10 + site, is_timer, 0, "part"},
-                                           .can_be_forced = true,
-                                           .uses = is_timer ? 0 : round_steps,
-                                           .pending = is_timer ? round_steps : 0});
+        for (int channel = 0; channel <= tail_channel; ++channel) {
+            const bool is_timer = channel != tail_channel;
+            round.forcing.channels.push_back({.channel = {"model.cpp", 10 + channel, is_timer, 0, "part"},
+                                              .can_be_forced = true,
+                                              .uses = is_timer ? 0 : round_steps,
+                                              .pending = is_timer ? round_steps : 0});
         }
         return round;
     }
 
+    static Next take_in(Audit& into, const Round& round) { return into.take_in(round, round_steps, 1, false); }
+
     /// Like rounds must soon bring nothing new.
     void settle(const Round& round) {
         int rounds = 1;
-        while (fit.refit(round, round_steps, 1) != Next::stop) {
+        while (take_in(audit, round) != Next::stop) {
             REQUIRE(++rounds < 10);
         }
-        fit.stop_searching();
+        audit.prepare_run();
+        plan = audit.plan();
     }
 
     [[nodiscard]] double factor_of(const Marks& marks) const {
-        const auto mode = std::ranges::find(fit.plan().modes, marks, &Mode::marks);
-        return mode != fit.plan().modes.end() ? mode->levels.factors.front() : 0;
+        const auto mode = std::ranges::find(plan.modes, marks, &Mode::marks);
+        return mode != plan.modes.end() ? mode->levels.factors.front() : 0;
     }
 };
 
@@ -165,19 +169,20 @@ TEST_CASE_FIXTURE(Fitting, "ways with the same score get the same work, however 
     CHECK(factor_of(second) * 1e-9 * (50 + copy_work) == near(work));
     CHECK(work > 0.3);
     CHECK(work < 3);
-    CHECK(fit.plan().sites[0].rate == near(fit.plan().sites[1].rate));
+    CHECK(plan.channels[0].rate == near(plan.channels[1].rate));
 }
 
-TEST_CASE_FIXTURE(Fitting, "work and copies follow the score, and a way that has scored nothing keeps a floor") {
-    settle(round_of(counts_of({{first, 1e-6, 10, 0.8}, {second, 1e-6, 10, 0.2}, {third, 1e-6, 10, 0}})));
-    const std::vector<ForcedSite>& sites = fit.plan().sites;
+TEST_CASE_FIXTURE(Fitting,
+                  "work and copies follow the score, and a way that has scored next to nothing keeps a floor") {
+    settle(round_of(counts_of({{first, 1e-6, 10, 0.8}, {second, 1e-6, 10, 0.2}, {third, 1e-6, 10, 1e-12}})));
+    const std::vector<ForcedChannel>& channels = plan.channels;
     CHECK(factor_of(third) > 1);
     CHECK(factor_of(second) > 2 * factor_of(third));
     CHECK(factor_of(first) - factor_of(third) == near(4 * (factor_of(second) - factor_of(third))));
-    CHECK(sites[2].rate > 0);
-    CHECK(sites[1].rate > 2 * sites[2].rate);
-    CHECK(sites[0].rate - sites[2].rate == near(4 * (sites[1].rate - sites[2].rate)));
-    CHECK(sites[0].rate + sites[1].rate + sites[2].rate < 1);
+    CHECK(channels[2].rate > 0);
+    CHECK(channels[1].rate > 2 * channels[2].rate);
+    CHECK(channels[0].rate - channels[2].rate == near(4 * (channels[1].rate - channels[2].rate)));
+    CHECK(channels[0].rate + channels[1].rate + channels[2].rate < 1);
 }
 
 TEST_CASE_FIXTURE(Fitting, "a mode in which a path spends much of its time is left to the rule") {
@@ -194,45 +199,93 @@ TEST_CASE_FIXTURE(Fitting, "an outcome that is fairly common once keeps a mode f
 
 TEST_CASE_FIXTURE(Fitting, "a way is told with its line, its part of the measure, and how often a run meets it") {
     settle(round_of(counts_of({{second, 1e-9, 10, 500}}, 1e-6)));
-    const std::vector<Way> ways = fit.ways(ForcingFit::Sampled::by_rule);
+    const std::vector<Way> ways = audit.findings(Sampled::by_rule).ways;
     REQUIRE(ways.size() == 1);
-    expect_text(ways[0].site, "the timer at model.cpp:11");
+    expect_text(ways[0].channel, "the timer at model.cpp:11");
     CHECK(ways[0].estimate == doctest::Approx(5e-7).epsilon(1e-6).scale(0));
     CHECK(ways[0].samples_in({.exposure = 1e10}) == doctest::Approx(10).epsilon(1e-6));
-    CHECK(fit.is_needed(1e4));
-    CHECK(undersampled(fit.ways(ForcingFit::Sampled::by_forcing), {1e6, 1e6, 1e3}).estimate == 0);
+    CHECK(audit.needs_forcing(1e4));
+    CHECK(undersampled(audit.findings(Sampled::by_forcing).ways, {1e6, 1e6, 1e3}).estimate == 0);
 }
 
 TEST_CASE_FIXTURE(Fitting,
                   "forcing is not needed for a way that is far within the precision, or that a run meets often") {
     settle(round_of(counts_of({{first, 1e-9, 10, 1000}, {second, 1e-3, 10, 1}}, 1e-3)));
-    CHECK_FALSE(fit.is_needed(1e4));
+    CHECK_FALSE(audit.needs_forcing(1e4));
+}
+
+TEST_CASE_FIXTURE(Fitting, "a run forces every channel on the way to the event, and no other") {
+    settle(round_of(counts_of({{first, 1e-6, 10, 0}, {first_then_second, 1e-10, 10, 1}, {third, 1e-6, 10, 0}})));
+    CHECK(factor_of(first_then_second) > 1e8);
+    CHECK(factor_of(third) == 0);
+    CHECK(plan.channels[1].rate > 0);
+    CHECK(plan.channels[2].rate == 0);
+    CHECK(plan.replayable_share == 0);
+}
+
+TEST_CASE_FIXTURE(Fitting, "a member of a channel gets its own boosts where it differs, and its name is told") {
+    Round round = round_of(counts_of({{first, 1e-9, 10, 1}, {second, 1e-9, 10, 1}}));
+    round.forcing.channels[0].members = {{"idle", {.marks = 300}}, {"vital", {100, 1, 100}}};
+    round.forcing.channels[1].members = {{"left", {100, 1, 50}}, {"right", {100, 1.5, 50}}};
+    settle(round);
+    CHECK(plan.channels[0].emphases.at("vital") == near(4));
+    CHECK(plan.channels[0].emphases.at("idle") == floor_in_run);
+    CHECK(plan.channels[1].emphases.empty());
+    expect_text(audit.findings(Sampled::by_rule).ways.at(0).channel, R"(in process "vital")");
+}
+
+TEST_CASE_FIXTURE(Fitting, "an audit does not end on rounds that ran away, nor vouch for the rule alone") {
+    Round round = round_of(counts_of({{first, 1e-3, 10, 1}}, 1e-3));
+    round.cost.events *= 100;
+    round.complete = false;
+    for (int rounds = 0; rounds < 10; ++rounds) {
+        CHECK(take_in(audit, round) == Next::larger);
+    }
+    CHECK(audit.needs_forcing(1e4));
+}
+
+TEST_CASE("a fit leaves the evidence as it is, and gives the same plan again") {
+    ForcingEvidence evidence;
+    evidence.add(Fitting::round_of(counts_of({{first, 1e-6, 10, 1}, {second, 1e-9, 50, 1000}})), 1);
+    const ForcingAim aim{.round_work = round_steps};
+    const ForcingPlan plan = fit_forcing(evidence, aim).plan;
+    CHECK(plan.modes.size() == 2);
+    CHECK(saved(fit_forcing(evidence, aim).plan) == saved(plan));
+}
+
+TEST_CASE("a forced step and the readings of a learned factor have their prices") {
+    const Cost cost{.events = 300, .copy_work = 100};
+    CHECK(price_of({}, cost) == 1);
+    CHECK(price_of({.forcing = ForcingPlan{}}, cost) == near((300 * forced_step_price + 100) / 400));
+    const LearnedFactor two_terms{{{{Term{}, Term{}}}}};
+    CHECK(price_of({.rule = ByLearnedFactor{two_terms}}, cost) == near((300 * (1 + 2 * reading_price) + 100) / 400));
 }
 
 TEST_CASE_FIXTURE(Fitting, "a tail is forced to beyond the rarity of the event, but not to where the model fails") {
-    Round round = round_of(counts_of({{first, 1e-9, 10, 1}}));
-    round.forcing.fatal = {{tail_site, -4}};
-    fit.refit(round, round_steps, 1);
+    Round round = round_of(counts_of({{first, 1e-9, 10, 1}, {{{tail_channel, 9}}, 1e-9, 10, 1e-3}}));
+    round.forcing.fatal = {{tail_channel, -4}};
+    take_in(audit, round);
     round.forcing.fatal.clear();
     settle(round);
-    const ForcedSite& site = fit.plan().sites[tail_site];
-    CHECK(std::cmp_greater(site.upper.size(), band_of(-std::log(1e-9))));
-    CHECK(std::ranges::min(site.upper) > 0);
-    CHECK(site.lower.size() == 3);
-    REQUIRE(fit.unforced_sites().size() == 1);
-    expect_text(fit.unforced_sites()[0], "the draw at model.cpp:13");
-    expect_text(fit.unforced_sites()[0], "lower tail");
+    const ForcedChannel& channel = plan.channels[tail_channel];
+    CHECK(std::cmp_greater(channel.upper.size(), band_of(-std::log(1e-9))));
+    CHECK(std::ranges::min(channel.upper) > 0);
+    CHECK(channel.lower.size() == 3);
+    const std::vector<std::string> unforced = audit.findings(Sampled::by_rule).unforced_channels;
+    REQUIRE(unforced.size() == 1);
+    expect_text(unforced[0], "the draw at model.cpp:13");
+    expect_text(unforced[0], "lower tail");
 }
 
-TEST_CASE_FIXTURE(Fitting, "a search that meets new modes without end stops, but not while its score still grows") {
+TEST_CASE_FIXTURE(Fitting, "an audit that meets new modes without end stops, but not while its score still grows") {
     const auto rounds_until_stop = [&](double growth) {
-        ForcingFit search{pilot, never};
+        Audit endless{pilot, never};
         int rounds = 0;
         for (Next next = Next::again; next != Next::stop && rounds < 200; ++rounds) {
             Round round = round_of(counts_of({{first, 1e-6, 10, std::pow(growth, rounds)}}));
-            round.forcing.sites.resize(round.forcing.sites.size() + 1, round.forcing.sites.back());
-            round.forcing.sites.back().site.line = 100 + rounds;
-            next = search.refit(round, round_steps, 1);
+            round.forcing.channels.resize(round.forcing.channels.size() + 1, round.forcing.channels.back());
+            round.forcing.channels.back().channel.line = 100 + rounds;
+            next = take_in(endless, round);
         }
         return rounds;
     };
@@ -248,9 +301,9 @@ TEST_CASE("the undersampled ways are the worst sampled ones that together have u
                                 {"middle", 2, {.replications = 0.5}}};
     const auto in_run = [&](double length) { return undersampled(ways, {length, 10 * length, length / 100}); };
     CHECK(in_run(1).estimate == 111);
-    CHECK(in_run(1).site == "common");
+    CHECK(in_run(1).channel == "common");
     CHECK(in_run(100).estimate == 11);
-    CHECK(in_run(100).site == "large");
+    CHECK(in_run(100).channel == "large");
     CHECK(in_run(1000).estimate == 10); // they have 4 and 5 samples, and the small one's 3 would be too many
     CHECK(in_run(10'000).estimate == 0);
     CHECK(undersampled({{"endless", HUGE_VAL}}, {1e9, 1e9, 1e9}).estimate == HUGE_VAL);
@@ -300,6 +353,12 @@ TEST_CASE("the levels for a geometric tail rise as it falls, and each adds the s
         CHECK(levels.factor_at(value) == near(std::pow(4, std::min(value, 12))));
     }
     CHECK(profile.amplification(levels) == near(12 * 0.75 + 1));
+    // Lowered until the copies take no more than their fair work.
+    const Chart chart = fit_levels(profile, 1, 2);
+    CHECK(2 * (profile.amplification(chart.levels) - 1) <= fair_amplification(levels.greatest_factor()));
+    CHECK(2 * (profile.amplification(lowered(levels, chart.lowered_by / level_step)) - 1) >
+          fair_amplification(levels.greatest_factor()));
+    CHECK(chart.reach() == near(levels.greatest_factor()));
     CHECK(profile.amplification(lowered(levels, 4)) == near(0.75 + (11 * 0.75 + 1) / 4));
 }
 

@@ -11,7 +11,7 @@ namespace {
 
 using namespace ramify;
 using namespace testing;
-using detail::ForcedSite;
+using detail::ForcedChannel;
 using detail::ForcingPlan;
 using detail::Levels;
 using detail::PathPlan;
@@ -29,7 +29,7 @@ class Rig {
 public:
     explicit Rig(detail::Problem problem) : problem_(std::move(problem)) {}
 
-    /// Has the sites that some plain replications meet, in that order, and forces none of them.
+    /// Has the channels that some plain replications meet, in that order, and forces none of them.
     PathPlan empty_plan() {
         PathPlan plan{.window = {.warm_up = 40, .length = 400}, .forcing = ForcingPlan{}};
         detail::ForcingCounts counts;
@@ -38,9 +38,9 @@ public:
             controller.run(++seed_, most_events);
         }
         controller.forcer()->finish_counts();
-        ForcingPlan forcing{.sites = {}, .modes = {}, .replayable_share = 1};
-        for (const detail::SiteCounts& site : counts.sites) {
-            forcing.sites.push_back({.site = site.site, .slot = site.slot});
+        ForcingPlan forcing{.channels = {}, .modes = {}, .replayable_share = 1};
+        for (const detail::ChannelCounts& channel : counts.channels) {
+            forcing.channels.push_back({.channel = channel.channel, .slot = channel.slot});
         }
         plan.forcing = forcing;
         return plan;
@@ -87,7 +87,7 @@ void expect_mean(const Scores& scores, double exact, double most_error) {
 
 // Random plans on random models
 
-/// Boosts every site by some amount, gives some lists of marks a mode, and splits by the importance too.
+/// Boosts every channel by some amount, gives some lists of marks a mode, and splits by the importance too.
 PathPlan random_plan(Rig& rig, Generator& generator) {
     const auto between = [&](double low, double high) { return low * std::pow(high / low, generator.uniform()); };
     PathPlan plan = rig.empty_plan();
@@ -95,31 +95,35 @@ PathPlan random_plan(Rig& rig, Generator& generator) {
     forcing.replayable_share = std::min(1.0, between(0.3, 2));
     forcing.ordinary_importance = std::floor(between(1, 4)) - 1;
     detail::Marks marks;
-    for (int number = 0; ForcedSite & site : forcing.sites) {
-        if (site.site.is_timer) {
-            site.rate = between(0.02, 0.1);
-            site.pending = between(1, 2);
+    for (int number = 0; ForcedChannel & channel : forcing.channels) {
+        if (channel.channel.is_timer) {
+            channel.rate = between(0.02, 0.1);
+            channel.pending = between(1, 2);
             marks.insert(marks.end(), {{number, 0}, {number, 1}});
         }
-        for (int band = 1; band <= 4 && !site.site.is_timer; ++band) {
-            site.upper.push_back(between(0.04, 0.2) / band);
-            site.lower.push_back(between(0.04, 0.2) / band);
+        for (int band = 1; band <= 4 && !channel.channel.is_timer; ++band) {
+            channel.upper.push_back(between(0.04, 0.2) / band);
+            channel.lower.push_back(between(0.04, 0.2) / band);
             marks.insert(marks.end(), {{number, band}, {number, -band}});
+        }
+        if (generator.uniform() < 0.5) {
+            channel.emphases[channel.channel.process] = between(0.5, 2);
         }
         ++number;
     }
     for (const detail::Mark& mark : marks) {
-        const bool is_old_timer = forcing.sites[static_cast<std::size_t>(mark.site)].site.is_timer && mark.band != 0;
+        const bool is_old_timer =
+            forcing.channels[static_cast<std::size_t>(mark.channel)].channel.is_timer && mark.band != 0;
         if (generator.uniform() < 0.2) {
             continue;
         }
         // The window would stay shut for as long as a slow timer is old.
-        if (is_old_timer && forcing.sites[static_cast<std::size_t>(mark.site)].site.octave > 3) {
+        if (is_old_timer && forcing.channels[static_cast<std::size_t>(mark.channel)].channel.octave > 3) {
             continue;
         }
         const double factor = is_old_timer ? between(1.5, 4) : between(3, 30);
         forcing.modes.push_back({{mark}, Levels{{5}, {}, {factor, 2 * factor}}});
-        forcing.modes.push_back({{{mark.site, mark.band, 1}}, Levels{{}, {}, {between(1, 1.5)}}});
+        forcing.modes.push_back({{{mark.channel, mark.band, 1}}, Levels{{}, {}, {between(1, 1.5)}}});
         const detail::Mark second = marks[generator() % marks.size()];
         forcing.modes.push_back({{mark, second}, Levels{{}, {}, {factor * between(0.5, 4)}}});
     }
@@ -209,12 +213,13 @@ struct Inspection {
     }
 };
 
-/// Gives the outcomes in `band` of the first draw that `boost`. Returns the number of its site.
+/// Gives the outcomes in `band` of the first draw that `boost`. Returns the number of its channel.
 int boost_first_draw(ForcingPlan& forcing, int band, double boost) {
-    const auto site = std::ranges::find(forcing.sites, false, [](const ForcedSite& own) { return own.site.is_timer; });
-    site->upper.resize(static_cast<std::size_t>(band));
-    site->upper.back() = boost * std::exp(-detail::surprise_at(band));
-    return static_cast<int>(site - forcing.sites.begin());
+    const auto channel =
+        std::ranges::find(forcing.channels, false, [](const ForcedChannel& own) { return own.channel.is_timer; });
+    channel->upper.resize(static_cast<std::size_t>(band));
+    channel->upper.back() = boost * std::exp(-detail::surprise_at(band));
+    return static_cast<int>(channel - forcing.channels.begin());
 }
 
 /// The mean square of the number of paths with the outcome: the path itself, and a copy with B - 1 times its chance.
@@ -245,8 +250,8 @@ TEST_CASE("a mode above the boost splits the forced copies and one below it thin
         CAPTURE(factor);
         Rig rig{problem_of<Inspection>("failure", chance)};
         PathPlan plan = rig.empty_plan();
-        const int site = boost_first_draw(forcing_of(plan), 1, boost);
-        forcing_of(plan).modes = {{{{site, 1}}, Levels{{}, {}, {factor}}}};
+        const int channel = boost_first_draw(forcing_of(plan), 1, boost);
+        forcing_of(plan).modes = {{{{channel, 1}}, Levels{{}, {}, {factor}}}};
 
         // The failures are binomial, given the number of paths with a fault.
         const double kept = std::min(boost, factor);
@@ -289,7 +294,7 @@ TEST_CASE("a forced timer has the exact variance") {
         Rig rig{problem_of<Lifetime<Exponential>>("ends", Exponential{hazard}, 1.0, false)};
         PathPlan plan = rig.empty_plan();
         constexpr double rate = 0.25;
-        forcing_of(plan).sites.at(0).rate = rate;
+        forcing_of(plan).channels.at(0).rate = rate;
         // The rate is for each event, and the events to expect are the timer's end and the deadline.
         const double boost = rate * (hazard + 1) / hazard;
         // There is a copy with chance (B - 1) * hazard * time, for the time until the timer or the trial ends.
@@ -306,7 +311,7 @@ template <class D>
 void check_early_end(const D& duration, Time deadline, double exact) {
     Rig rig{problem_of<Lifetime<D>>("ends", duration, deadline, true)};
     PathPlan plan = rig.empty_plan();
-    forcing_of(plan).sites.at(0).rate = 0.3;
+    forcing_of(plan).channels.at(0).rate = 0.3;
     expect_mean(rig.run(plan, 20'000), exact, 0.03);
 }
 
@@ -373,8 +378,8 @@ TEST_CASE("the boosts of two tails in one instant multiply") {
     for (const std::string measure : {"high", "low"}) {
         Rig rig{problem_of<TwoErrors>(measure)};
         PathPlan plan = rig.empty_plan();
-        for (ForcedSite& site : forcing_of(plan).sites) {
-            (measure == "high" ? site.upper : site.lower).assign(site.site.is_timer ? 0 : 20, 0.08);
+        for (ForcedChannel& channel : forcing_of(plan).channels) {
+            (measure == "high" ? channel.upper : channel.lower).assign(channel.channel.is_timer ? 0 : 20, 0.08);
         }
         expect_mean(rig.run(plan, 40'000), std::erfc(5) / 2, 0.05);
     }

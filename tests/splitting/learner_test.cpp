@@ -1,5 +1,6 @@
 // Which corrections the learner keeps, on rounds that are made up.
 #include "runner/scenario/scenario.hpp"
+#include "splitting/pilot/constants.hpp"
 #include "splitting/pilot/learner.hpp"
 #include "tests/support/expectations.hpp"
 
@@ -66,7 +67,6 @@ TEST_CASE_FIXTURE(Learning, "a correction that the next round contradicts is dro
     learner.improve(round_with(0));
     learner.retract();
     CHECK(slope_in(0) == 0);
-    CHECK(learner.factor().branches.size() == 1);
 }
 
 TEST_CASE_FIXTURE(Learning, "a correction that the next round confirms is kept, with a guard that ignores it") {
@@ -78,6 +78,17 @@ TEST_CASE_FIXTURE(Learning, "a correction that the next round confirms is kept, 
     CHECK(slope_in(0) < 0.8 * (1.05 + 1.4) / 2);
     CHECK(learner.gain() > 0.1);
     CHECK(slope_in(1) == 0);
+}
+
+TEST_CASE_FIXTURE(Learning, "a factor stays above a share of the levels, however far the fits have lowered it") {
+    Round overworked = round_with(0.8);
+    overworked.cost.events *= 10'000;
+    overworked.top_scoring_factor = 1;
+    learner.improve(overworked);
+    const LearnedFactor factor = learner.factor();
+    const LogLinearBranch& levels = factor.branches.back();
+    CHECK(std::exp(levels.shift + levels.terms.at(0).at(4)) == doctest::Approx(16 * levels_share));
+    CHECK(factor.ceiling >= doctest::Approx(16 * levels_share));
 }
 
 } // namespace

@@ -19,6 +19,7 @@ class Empirical;
 
 namespace detail {
 struct EmpiricalAccess;
+struct Quantiles;
 std::span<const double> surprises_of(const Discrete& law);
 } // namespace detail
 
@@ -213,6 +214,8 @@ public:
     [[nodiscard]] Range support() const { return deviation_ > 0 ? Range{-HUGE_VAL, HUGE_VAL} : Range{mean_, mean_}; }
 
 private:
+    friend struct detail::Quantiles;
+
     double mean_, deviation_;
 };
 
@@ -234,6 +237,8 @@ public:
     }
 
 private:
+    friend struct detail::Quantiles;
+
     Normal logarithm_;
     double mean_;
 };
@@ -253,6 +258,8 @@ public:
     [[nodiscard]] Range support() const { return {minimum_, HUGE_VAL}; }
 
 private:
+    friend struct detail::Quantiles;
+
     double shape_, minimum_;
 };
 

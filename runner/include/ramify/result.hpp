@@ -148,6 +148,13 @@ struct Way {
     std::vector<Sign> signs;
 };
 
+/// One round of the pilot.
+struct PilotRound {
+    std::string phase;
+    std::uint64_t events = 0, hits = 0;
+    std::string decision; ///< What the pilot made of it, in words.
+};
+
 /// The 10th, 50th and 90th percentile of an observable.
 struct Spread {
     double low = 0, median = 0, high = 0;
@@ -236,6 +243,7 @@ struct RunResult : results::Estimate {
     std::optional<results::Explanation> explanation{};
     std::optional<results::Network> network{};
     std::vector<std::string> notes{}; ///< What the model chose for itself, such as the block of a trace.
+    std::vector<results::PilotRound> pilot{};
 };
 
 /// One run of a sweep or a sizing.

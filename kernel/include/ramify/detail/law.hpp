@@ -20,6 +20,16 @@ struct Law {
     double (*log_survival)(const void*, double); // null if the type has none
     double (*mean)(const void*);                 // NaN if the type has none
     double (*step)(const void*);                 // its values are multiples of this; 0 if they are not
+
+    /// The inverse of `log_survival`. Null where it must be searched for.
+    double (*quantile)(const void*, double) = nullptr;
+};
+
+/// For the chance exp(`log_chance`) of a greater value.
+struct Quantiles {
+    static double of(const Normal& law, double log_chance);
+    static double of(const Lognormal& law, double log_chance) { return std::exp(of(law.logarithm_, log_chance)); }
+    static double of(const Pareto& law, double log_chance) { return law.minimum_ * std::exp(-log_chance / law.shape_); }
 };
 
 /// A distribution of any type.
@@ -77,6 +87,11 @@ constexpr Law make_law() {
     }
     if constexpr (requires(const D& distribution) { distribution.slot_length(); }) {
         law.step = [](const void* object) -> double { return static_cast<const D*>(object)->slot_length(); };
+    }
+    if constexpr (std::same_as<D, Normal> || std::same_as<D, Lognormal> || std::same_as<D, Pareto>) {
+        law.quantile = [](const void* object, double log_chance) {
+            return Quantiles::of(*static_cast<const D*>(object), log_chance);
+        };
     }
     return law;
 }

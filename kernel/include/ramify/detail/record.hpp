@@ -159,7 +159,7 @@ struct ProcessRecord : CalendarEntry {
     bool interrupt_asked = false; // by interrupt(), so giving up a lost unit does not settle it
     bool in_equilibrium = false;
     bool moves_factor = false; // an event of this record has changed the factor of the path
-    std::uint16_t site = 0;    // under forcing, the number of its timer's site; 0 for none
+    std::uint16_t channel = 0; // under forcing, the number of its timer's channel; 0 for none
     std::uint64_t id = 0;      // 0 once it has ended
     const char* name = nullptr;
     Frame root;

@@ -1,7 +1,6 @@
-#include "splitting/paths/clone_check.hpp"
+#include "splitting/plans/clone_check.hpp"
 
 #include "kernel/values/text.hpp"
-#include "splitting/paths/controller.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -122,24 +121,26 @@ std::uint64_t check_cloneable(WorkerPool& pool) {
     return run_alone(pool, [](Worker& worker, std::uint64_t seed) { return Replay{worker}.check(seed); });
 }
 
-std::uint64_t check_repeatable(WorkerPool& pool, const PathPlan& plan) {
+std::uint64_t check_repeatable(WorkerPool& pool, const Plan& plan) {
     return run_alone(pool, [&](Worker& worker, std::uint64_t seed) {
+        // It has been through the rare states once some replications have scored.
         constexpr std::uint64_t most_events = 50'000;
-        NullObserver nobody;
-        Controller first{worker, plan, nobody};
-        Controller second{worker, plan, nobody};
-        for (std::uint64_t index = 0; first.cost().events < most_events / 2; ++index) {
-            const Replication a = first.run(derive_seed(seed, index), most_events);
-            const Replication b = second.run(derive_seed(seed, index), most_events);
+        constexpr std::uint64_t enough_scores = 10;
+        std::uint64_t events = 0;
+        for (std::uint64_t count = 1, scores = 0; events < most_events && scores < enough_scores; count *= 2) {
+            const Summary first = run_batch(plan, worker, {seed, count, count, most_events});
+            const Summary second = run_batch(plan, worker, {seed, count, count, most_events});
             if (worker.cancelled()) {
                 break;
             }
-            if (a.score != b.score || first.cost().events != second.cost().events) {
+            if (first.scores.sum() != second.scores.sum() || first.cost.events != second.cost.events) {
                 throw ModelError{"a replication under splitting did not repeat itself with the same draws." +
                                  std::string{cure}};
             }
+            events += 2 * first.cost.events;
+            scores += first.scores.nonzero();
         }
-        return first.cost().events + second.cost().events;
+        return events;
     });
 }
 

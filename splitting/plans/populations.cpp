@@ -1,8 +1,4 @@
-// The method `ams`, adaptive multilevel splitting: the paths that got least far are replaced by copies of the others,
-// so it needs no thresholds.
-
-#include "splitting/methods/make_method.hpp"
-#include "splitting/methods/population_method.hpp"
+#include "splitting/plans/populations.hpp"
 
 #include <ramify/distributions.hpp>
 
@@ -12,6 +8,44 @@
 
 namespace ramify::detail {
 namespace {
+
+/// The same number of paths starts at each threshold, from the states that reached it.
+class FixedEffortPopulation final : public Population {
+public:
+    FixedEffortPopulation(Worker& worker, std::size_t size, const std::vector<double>& thresholds)
+        : Population(worker, size), thresholds_(thresholds), offspring_(size) {}
+
+private:
+    double estimate() override {
+        const std::size_t effort = particles_.size();
+        double probability = 1; // of reaching the present stage
+        double sum = 0;
+        std::size_t parents = 0;
+        for (std::size_t stage = 0; stage == 0 || parents != 0; ++stage) {
+            const double goal = stage < thresholds_.size() ? thresholds_[stage] : hit_level;
+            // Parents take turns from a random one on, so each has the same number of copies on average.
+            const std::size_t first = stage == 0 ? 0 : chooser_() % parents;
+            std::size_t arrived = 0;
+            for (std::size_t trial = 0; trial < effort; ++trial) {
+                stage == 0 ? begin_trial() : begin_copy(particles_[(first + trial) % parents]);
+                const double level = run_to(goal);
+                end_visit(probability);
+                if (level == hit_level) {
+                    sum += probability / static_cast<double>(effort);
+                } else if (level >= goal) {
+                    save(offspring_[arrived++]);
+                }
+            }
+            probability *= static_cast<double>(arrived) / static_cast<double>(effort);
+            parents = arrived;
+            particles_.swap(offspring_);
+        }
+        return sum;
+    }
+
+    const std::vector<double>& thresholds_;
+    std::vector<Particle> offspring_;
+};
 
 /// The generalised algorithm of Bréhier, Gazeau, Goudenège, Lelièvre and Rousset (2016). It stays unbiased with ties
 /// because all particles that peak at the cut are replaced, and copies start strictly above it.
@@ -61,23 +95,11 @@ private:
 
 } // namespace
 
-class AmsMethod final : public PopulationMethod {
-public:
-    using PopulationMethod::PopulationMethod;
-
-    [[nodiscard]] std::unique_ptr<Method> clone() const override { return std::make_unique<AmsMethod>(*this); }
-
-private:
-    Candidate choose(Pilot& pilot, const WarmStart& /*warm_start*/) override {
-        choose_size(pilot);
-        return {};
+std::unique_ptr<Population> population_of(const Plan& plan, Worker& worker) {
+    if (plan.stages) {
+        return std::make_unique<FixedEffortPopulation>(worker, plan.particles, plan.stages->thresholds);
     }
-
-    [[nodiscard]] std::unique_ptr<Population> new_population(Worker& worker, std::size_t size) const override {
-        return std::make_unique<AdaptivePopulation>(worker, size);
-    }
-};
-
-template std::unique_ptr<Method> make_method<AmsMethod>(const CommonSettings&);
+    return std::make_unique<AdaptivePopulation>(worker, plan.particles);
+}
 
 } // namespace ramify::detail

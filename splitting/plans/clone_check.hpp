@@ -2,8 +2,8 @@
 
 // Checks that a model keeps all its state in the arena, as copying a path requires.
 
-#include "splitting/paths/path_plan.hpp"
 #include "splitting/paths/worker_pool.hpp"
+#include "splitting/plans/plan.hpp"
 
 namespace ramify::detail {
 
@@ -12,6 +12,6 @@ namespace ramify::detail {
 std::uint64_t check_cloneable(WorkerPool& pool);
 
 /// The same for the rare states that only splitting reaches: a replication under `plan` must repeat itself.
-std::uint64_t check_repeatable(WorkerPool& pool, const PathPlan& plan);
+std::uint64_t check_repeatable(WorkerPool& pool, const Plan& plan);
 
 } // namespace ramify::detail
