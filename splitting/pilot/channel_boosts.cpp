@@ -8,22 +8,27 @@
 namespace ramify::detail {
 namespace {
 
-/// Each member's score for one of its marks, beside the group's. None unless the members differ beyond chance.
+/// A member whose marks hardly ever score, beside the group's, keeps only a floor, and the others get its copies. Finer
+/// differences would be the noise of a few large scores.
 std::map<std::string, double> emphases_of(const ChannelCounts& channel) {
     MemberCounts group;
     for (const auto& [name, member] : channel.members) {
         group += member;
     }
     std::map<std::string, double> emphases;
-    bool differ = false;
+    double emphasised_marks = 0;
     for (const auto& [name, member] : channel.members) {
-        if (member.marks > 0 && group.scoring_marks * member.marks / group.marks >= enough_hits) {
-            const double emphasis = member.score / member.marks / (group.score / group.marks);
-            emphases[name] = std::max(floor_in_run, emphasis);
-            differ = differ || notable_lift * emphasis < 1;
-        }
+        const double share = member.marks / group.marks;
+        const bool is_idle = share * group.scoring_marks >= enough_hits &&
+                             gross_excess * member.scoring_marks < share * group.scoring_marks &&
+                             gross_excess * member.score < share * group.score;
+        emphases[name] = is_idle ? floor_in_run : 1;
+        emphasised_marks += emphases[name] * member.marks;
     }
-    return differ ? emphases : std::map<std::string, double>{};
+    for (auto& [name, emphasis] : emphases) {
+        emphasis *= group.marks / emphasised_marks;
+    }
+    return emphasised_marks < group.marks ? emphases : std::map<std::string, double>{};
 }
 
 class ChannelFitter {

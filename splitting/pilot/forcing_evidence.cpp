@@ -1,6 +1,7 @@
 #include "splitting/pilot/forcing_evidence.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace ramify::detail {
 
@@ -18,6 +19,7 @@ void ForcingEvidence::add(const Round& round, double reach) {
     for (const auto& [marks, bins] : added.bins) {
         for (const auto& [bin, in_bin] : bins) {
             steps += in_bin.steps;
+            steps_by_bin[bin] += in_bin.steps;
         }
     }
     exposure += round.scores.exposure();
@@ -27,6 +29,12 @@ void ForcingEvidence::add(const Round& round, double reach) {
 
 double ForcingEvidence::steps_for_exposure() const {
     return exposure != 0 ? steps / modes.rates().steps / std::abs(exposure) : 0;
+}
+
+double ForcingEvidence::share_of_steps_from(double bin) const {
+    return std::transform_reduce(steps_by_bin.lower_bound(bin), steps_by_bin.end(), 0.0, std::plus{},
+                                 [](const auto& higher) { return higher.second; }) /
+           steps;
 }
 
 double ForcingEvidence::pending(const ChannelCounts& channel) const {

@@ -14,8 +14,9 @@ struct ForcingEvidence {
 
     ForcingCounts counts{}; // of the channels, in the order of the plans; `modes` has the rest
     ModeTree modes{};
-    double steps = 0, exposure = 0; // weighted
-    double blind_surprise = 0;      // how far the tails are forced until there is a hit
+    double steps = 0, exposure = 0;          // weighted
+    std::map<double, double> steps_by_bin{}; // the same, by the importance
+    double blind_surprise = 0;               // how far the tails are forced until there is a hit
 
     /// `reach` is the greatest factor of the round's rule.
     void add(const Round& round, double reach);
@@ -24,6 +25,9 @@ struct ForcingEvidence {
 
     /// Turns a rate for each step into one for each unit of the exposure.
     [[nodiscard]] double steps_for_exposure() const;
+
+    /// At this importance or above.
+    [[nodiscard]] double share_of_steps_from(double bin) const;
 
     /// Of one copy of the model.
     [[nodiscard]] double copy_work() const;

@@ -32,22 +32,25 @@ int longest_stay(const ModeNode& node) {
 
 /// Factors that keep the work the same at every height within the mode, up to where half of its score has come.
 /// They begin at 1. `steps` becomes how many times they multiply the mode's steps.
-Levels shape_of(const ModeNode& node, double& steps) {
+///
+/// Its high bins are first seen on paths of slight weight, which make them look far too rare. But a mode that matters
+/// makes no height rarer than it is over all modes.
+Levels shape_of(const ModeNode& node, const ForcingEvidence& evidence, double& steps) {
     StepCounts all;
     for (const auto& [bin, counts] : node.bins) {
         all += counts;
     }
     Levels levels;
-    StepCounts below;
+    double score_below = 0;
     double median_tail = 1;
     steps = all.steps > 0 ? 0 : 1;
-    for (auto bin = node.bins.begin(); all.steps > 0 && bin != node.bins.end(); below += bin++->second) {
-        const double tail = std::transform_reduce(bin, node.bins.end(), 0.0, std::plus{},
-                                                  [](const auto& above) { return above.second.steps; }) /
-                            all.steps;
-        median_tail = tail > 0.5 ? tail : median_tail;
+    for (auto bin = node.bins.begin(); all.steps > 0 && bin != node.bins.end(); score_below += bin++->second.score) {
+        const double above = std::transform_reduce(bin, node.bins.end(), 0.0, std::plus{},
+                                                   [](const auto& higher) { return higher.second.steps; });
+        const double tail = std::max(above / all.steps, evidence.share_of_steps_from(bin->first));
+        median_tail = 2 * tail > 1 ? tail : median_tail;
         if (tail > 0 && bin->first <= node.frontier() && median_tail / tail > 2 * levels.factors.back() &&
-            below.score <= all.score / 2) {
+            score_below <= all.score / 2) {
             levels.thresholds.push_back(bin->first);
             levels.factors.push_back(median_tail / tail);
         }
@@ -205,7 +208,7 @@ double ModeFitter::factor_without(const ModeNode& node) const {
 Levels ModeFitter::factors_of(const ModeNode& node, double priority) const {
     double steps = 1;
     // After one outcome, such as a breakdown, the importance may rise at another pace than the rule expects.
-    Levels levels = node.marks.size() == 1 && evidence_.is_chain(node) ? shape_of(node, steps) : Levels{};
+    Levels levels = evidence_.is_one_outcome(node) ? shape_of(node, evidence_, steps) : Levels{};
     const double work = (std::max(node.rates.steps, node.steps_last_seen) + node.entry_rate * copy_work_) * steps;
     const double wanted = std::min(work_for_whole_score * priority / work, std::sqrt(largest_factor));
     const double without = factor_without(node);

@@ -1,6 +1,7 @@
 #include "splitting/pilot/mode_tree.hpp"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 namespace ramify::detail {
@@ -77,11 +78,31 @@ void ModeTree::add(const ForcingCounts& round, bool is_complete) {
         derive(node);
         rates_ += node.rates;
     }
+    find_shares();
+}
+
+// A mode may first have been entered with two marks in one step, though its usual way in is one after the other.
+void ModeTree::find_shares() {
     for (ModeNode& node : nodes_) {
-        node.share = node.own_share = rates_.score > 0 ? node.rates.score / rates_.score : 0;
+        node.own_share = rates_.score > 0 ? node.rates.score / rates_.score : 0;
+        node.share = 0;
     }
-    for (std::size_t index = nodes_.size() - 1; index != 0; --index) {
-        nodes_[nodes_[index].parent].share += nodes_[index].share;
+    for (std::size_t scoring = 0; scoring < nodes_.size(); ++scoring) {
+        std::set<std::size_t> passed;
+        for (std::vector<std::size_t> open{scoring}; nodes_[scoring].own_share > 0 && !open.empty();) {
+            const std::size_t index = open.back();
+            open.pop_back();
+            if (!passed.insert(index).second) {
+                continue;
+            }
+            ModeNode& node = nodes_[index];
+            node.share += nodes_[scoring].own_share;
+            open.push_back(node.parent);
+            if (node.marks.size() > 1) {
+                const auto shorter = numbers_.find({node.marks.begin(), node.marks.end() - 1});
+                open.push_back(shorter != numbers_.end() ? shorter->second : 0);
+            }
+        }
     }
 }
 

@@ -47,7 +47,7 @@ struct ModeNode {
     double entry_rate = 0;
     double length = 0;  // in steps
     StepCounts rates{}; // of the steps in the mode, with the score of those that enter it
-    double share = 0;   // of the whole score, in the mode and its descendants
+    double share = 0;   // of the whole score, in the mode and those that it leads to
     double own_share = 0;
 
     /// Those that came in the step that led here.
@@ -93,6 +93,7 @@ public:
     [[nodiscard]] double lift(const ModeNode& node) const;
 
 private:
+    void find_shares();
     void derive(ModeNode& node) const;
     static void set_patience(ModeNode& node, int patience);
 

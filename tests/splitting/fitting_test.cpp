@@ -77,6 +77,15 @@ TEST_CASE("the tree gives each mode's rate, length and share of the score") {
     CHECK(tree.find(third) == nullptr);
 }
 
+TEST_CASE("a mode has the share of those that it leads to, though they were first entered in one step") {
+    ForcingCounts counts = counts_of({{first, 1e-6, 20, 0}, {first_then_second, 1e-9, 5, 1}});
+    counts.entries[first_then_second].from = {};
+    counts.entries[first_then_second].new_marks = 2;
+    const ModeTree tree = tree_of(counts);
+    CHECK(tree.find(first)->share == near(1));
+    CHECK(tree.find({})->share == near(1));
+}
+
 TEST_CASE("a round that never entered a mode makes it look rarer, and no more harmless") {
     ModeTree tree = tree_of(counts_of({{first, 1e-6, 20, 4}}));
     tree.add(counts_of({}));
@@ -228,8 +237,8 @@ TEST_CASE_FIXTURE(Fitting, "a member of a channel gets its own boosts where it d
     round.forcing.channels[0].members = {{"idle", {.marks = 300}}, {"vital", {100, 1, 100}}};
     round.forcing.channels[1].members = {{"left", {100, 1, 50}}, {"right", {100, 1.5, 50}}};
     settle(round);
-    CHECK(plan.channels[0].emphases.at("vital") == near(4));
-    CHECK(plan.channels[0].emphases.at("idle") == floor_in_run);
+    CHECK(plan.channels[0].emphases.at("vital") == near(400 / (100 + 300 * floor_in_run)));
+    CHECK(plan.channels[0].emphases.at("idle") == near(floor_in_run * plan.channels[0].emphases.at("vital")));
     CHECK(plan.channels[1].emphases.empty());
     expect_text(audit.findings(Sampled::by_rule).ways.at(0).channel, R"(in process "vital")");
 }
