@@ -10,6 +10,11 @@ namespace {
 /// The lag of a learned factor fades with time. Hysteresis stays, so the levels get less of the slack.
 constexpr double slack_of_levels = 0.75;
 
+/// From fewer hits, a variance looks no higher than the work of its round.
+bool is_sound(const Rating& rating) {
+    return rating.effective_hits >= least_samples / 2;
+}
+
 class Adaptation {
 public:
     Adaptation(Pilot& pilot, const AdaptationOptions& options)
@@ -53,8 +58,10 @@ private:
 
     /// It is not needed if a run without it meets every way at less cost, or in a run that the checks would prolong.
     [[nodiscard]] bool needs_forcing() const {
-        const double work_variance =
-            std::min(forced_rating_.work_variance, notable_lift * unforced_rating_.work_variance);
+        const double unforced = notable_lift * unforced_rating_.work_variance;
+        const double work_variance = is_sound(forced_rating_) || !unforced_rating_.is_known()
+                                         ? std::min(forced_rating_.work_variance, unforced)
+                                         : unforced;
         return options_.forces ? *options_.forces : audit_.needs_forcing(work_variance);
     }
 
@@ -138,7 +145,7 @@ private:
                 return Next::stop;
             }
             if (const Rating rating = rate(paths, round);
-                rating.effective_hits >= std::min(least_samples / 2, forced_rating_.effective_hits)) {
+                is_sound(rating) || rating.effective_hits >= forced_rating_.effective_hits) {
                 forced_rating_ = rating;
             }
             const double reach = std::max(paths.greatest_factor(), climb_->chart().reach());
@@ -155,7 +162,7 @@ private:
                 return Next::again;
             }
             audit_waits_ = wait != Wait::never && next == Next::larger && round.complete &&
-                           (!audit_.has_hits() || !needs_forcing());
+                           (!is_sound(forced_rating_) || !needs_forcing());
             return audit_waits_ ? Next::stop : next;
         });
         pilot_.decide(audit_waits_ ? "leave the rest of the audit for later" : "end the audit");
@@ -212,9 +219,16 @@ private:
         if (!options_.must_learn && !has_importance() && !has_arrived()) {
             return adapted(plain_paths(), rate({}, plain_), Sampled::otherwise, reason_);
         }
-        audit_.prepare_run();
         const double audit_amplification = forced_rating_.amplification;
+        const bool had_open_end = audit_.has_open_end();
+        audit_.prepare_run();
         learn(forced_rating_, &audit_);
+        if (!had_open_end && audit_.has_open_end()) {
+            pilot_.decide("an effect has not been followed to its end");
+            audit_.resume();
+            audit(Wait::never);
+            audit_.prepare_run();
+        }
         // With fewer modes than the audit's, paths come into others, whose factors may then be far too high.
         PathPlan paths = learned_paths();
         paths.forcing = audit_.plan();

@@ -42,8 +42,7 @@ Next Audit::take_in(const Round& round, double work, double reach, bool expects_
     if (has_run_away_) {
         return Next::larger;
     }
-    if (has_dried_up(round) &&
-        std::ranges::none_of(nodes, [&](const ModeNode& node) { return evidence_.is_open_ended(node); })) {
+    if (has_dried_up(round) && !has_open_end()) {
         return Next::stop;
     }
     // A round must be able to hold some stays in each mode that matters.
@@ -97,9 +96,21 @@ bool Audit::has_dried_up(const Round& round) {
                              audit_beyond_find * work_at_find_});
 }
 
+bool Audit::has_open_end() const {
+    return std::ranges::any_of(evidence_.modes.nodes(),
+                               [&](const ModeNode& node) { return evidence_.is_open_ended(node); });
+}
+
 void Audit::prepare_run() {
-    aim_.is_audit = false;
-    aim_.left_out = channels_without_effect(evidence_);
+    aim_at({.is_audit = false, .round_work = aim_.round_work, .left_out = channels_without_effect(evidence_)});
+}
+
+void Audit::resume() {
+    aim_at({.round_work = aim_.round_work});
+}
+
+void Audit::aim_at(ForcingAim aim) {
+    aim_ = std::move(aim);
     plan_ = fit_forcing(evidence_, aim_).plan;
     evidence_.modes.expect(plan_);
 }
@@ -113,7 +124,7 @@ ForcingEvidence Audit::for_run() const {
 }
 
 bool Audit::needs_forcing(double work_variance) const {
-    if (!has_hits() || work_variance == HUGE_VAL || has_run_away_) {
+    if (!evidence_.has_hits() || work_variance == HUGE_VAL || has_run_away_) {
         return true;
     }
     const double work = pilot_->work_to_finish(work_variance);

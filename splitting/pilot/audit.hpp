@@ -23,7 +23,8 @@ public:
     /// its rule could have. With `expects_hits`, the rule is known to reach the event.
     Next take_in(const Round& round, double work, double reach, bool expects_hits);
 
-    [[nodiscard]] bool has_hits() const { return evidence_.has_hits(); }
+    /// True if a mode that makes the event much likelier has not been followed to its end.
+    [[nodiscard]] bool has_open_end() const;
 
     /// False if a run with the rule alone would meet every way often enough, in the work that this variance takes.
     [[nodiscard]] bool needs_forcing(double work_variance) const;
@@ -31,9 +32,13 @@ public:
     /// From here on, `plan()` is for a run. It leaves out the channels after which the event is no likelier.
     void prepare_run();
 
+    /// Makes it the audit's again.
+    void resume();
+
     [[nodiscard]] WayFindings findings(Sampled sampled) const;
 
 private:
+    void aim_at(ForcingAim aim);
     [[nodiscard]] Next next_after(const Round& round, bool expects_hits) const;
     [[nodiscard]] bool has_dried_up(const Round& round);
     [[nodiscard]] bool needs_more_samples(const ModeNode& node) const;
