@@ -76,7 +76,9 @@ void ModeTree::add(const ForcingCounts& round, bool is_complete) {
         node.hits += entry.counts.hits + sum_of(bins).hits;
         node.was_tried = node.was_tried || node.factor != 0;
         derive(node);
+        // The steps of a mode that has not been tried are a guess, and have been counted in others.
         rates_ += node.rates;
+        rates_.steps -= node.bins.empty() ? node.rates.steps : 0;
     }
     find_shares();
 }

@@ -86,6 +86,13 @@ TEST_CASE("a mode has the share of those that it leads to, though they were firs
     CHECK(tree.find({})->share == near(1));
 }
 
+TEST_CASE("a common mode that has not been tried does not make the others look more effective") {
+    ForcingCounts counts = counts_of({{first, 1e-6, 20, 20e-6}, {second, 0.5, 20, 0}}, 1e-6);
+    counts.bins.erase(second);
+    const ModeTree tree = tree_of(counts);
+    CHECK(tree.lift(*tree.find(first)) == doctest::Approx(1));
+}
+
 TEST_CASE("a round that never entered a mode makes it look rarer, and no more harmless") {
     ModeTree tree = tree_of(counts_of({{first, 1e-6, 20, 4}}));
     tree.add(counts_of({}));
