@@ -9,7 +9,7 @@ KERNEL = ["kernel/include", "kernel"]
 # In each list, a folder may use itself and those before it.
 ORDERS = [
     [*KERNEL, "splitting/include", "splitting/saving", "splitting/statistics", "splitting/importance",
-     "splitting/paths", "splitting/batches", "splitting/pilot", "splitting/methods",
+     "splitting/paths", "splitting/batches", "splitting/plans", "splitting/pilot", "splitting/methods",
      "runner/include", "runner/io", "runner/scenario", "runner/formats", "runner/explanation", "runner/run",
      "runner/studies", "runner/report", "runner/cli"],
     [*KERNEL, "models/include", "models/forecast", "models/recordings", "models/network", "models/builtin"],

@@ -40,10 +40,10 @@ inline constexpr double most_slack = 8;
 // Learning
 inline constexpr double least_learning_work = 3e5; // with less, a regression says no more than the levels do
 inline constexpr double usual_correction = 0.5;    // what the first fit is expected to change, in the logarithm
-inline constexpr double learning_share = 0.25;     // of the run that it predicts, however much there is to learn
+inline constexpr double learning_share = 0.25;     // of the run that it predicts, once the corrections are small
 inline constexpr double learning_step = 0.7;       // of each fit: it is noisy, and the next round has other states
-inline constexpr double guard_share = 0.25;   // of the guard's factor, so that a way which the fit has lost still shows
-inline constexpr double levels_share = 0.125; // of the levels' factor, for a way that the guard has lost too
+inline constexpr double guard_share = 0.25; // of the guard's factor, so that a way which the fit has lost still shows
+inline constexpr double levels_share = 0.0625; // of the levels' factor, for a way that the guard has lost too
 
 // The audit
 inline constexpr double least_audit_work = 5e6;         // a dozen rounds, each of which can lead one outcome deeper

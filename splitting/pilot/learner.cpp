@@ -208,14 +208,30 @@ public:
         fit.lower(std::max(log_excess, ordinary.empty() ? 0 : ordinary[ordinary.size() / 2] + 0.2));
         // No state is worth more than the best that has scored, whatever its terms add up to.
         fit.log_ceiling = std::max(fit.log_ceiling, 0.0);
+        Logs logs(size());
         for (std::size_t index = 0; index < size(); ++index) {
-            if (scores_[index] > 0) {
-                fit.log_ceiling = std::max(fit.log_ceiling, log_factor(state(index)));
-            }
+            logs[index] = log_factor(state(index));
+            fit.log_ceiling = scores_[index] > 0 ? std::max(fit.log_ceiling, logs[index]) : fit.log_ceiling;
+        }
+        while (fit.log_ceiling > band_width && is_top_heavy(logs, fit.log_ceiling)) {
+            fit.log_ceiling -= std::log(2.0);
         }
     }
 
 private:
+    /// The work should be spread evenly over the logarithm of the factor. Where the states with the most to score also
+    /// last longest, as after one huge job, the top quarter of that range takes most of it and gains nothing.
+    [[nodiscard]] bool is_top_heavy(const Logs& logs, double log_ceiling) const {
+        double top = 0;
+        double all = 0;
+        for (std::size_t index = 0; index < size(); ++index) {
+            const double work = std::exp(std::min(logs[index], log_ceiling)) / round_.samples[index].factor;
+            all += work;
+            top += 4 * logs[index] > 3 * log_ceiling ? work : 0;
+        }
+        return 2 * top > all;
+    }
+
     [[nodiscard]] Row row(const std::vector<double>& rows, std::size_t index) const {
         return Row{rows}.subspan(index * width_, width_);
     }

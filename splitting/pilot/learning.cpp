@@ -99,10 +99,15 @@ bool Learning::approach(double frontier, Audit* audit) {
     return has_arrived;
 }
 
+/// After a run that failed its checks, the next is longer than the pilot's rounds can tell.
+double Learning::work_of_run(double work_variance) const {
+    return std::max(pilot_.work_to_finish(work_variance), gross_excess * options_.least_work);
+}
+
 /// A correction of c divides the variance by about exp(c^2), once a round of `work` has confirmed it. That pays if it
 /// saves the run more than the round costs. A rating from few hits may hide any saving.
 bool Learning::pays(double correction, double work, const Audit* audit) const {
-    const double saving = -std::expm1(-correction * correction) * pilot_.work_to_finish(rating_.work_variance);
+    const double saving = -std::expm1(-correction * correction) * work_of_run(rating_.work_variance);
     // About half of the work of a round is steps.
     const double cost = learning_price * work * (audit != nullptr ? forced_step_price / 2 : 1);
     return rating_.effective_hits < least_samples || saving > cost;
@@ -130,8 +135,9 @@ void Learning::improve(const Rating& rating, double work, Audit* audit) {
         const bool has_fallen = correction <= learning_step * std::exchange(last_correction, correction);
         const bool has_settled = (hits >= 2 * enough_hits && 2 * correction < usual_correction) ||
                                  (hits >= enough_hits * enough_hits && !has_fallen);
-        const bool has_had_its_share =
-            pilot_.spent().work() - work_before > learning_share * pilot_.work_to_finish(least_variance);
+        // While the factor is still far off, so is the rating, and the run may be much longer than that says.
+        const double share = correction > usual_correction ? 1 : learning_share;
+        const bool has_had_its_share = pilot_.spent().work() - work_before > share * work_of_run(least_variance);
         const bool doubles = !has_fallen || hits < enough_hits;
         if (has_settled || has_had_its_share || !pays(correction, doubles ? 2 * round_work : round_work, audit)) {
             pilot_.decide("more learning would cost more than it saves");
@@ -153,8 +159,9 @@ std::optional<Rating> Learning::rating_of_levels() const {
     }
     Rating levels = *first_rating_;
     const double by_gain = rating_.work_variance * std::exp(2 * learner_.gain()) / (1 + reading_price);
-    levels.work_variance =
-        levels.is_known() && rating_.is_known() ? std::sqrt(levels.work_variance * by_gain) : by_gain;
+    levels.work_variance = levels.effective_hits >= least_samples && rating_.is_known()
+                               ? std::sqrt(levels.work_variance * by_gain)
+                               : by_gain;
     return levels;
 }
 

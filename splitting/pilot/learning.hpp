@@ -38,6 +38,7 @@ public:
 
 private:
     Round run_round(double work, double goal, Audit* audit);
+    [[nodiscard]] double work_of_run(double work_variance) const;
     [[nodiscard]] bool pays(double correction, double work, const Audit* audit) const;
 
     Pilot& pilot_;

@@ -10,6 +10,7 @@ ramify_add_tests(runner
   machines_test.cpp
   mishaps_test.cpp
   outputs_test.cpp
+  pilot_test.cpp
   program_test.cpp
   rare_steps_test.cpp
   scenario_test.cpp

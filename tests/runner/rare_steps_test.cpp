@@ -2,6 +2,7 @@
 #include "kernel/values/text.hpp"
 #include "runner/io/result_json.hpp"
 #include "tests/support/expectations.hpp"
+#include "tests/support/leaping_queue.hpp"
 #include "tests/support/markov_chain.hpp"
 #include "tests/support/shell.hpp"
 
@@ -67,6 +68,23 @@ TEST_CASE("auto forces rare timers") {
     const auto is_dark = [](const State& down) { return down == State{1, 1, 1}; };
     expect_forced_value(run_model<Feeds>(), chain.mean(is_dark));
     expect_forced_value(run_model<Feeds>({"measure=dark_in_a_week"}), chain.hit_by(is_dark, 168));
+}
+
+TEST_CASE("auto forces a long streak of common outcomes" * slow) {
+    expect_forced_value(run_model<LeapingQueue>({"parameters.level=40", "stop.events=1e8"}),
+                        LeapingQueue::exact_above(0.3, 40));
+}
+
+TEST_CASE("a way is named in the words of the network, by the one of two like flows that leads to the event" * slow) {
+    const Value result =
+        run(registry_of<models::Network>(), scenario_with({"measure=edge_loss", R"(parameters={
+        "nodes": [{"name": "spare", "rate": "1 Gbit/s"}, {"name": "edge", "rate": "100 Mbit/s", "buffer": "40 packets"}],
+        "flows": [{"name": "archive", "route": ["spare"], "source": {"rate": "1e-6 packets/s", "batch_size": 60}},
+                  {"name": "data", "route": ["edge"], "source": {"rate": "60 Mbit/s"}},
+                  {"name": "dump", "route": ["edge"], "source": {"rate": "1e-6 packets/s", "batch_size": 60}}]})",
+                                                           "method={\"name\": \"dpr\", \"warm_up\": 0.02}"}));
+    CHECK_FALSE(is_true(result, "trusted"));
+    expect_text(warnings_of(result), R"(A rare outcome of the messages of "dump")");
 }
 
 /// M/M/1/K at load 1/2, in which one arrival in a billion is a flood that fills the queue and costs a fine.

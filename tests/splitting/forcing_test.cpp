@@ -3,6 +3,7 @@
 #include "splitting/paths/controller.hpp"
 #include "splitting/statistics/scores.hpp"
 #include "tests/support/expectations.hpp"
+#include "tests/support/leaping_queue.hpp"
 #include "tests/support/stormy_queue.hpp"
 
 #include <numbers>
@@ -171,6 +172,29 @@ TEST_CASE("any forcing plan gives the exact long-run share of time" * slow) {
 
 TEST_CASE("any forcing plan gives the exact long-run rate of a count" * slow) {
     check_random_models("lost", &StormyChain::lost, 200);
+}
+
+TEST_CASE("any boosts of a streak give the exact long-run share of time" * slow) {
+    Generator generator{3};
+    const auto between = [&](double low, double high) { return low * std::pow(high / low, generator.uniform()); };
+    const Value scenario = Value::object({{"model", "test"}, {"parameters", Value::object({{"level", 12}})}});
+    for (int plans = 0; plans < 6; ++plans) {
+        Rig rig{detail::read_scenario(scenario, registry_of<LeapingQueue>()).problem};
+        PathPlan plan = rig.empty_plan();
+        plan.window = {.warm_up = 150, .length = 1000};
+        plan.rule = detail::ByLevels{{{4, 7, 10}, {}, {1, 3, 9, 27}}};
+        ForcingPlan& forcing = forcing_of(plan);
+        forcing.replayable_share = std::min(1.0, between(0.3, 2));
+        for (int number = 0; ForcedChannel & channel : forcing.channels) {
+            channel.by_streaks = !channel.channel.is_timer;
+            for (int band = 1; band <= 3 && channel.by_streaks; ++band) {
+                channel.upper.push_back(between(0.03, 0.3));
+                forcing.modes.push_back({{{number, band}}, Levels{{}, {}, {between(2, 30)}}});
+            }
+            ++number;
+        }
+        expect_mean(rig.run(plan, 1500), LeapingQueue::exact_above(0.3, 12), 0.03);
+    }
 }
 
 TEST_CASE("under forcing the standard error matches the spread over runs") {

@@ -80,6 +80,23 @@ TEST_CASE_FIXTURE(Learning, "a correction that the next round confirms is kept, 
     CHECK(slope_in(1) == 0);
 }
 
+TEST_CASE_FIXTURE(Learning, "the ceiling falls where the highest factors would take most of the work") {
+    const auto ceiling_with = [&](std::size_t more_at_top) {
+        Learner fresh{probe, {}, {.thresholds = {1, 2, 3, 4}, .hysteresis = {}, .factors = {1, 30, 1e3, 3e4, 1e6}}};
+        Round round = round_with(0);
+        const std::size_t width = 1 + probe.features().size();
+        for (std::size_t index = 0; index < round.samples.size(); ++index) {
+            double& importance = round.sample_states[index * width];
+            importance = index % 10 < more_at_top ? 4 : importance;
+            round.samples[index].factor = std::pow(1e3, importance / 2);
+        }
+        fresh.improve(round);
+        return fresh.factor().ceiling;
+    };
+    CHECK(ceiling_with(0) > 5e5);
+    CHECK(ceiling_with(8) < 2e5);
+}
+
 TEST_CASE_FIXTURE(Learning, "a factor stays above a share of the levels, however far the fits have lowered it") {
     Round overworked = round_with(0.8);
     overworked.cost.events *= 10'000;

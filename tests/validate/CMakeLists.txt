@@ -5,6 +5,7 @@ ramify_precompile_headers(ramify_problems)
 
 add_executable(ramify_validate
   all_kinds.cpp
+  ceilings.cpp
   coverage.cpp
   kills.cpp
   main.cpp
@@ -13,4 +14,4 @@ add_executable(ramify_validate
   sampling.cpp)
 target_link_libraries(ramify_validate PRIVATE ramify_problems)
 ramify_precompile_headers(ramify_validate)
-add_dependencies(ramify_validate ramify)
+add_dependencies(ramify_validate ramify_examples)

@@ -15,6 +15,7 @@ struct Study {
 
 constexpr std::array studies{
     Study{"all-kinds", validation::all_kinds},
+    Study{"ceilings", validation::ceilings},
     Study{"coverage", validation::coverage},
     Study{"answers", validation::coverage_of_answers},
     Study{"poor-importance", validation::poor_importance},

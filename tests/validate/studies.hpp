@@ -31,6 +31,7 @@ inline void on_all_cores(int count, const std::function<void(int index)>& work) 
 }
 
 bool all_kinds();
+bool ceilings();
 bool coverage();
 bool poor_importance();
 
