@@ -82,7 +82,7 @@ void add_outputs(CLI::App& command, Options& options) {
     command.add_option("--json", options.json, "Write the result as JSON; - for standard output")->type_name("FILE");
     command.add_option("--csv", options.csv, "Write the estimates as a table")->type_name("FILE");
     command.add_option("--report", options.report, "Write a report with plots, as one HTML file")->type_name("FILE");
-    command.add_flag("--explain", options.explain, "Show in full how the event happens");
+    command.add_flag("--explain", options.explain, "Show in full how the event happens, and what the pilot did");
     command.add_flag("--quiet", options.quiet, "Show no progress");
 }
 

@@ -139,7 +139,8 @@ void Learning::improve(const Rating& rating, double work, Audit* audit) {
         const double share = correction > usual_correction ? 1 : learning_share;
         const bool has_had_its_share = pilot_.spent().work() - work_before > share * work_of_run(least_variance);
         const bool doubles = !has_fallen || hits < enough_hits;
-        if (has_settled || has_had_its_share || !pays(correction, doubles ? 2 * round_work : round_work, audit)) {
+        if (has_settled || has_had_its_share ||
+            !pays(correction, std::max(doubles ? 2 * round_work : round_work, round.cost.work()), audit)) {
             pilot_.decide("more learning would cost more than it saves");
             return Next::stop;
         }
