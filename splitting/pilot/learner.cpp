@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 #include <span>
 #include <utility>
@@ -214,7 +215,7 @@ public:
             fit.log_ceiling = scores_[index] > 0 ? std::max(fit.log_ceiling, logs[index]) : fit.log_ceiling;
         }
         while (fit.log_ceiling > band_width && is_top_heavy(logs, fit.log_ceiling)) {
-            fit.log_ceiling -= std::log(2.0);
+            fit.log_ceiling -= std::numbers::ln2;
         }
     }
 

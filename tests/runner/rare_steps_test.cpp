@@ -82,7 +82,7 @@ TEST_CASE("a way is named in the words of the network, by the one of two like fl
         "flows": [{"name": "archive", "route": ["spare"], "source": {"rate": "1e-6 packets/s", "batch_size": 60}},
                   {"name": "data", "route": ["edge"], "source": {"rate": "60 Mbit/s"}},
                   {"name": "dump", "route": ["edge"], "source": {"rate": "1e-6 packets/s", "batch_size": 60}}]})",
-                                                           "method={\"name\": \"dpr\", \"warm_up\": 0.02}"}));
+                                                           R"(method={"name": "dpr", "warm_up": 0.02})"}));
     CHECK_FALSE(is_true(result, "trusted"));
     expect_text(warnings_of(result), R"(A rare outcome of the messages of "dump")");
 }

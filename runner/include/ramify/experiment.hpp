@@ -21,7 +21,7 @@ struct Machines;
 /// How far the present run has come.
 struct Progress {
     std::string label; ///< Tells the runs of a study apart, as in "point 2 of 5".
-    std::string phase; ///< In words, as in "calibrating" or "estimating".
+    std::string phase; ///< In words, as in "pilot: levels" or "estimating".
     double seconds = 0;
     std::uint64_t replications = 0;
     std::optional<double> estimate, relative_half_width;
