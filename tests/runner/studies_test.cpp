@@ -60,7 +60,15 @@ TEST_CASE_FIXTURE(WithScenario, "a point starts its calibration from its neighbo
     const std::string options = " s.json --method restart --precision 0.3 ";
     const Value sweep = result_of("ramify sweep" + options + "--vary parameters.capacity=39,40");
     const Value alone = result_of("ramify run" + options + "--set parameters.capacity=40");
-    CHECK(number(sweep, "points.1.calibration_events") < number(alone, "calibration_events"));
+    // A neighbour lends its levels. The warm-up and the audit are each point's own.
+    const auto events_for_levels = [](const Value& result) {
+        double events = 0;
+        for (const Value& round : member(result, "pilot").items()) {
+            events += member(round, "phase").text() == "levels" ? number(round, "events") : 0;
+        }
+        return events;
+    };
+    CHECK(events_for_levels(member(sweep, "points.1")) < events_for_levels(alone) / 2);
     expect_agreement(member(sweep, "points.1"), alone);
 }
 
